@@ -1,0 +1,53 @@
+/*
+ * The name of a spec says where it runs:
+ *   x.spec.ts          once, with no server
+ *   x.db.spec.ts       on every target
+ *   x.service.spec.ts  once, in `npm run test:all` only: it needs a server, a browser or real processes
+ */
+const TARGETS = {
+  sqlite: { driver: 'better-sqlite3', typeorm: '1' },
+  'sqlite3-0.3': { driver: 'sqlite', typeorm: '0.3' },
+  'sqlite-0.3': { driver: 'better-sqlite3', typeorm: '0.3' },
+  postgres: { driver: 'postgres', typeorm: '1' },
+  'postgres-0.3': { driver: 'postgres', typeorm: '0.3' },
+  mariadb: { driver: 'mariadb', typeorm: '1' },
+  'mariadb-0.3': { driver: 'mariadb', typeorm: '0.3' },
+};
+
+function project(name, { driver, typeorm }, files) {
+  return {
+    displayName: name,
+    testEnvironment: 'node',
+    roots: ['<rootDir>/spec'],
+    transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
+    globals: { SPEC_DRIVER: driver },
+    moduleNameMapper: {
+      '^typeorm-flowchart$': '<rootDir>/lib',
+      '^typeorm-flowchart/(bullmq|amqp|nestjs|otel)$': '<rootDir>/lib/integrations/$1',
+      '^typeorm-flowchart/(.*)$': '<rootDir>/lib/$1',
+      '^(\\.{1,2}/.*)\\.js$': '$1',
+      ...(typeorm === '0.3' && { '^typeorm(/.*)?$': 'typeorm-0.3$1' }),
+    },
+    ...files,
+  };
+}
+
+const projects = [
+  project('unit', TARGETS.sqlite, { testRegex: '(?<!\\.db|\\.service)\\.spec\\.ts$' }),
+  ...Object.entries(TARGETS).map(([name, target]) => project(name, target, { testRegex: '\\.db\\.spec\\.ts$' })),
+  project('services', TARGETS.postgres, { testRegex: '\\.service\\.spec\\.ts$' }),
+];
+
+const names = projects.map(({ displayName }) => displayName);
+const asked = process.env.FLOWCHART_TARGETS || 'unit,sqlite,sqlite3-0.3';
+const wanted = asked === 'all' ? names : asked.split(',');
+const unknown = wanted.find((name) => !names.includes(name));
+if (unknown !== undefined) {
+  throw new Error(`FLOWCHART_TARGETS names "${unknown}". Use "all" or some of: ${names.join(', ')}.`);
+}
+
+module.exports = {
+  projects: projects.filter(({ displayName }) => wanted.includes(displayName)),
+  testTimeout: 60_000,
+  workerIdleMemoryLimit: '1500MB',
+};
