@@ -1,0 +1,103 @@
+import type { BusinessCalendar } from '../time/calendar';
+import type { Duration } from '../time/duration';
+import type { ActionOf, Charted, ChartNameOf, ChartStateOf, flowTypes, InputOf } from './names';
+import type { BackgroundTransition, Transition, TransitionAttempt } from './transition';
+
+export type OneOrMany<T> = T | readonly T[];
+
+export type MethodNameOf<T> = {
+  [K in keyof T]-?: T[K] extends (...args: never[]) => unknown ? K : never;
+}[keyof T] &
+  string;
+
+/** The name of a method, which gets the context, or a function, which gets the entity and the context. */
+export type Hook<T, Context, Result = unknown> = MethodNameOf<T> | ((entity: T, context: Context) => Result);
+
+/** Fires `action` if the entity is still in the state after `wait`. */
+export type TimerOptions<T extends Charted> = {
+  [A in ActionOf<T>]: {
+    readonly wait: Duration | ((entity: T) => Duration | Date);
+    readonly action: A;
+    readonly calendar?: BusinessCalendar;
+  } & (undefined extends InputOf<T, A> ? { readonly input?: InputOf<T, A> } : { readonly input: InputOf<T, A> });
+}[ActionOf<T>];
+
+/** An operation, alone or with the input to start it with. */
+export type LaunchOptions<T extends Charted> =
+  | { readonly name: string }
+  | {
+      readonly operation: { readonly name: string } | string;
+      readonly input?: (entity: T, transition: Transition<T>) => unknown;
+    };
+
+export interface SharedFlowstateOptions<T extends Charted> {
+  /** Runs on entering the state, before the column is set. */
+  readonly preprocess?: OneOrMany<Hook<T, Transition<T>>>;
+  /** Runs on leaving the state. */
+  readonly postprocess?: OneOrMany<Hook<T, Transition<T>>>;
+  /** Runs once the transaction that entered the state has committed. */
+  readonly afterCommit?: OneOrMany<Hook<T, Transition<T>>>;
+  /** Runs on a worker after the commit, at least once, also after a crash. */
+  readonly background?: OneOrMany<Hook<T, BackgroundTransition<T>>>;
+}
+
+export interface FlowstateOptions<T extends Charted> extends SharedFlowstateOptions<T> {
+  readonly label?: string;
+  /** Entering the state completes all open work. */
+  readonly final?: boolean;
+  readonly after?: OneOrMany<TimerOptions<T>>;
+  /** Starts a durable run with the transition that enters the state. */
+  readonly launch?: OneOrMany<LaunchOptions<T>>;
+}
+
+export type TransitionOptions<T extends Charted, S, A extends ActionOf<T>> = {
+  readonly from: OneOrMany<S> | '*';
+  /** Passes on a truthy result; refuses with a falsy one, or with `refuse(reason)`. */
+  readonly condition?: OneOrMany<Hook<T, TransitionAttempt<T, A>>>;
+  readonly afterCommit?: OneOrMany<Hook<T, Transition<T, A>>>;
+  readonly label?: string;
+} & (
+  | { readonly to: S; readonly branch?: undefined }
+  | { readonly to: readonly S[]; readonly branch: Hook<T, TransitionAttempt<T, A>, S | PromiseLike<S>> }
+);
+
+/** The actions that the outermost `withFlow` lists need transitions; inherited ones may be overridden. */
+export type ActionsOptions<T extends Charted, C extends string> = T[typeof flowTypes]['charts'] extends Record<
+  C,
+  { actions: infer All; listed: () => infer Listed }
+>
+  ? {
+      readonly [A in Listed & ActionOf<T>]: OneOrMany<TransitionOptions<T, ChartStateOf<T, C>, A>>;
+    } & {
+      readonly [A in Exclude<keyof All, Listed> & ActionOf<T>]?: OneOrMany<
+        TransitionOptions<T, ChartStateOf<T, C>, A>
+      >;
+    }
+  : never;
+
+export interface ChartOptions<T extends Charted, C extends string> {
+  /** The starting state. Default: the first listed. */
+  readonly init?: ChartStateOf<T, C>;
+  /** The property that holds the state. Default: `processStatus`. */
+  readonly stateColumn?: keyof T & string;
+  readonly flowstates?: { readonly [S in ChartStateOf<T, C>]?: FlowstateOptions<T> } & {
+    readonly '*'?: SharedFlowstateOptions<T>;
+  };
+  readonly actions?: ActionsOptions<T, C>;
+  /** Runs once each transition of this chart has committed. */
+  readonly afterCommit?: OneOrMany<Hook<T, Transition<T>>>;
+  /** Lock the row and refresh its unchanged columns before the conditions run. */
+  readonly lock?: boolean;
+  /** Refuse to save a state that was set by hand. */
+  readonly strict?: boolean;
+  /** `false` keeps no history. */
+  readonly history?: boolean;
+  /** The name of this class in stored rows. Default: the name of its root table. */
+  readonly key?: string;
+}
+
+/** The argument of `@Flowchart`. */
+export type FlowchartOptions<T extends Charted> = {
+  [C in ChartNameOf<T>]: ChartOptions<T, C> &
+    (C extends '' ? { readonly chart?: undefined } : { readonly chart: C });
+}[ChartNameOf<T>];

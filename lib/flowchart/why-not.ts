@@ -1,0 +1,61 @@
+import { InvalidInput, InvalidState, InvalidTransition, type Reason } from '../errors';
+import type { Action, Flowstate, Rule } from './chart';
+import { checkCall, matchingRules, reasonFor, sourceState } from './decide';
+import { Move, type MoveHost } from './move';
+import type { Call } from './transition';
+
+interface Question {
+  readonly host: MoveHost;
+  readonly entity: object;
+  readonly action: Action;
+  /** What the state column holds. */
+  readonly value: unknown;
+  readonly call: Call;
+  /** Ask the conditions behind one that refused too. */
+  readonly everyReason: boolean;
+}
+
+async function refusalsOf(question: Question, rule: Rule, from: Flowstate, call: Call): Promise<Reason[]> {
+  const { host, entity, action, everyReason } = question;
+  const move = new Move(host, action, rule, from, call);
+  const reasons: Reason[] = [];
+  for (const condition of rule.conditions) {
+    try {
+      const reason = reasonFor(await condition(entity, move), condition, action.name);
+      if (reason) reasons.push(reason);
+    } catch (error) {
+      // A condition may rely on its input, or on the conditions before it; without them it cannot be judged yet.
+      const lacksGround = reasons.length > 0 || (action.input !== undefined && call.input === undefined);
+      if (!lacksGround || (error as Error | undefined)?.name !== 'TypeError') throw error;
+    }
+    if (reasons.length > 0 && !everyReason) break;
+  }
+  return reasons;
+}
+
+/** Why an action would not fire; empty if it would. An input is checked only when the call has one. */
+export async function whyNot(question: Question): Promise<Reason[]> {
+  const { action, value } = question;
+  let from: Flowstate, rules: readonly Rule[], call: Call;
+  try {
+    from = sourceState(action, value);
+    rules = matchingRules(action, from);
+    call = question.call.input === undefined ? question.call : await checkCall(action, question.call);
+  } catch (error) {
+    if (error instanceof InvalidInput) {
+      return error.problems.map(({ path, message }) => ({
+        code: error.code,
+        message: path ? `${path}: ${message}` : message,
+      }));
+    }
+    if (!(error instanceof InvalidState || error instanceof InvalidTransition)) throw error;
+    return [{ code: error.code, message: error.message }];
+  }
+  const reasons: Reason[] = [];
+  for (const rule of rules) {
+    const refusals = await refusalsOf(question, rule, from, call);
+    if (refusals.length === 0) return [];
+    reasons.push(...refusals);
+  }
+  return reasons;
+}
