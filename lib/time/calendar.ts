@@ -36,7 +36,9 @@ const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 function readInstant(date: unknown, name: string): number {
   const instant = isDate(date) ? date.getTime() : NaN;
   if (instant >= EARLIEST && instant <= LATEST) return instant;
-  throw new InvalidArgument(`${name} must be a valid Date in the years 1 to 9999, and is ${showValue(date)}.`);
+  throw new InvalidArgument(
+    `${name} must be a valid Date in the years 1 to 9999, and is ${showValue(date)}.`,
+  );
 }
 
 /**

@@ -17,7 +17,8 @@ export const invalidCalendar = (problem: string): InvalidDefinition =>
 
 function readShift(text: unknown, setting: string): Shift {
   const match = typeof text === 'string' ? RANGE.exec(text.trim()) : null;
-  const timeAt = (group: number): number => (Number(match?.[group]) * 60 + Number(match?.[group + 1])) * 60_000;
+  const timeAt = (group: number): number =>
+    (Number(match?.[group]) * 60 + Number(match?.[group + 1])) * 60_000;
   const [opens, closes] = [timeAt(1), timeAt(3)];
   if (match === null || opens >= DAY || closes > DAY) {
     throw invalidCalendar(

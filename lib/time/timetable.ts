@@ -18,7 +18,9 @@ const weekdayOf = (day: number): number => (((day + 3) % 7) + 7) % 7;
 function readDay(date: unknown, setting: string): number {
   const day = typeof date === 'string' ? Date.parse(`${date}T00:00:00Z`) / DAY : NaN;
   if (Number.isNaN(day) || toIsoDate(day) !== date) {
-    throw invalidCalendar(`${setting} holds ${showValue(date)}, which is no date. Write it like '2026-12-25'.`);
+    throw invalidCalendar(
+      `${setting} holds ${showValue(date)}, which is no date. Write it like '2026-12-25'.`,
+    );
   }
   return day;
 }
@@ -76,13 +78,17 @@ export function readTimetable(hours: unknown, holidays: unknown, dates: unknown)
   }
 
   const openWeekdays = week.filter((shifts) => shifts.length > 0);
-  const openDays = openWeekdays.length > 0 ? openWeekdays : [...special.values()].filter((shifts) => shifts.length > 0);
+  const openDays =
+    openWeekdays.length > 0 ? openWeekdays : [...special.values()].filter((shifts) => shifts.length > 0);
   if (openDays.length === 0) {
-    throw invalidCalendar("hours is never open. Give at least one day a range, as in { mon: ['09:00-17:00'] }.");
+    throw invalidCalendar(
+      "hours is never open. Give at least one day a range, as in { mon: ['09:00-17:00'] }.",
+    );
   }
   return {
     shiftsOn,
     openDaysPerWeek: Math.min(7, openDays.length),
-    meanOpenDay: openDays.flat().reduce((sum, { opens, closes }) => sum + closes - opens, 0) / openDays.length,
+    meanOpenDay:
+      openDays.flat().reduce((sum, { opens, closes }) => sum + closes - opens, 0) / openDays.length,
   };
 }
