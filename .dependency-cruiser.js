@@ -38,10 +38,11 @@ module.exports = {
       {},
       { dependencyTypes: ['npm-dev'], dependencyTypesNot: ['npm', 'npm-peer', 'type-only', 'type-import'] },
     ),
+    // They may name TypeORM's types, as `transition.manager` does, and load none of its code.
     forbid(
       'charts-know-no-typeorm',
       { path: inFolders(['time', 'flowchart', 'workchart', 'mixin']) },
-      { path: inPackages(['typeorm']) },
+      { path: inPackages(['typeorm']), dependencyTypesNot: ['type-only'] },
     ),
     forbid(
       'main-entry-stays-light',

@@ -47,7 +47,17 @@ function installPackage({ from, packages = [] } = {}) {
         dependencies: { ...dependencies, [manifest.name]: from ?? pack(folder) },
       },
     });
-    run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], { cwd: folder, env });
+    // For a git URL, npm installs the development packages in a clone, where only the compiler is used.
+    // An empty program in place of node-gyp spares it compiling the SQLite drivers.
+    writeFiles(folder, { 'no-gyp.js': '' });
+    const noCompiling = {
+      npm_config_node_gyp: path.join(folder, 'no-gyp.js'),
+      npm_config_build_from_source: 'true',
+    };
+    run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], {
+      cwd: folder,
+      env: { ...env, ...noCompiling },
+    });
 
     // A driver takes minutes to compile, so the checkout's is linked.
     for (const name of packages.filter((each) => NATIVE.includes(each))) {

@@ -1,17 +1,34 @@
-/* Installs the lockfile's packages unless they are there, so that a fresh clone needs no first step. */
-const { spawnSync } = require('node:child_process');
+/* Installs what is missing, so that a fresh clone needs no first step. */
+const { spawn } = require('node:child_process');
+const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
 const { manifest, root } = require('./entries');
 
-const isInstalled = (name) => fs.existsSync(path.join(root, 'node_modules', name, 'package.json'));
+const modules = path.join(root, 'node_modules');
+const isInstalled = (name) => fs.existsSync(path.join(modules, name, 'package.json'));
+const BINARIES = { 'better-sqlite3': 'better_sqlite3.node', sqlite3: 'node_sqlite3.node' };
+const isCompiled = (name) => fs.existsSync(path.join(modules, name, 'build', 'Release', BINARIES[name]));
 
-if (!Object.keys({ ...manifest.dependencies, ...manifest.devDependencies }).every(isInstalled)) {
-  console.error('Installing packages. The SQLite drivers may take a few minutes to compile.');
-  const { status } = spawnSync('npm ci --include=dev --no-audit --no-fund', {
-    cwd: root,
-    shell: true,
-    stdio: ['ignore', process.stderr, process.stderr],
-  });
-  process.exitCode = status ?? 1;
+async function npm(command) {
+  // Standard output is left to the script that the caller asked for.
+  const child = spawn(`npm ${command}`, { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
+  const [status] = await once(child, 'exit');
+  if (status !== 0) process.exitCode = 1;
+  return status === 0;
 }
+
+async function main() {
+  if (!Object.keys({ ...manifest.dependencies, ...manifest.devDependencies }).every(isInstalled)) {
+    const install = fs.existsSync(modules) ? 'install --no-save' : 'ci';
+    if (!(await npm(`${install} --include=dev --ignore-scripts --no-audit --no-fund`))) return;
+  }
+
+  // On two cores npm would compile the drivers one after the other.
+  const drivers = Object.keys(BINARIES).filter((name) => !isCompiled(name));
+  if (drivers.length > 0)
+    console.error(`Building ${drivers.join(' and ')}. This can take two minutes, once.`);
+  await Promise.all(drivers.map((name) => npm(`rebuild ${name}`)));
+}
+
+main();

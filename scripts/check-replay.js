@@ -1,0 +1,16 @@
+/* Replays the public incident log, and compares the totals with those of a separate count over the file. */
+const assert = require('node:assert/strict');
+const path = require('node:path');
+const { root } = require('./entries');
+const { check, node } = require('./run');
+
+const log = path.resolve(root, process.env.FLOWCHART_DATA ?? '../shared/data', 'incidents.csv');
+
+check('the replay of incidents.csv gives its known totals', () => {
+  const printed = node(['-r', './scripts/register.js', 'samples/incidents/main.ts', log]);
+  console.log(`${printed}Took ${Math.round(process.uptime())} s.`);
+  assert.deepEqual(printed.split('\n').slice(0, 2), [
+    '20,769 incidents, 53,398 moves, 61 refused, 2 skipped, 24,248 assignments',
+    'At the end: 20,765 Closed, 3 New, 1 Active',
+  ]);
+});
