@@ -1,0 +1,15 @@
+import type { EntityManager } from 'typeorm';
+import type { StepRecord } from '../interpreter/host';
+import type { RunState } from '../interpreter/state';
+import type { OperationNode } from '../tree';
+
+/** What `call(input, { record: flow })` needs of the flow. */
+export interface Recorder {
+  now(): number;
+  newId(): string;
+  manager(): EntityManager;
+  save(call: { id: string; root: OperationNode; startedAt: number; state: RunState; records: StepRecord[] }): Promise<void>;
+}
+
+/** By `flow.runs`. */
+export const recorders = new WeakMap<object, Recorder>();

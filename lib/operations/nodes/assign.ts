@@ -1,0 +1,26 @@
+import { type Data, freeze, NOTHING } from '../data';
+import type { Behaviour } from '../interpreter/behaviour';
+import type { NodeOf } from '../tree';
+import { accept } from './receive';
+
+/** Its memo is the person's answer: `input` and `by`. */
+export const assign: Behaviour<NodeOf<'assign'>, Data> = {
+  async enter(at) {
+    const { node, context, host } = at;
+    const ticket = host.newTicket();
+    host.assign({
+      ticket,
+      name: node.name,
+      group: await node.group?.(context),
+      to: await node.to?.(context),
+      goalTime: await node.goalTime?.(context),
+      deadline: await node.deadline?.(context),
+      priority: await node.priority?.(context),
+    });
+    return at.waitOn({ type: 'work', ticket });
+  },
+  resume(at) {
+    const { byInto } = at.node;
+    return accept(at, at.memo.input, byInto === undefined ? NOTHING : freeze({ [byInto]: at.memo.by }));
+  },
+};

@@ -1,0 +1,27 @@
+import type { Data } from '../data';
+import type { Cursor } from '../interpreter/cursor';
+import { cancelBranches } from '../interpreter/interrupt';
+import { exitWith, LEAVE, type Move } from '../interpreter/moves';
+import type { Exit } from '../interpreter/state';
+import type { Node } from '../tree';
+
+export interface ForkMemo {
+  /** A branch has settled the outcome, and the others are being cancelled. */
+  settled?: boolean;
+  exit?: Exit;
+}
+
+/** Lets a branch that has ended decide for the whole fork. */
+export function settleFork(at: Cursor<Node, ForkMemo>, exit: Exit | undefined): void {
+  Object.assign(at.memo, { settled: true, exit });
+  cancelBranches(at.scene, at.strand, exit === undefined || exit.type === 'finish');
+}
+
+/** Ends a fork whose branches have all ended. */
+export function join(at: Cursor<Node, ForkMemo>, changes: Data): Move {
+  const { exit } = at.memo;
+  if (exit && exit.type !== 'finish') return exitWith(exit);
+  at.host.check(changes);
+  at.write(changes);
+  return exit ? exitWith(exit) : LEAVE;
+}
