@@ -4,11 +4,13 @@ const os = require('node:os');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { build } = require('./build');
+const { DRIVERS } = require('./drivers');
 const { manifest, optionalPeers, root } = require('./entries');
+const { localPrebuilds } = require('./local-prebuilds');
 const { run } = require('./run');
 const { writeFiles } = require('./user-project');
 
-const NATIVE = Object.keys(manifest.allowScripts);
+const NATIVE = DRIVERS.map(({ name }) => name);
 
 // `npm run` hands its project's settings down as variables, and a user's install has none of them.
 const env = Object.fromEntries(
@@ -47,16 +49,9 @@ function installPackage({ from, packages = [] } = {}) {
         dependencies: { ...dependencies, [manifest.name]: from ?? pack(folder) },
       },
     });
-    // For a git URL, npm installs the development packages in a clone, where only the compiler is used.
-    // An empty program in place of node-gyp spares it compiling the SQLite drivers.
-    writeFiles(folder, { 'no-gyp.js': '' });
-    const noCompiling = {
-      npm_config_node_gyp: path.join(folder, 'no-gyp.js'),
-      npm_config_build_from_source: 'true',
-    };
     run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], {
       cwd: folder,
-      env: { ...env, ...noCompiling },
+      env: { ...env, ...(from?.startsWith('git+') && localPrebuilds(folder)) },
     });
 
     // A driver takes minutes to compile, so the checkout's is linked.

@@ -3,12 +3,11 @@ const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
+const { DRIVERS } = require('./drivers');
 const { manifest, root } = require('./entries');
 
 const modules = path.join(root, 'node_modules');
 const isInstalled = (name) => fs.existsSync(path.join(modules, name, 'package.json'));
-const BINARIES = { 'better-sqlite3': 'better_sqlite3.node', sqlite3: 'node_sqlite3.node' };
-const isCompiled = (name) => fs.existsSync(path.join(modules, name, 'build', 'Release', BINARIES[name]));
 
 async function npm(command) {
   // Standard output is left to the script that the caller asked for.
@@ -25,7 +24,9 @@ async function main() {
   }
 
   // On two cores npm would compile the drivers one after the other.
-  const drivers = Object.keys(BINARIES).filter((name) => !isCompiled(name));
+  const drivers = DRIVERS.filter(({ home, binary }) => !fs.existsSync(path.join(home, binary))).map(
+    ({ name }) => name,
+  );
   if (drivers.length > 0)
     console.error(`Building ${drivers.join(' and ')}. This can take two minutes, once.`);
   await Promise.all(drivers.map((name) => npm(`rebuild ${name}`)));
