@@ -32,7 +32,12 @@ module.exports = {
     forbid('no-cycle', {}, { circular: true }),
     forbid('no-unresolved', {}, { couldNotResolve: true }),
     forbid('only-lib-is-shipped', { path: '^lib/' }, { path: '^(spec|samples|scripts|bench)/' }),
-    forbid('no-undeclared-package', {}, { dependencyTypes: ['npm-no-pkg', 'npm-unknown'] }),
+    // An optional peer is also marked 'npm-no-pkg', for its entry in peerDependenciesMeta.
+    forbid(
+      'no-undeclared-package',
+      {},
+      { dependencyTypes: ['npm-no-pkg', 'npm-unknown'], dependencyTypesNot: ['npm-peer'] },
+    ),
     forbid(
       'no-dev-dependency',
       {},

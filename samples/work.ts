@@ -41,7 +41,7 @@ async function main(): Promise<void> {
 
   const { workprocessor } = await manager.findOneByOrFail(FileOrder, { id: order.id });
   for (const { name, workOwnersTrace, sla } of Object.values(workprocessor.delegateActions)) {
-    const owners = workOwnersTrace.map(({ assignedTo }) => assignedTo.name).join(' -> ');
+    const owners = workOwnersTrace.map(({ assignedTo }) => assignedTo?.name).join(' -> ');
     console.log(`${name}: ${sla ? `${owners}, due ${sla.deadlineAt?.toISOString()}` : 'not assigned'}`);
   }
 

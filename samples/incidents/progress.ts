@@ -6,7 +6,10 @@ export async function* withProgress(
   total: number,
   output: { isTTY?: boolean; write(text: string): unknown } = process.stderr,
 ): AsyncGenerator<Uint8Array> {
-  if (!output.isTTY || total === 0) return yield* bytes;
+  if (!output.isTTY || total === 0) {
+    yield* bytes;
+    return;
+  }
   let read = 0;
   try {
     for await (const chunk of bytes) {

@@ -1,8 +1,6 @@
 import { type EntityManager, MoreThan } from 'typeorm';
-import type { connectFlowchart } from 'typeorm-flowchart';
+import type { Flow } from 'typeorm-flowchart';
 import { Incident, Rejection } from './entities';
-
-type Flow = Awaited<ReturnType<typeof connectFlowchart>>;
 
 export interface Totals {
   incidents: number;
