@@ -34,7 +34,9 @@ function project(name, { driver, typeorm }, files) {
 
 const projects = [
   project('unit', TARGETS.sqlite, { testRegex: '(?<!\\.db|\\.service)\\.spec\\.ts$' }),
-  ...Object.entries(TARGETS).map(([name, target]) => project(name, target, { testRegex: '\\.db\\.spec\\.ts$' })),
+  ...Object.entries(TARGETS).map(([name, target]) =>
+    project(name, target, { testRegex: '\\.db\\.spec\\.ts$' }),
+  ),
   project('services', TARGETS.postgres, { testRegex: '\\.service\\.spec\\.ts$' }),
 ];
 

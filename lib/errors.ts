@@ -119,7 +119,9 @@ export class InvalidState extends FlowchartError {
     source: string,
     remedy = '',
   ) {
-    super(`${className}: ${source} ${show(value)}, which is not one of ${allowed.map(show).join(', ')}. ${remedy}`.trim());
+    super(
+      `${className}: ${source} ${show(value)}, which is not one of ${allowed.map(show).join(', ')}. ${remedy}`.trim(),
+    );
   }
 }
 
@@ -178,7 +180,9 @@ export class InvalidWorkDelegateAction extends FlowchartError {
     readonly delegate: string,
     readonly delegates: readonly string[],
   ) {
-    super(`${className} has no delegate ${show(delegate)}. Its delegates are: ${delegates.join(', ') || 'none'}.`);
+    super(
+      `${className} has no delegate ${show(delegate)}. Its delegates are: ${delegates.join(', ') || 'none'}.`,
+    );
   }
 }
 
@@ -265,7 +269,9 @@ export class StateNotLoaded extends FlowchartError {
     readonly className: string,
     readonly column: string,
   ) {
-    super(`This ${className} was loaded without ${show(column)}. Add it to the query's selection, or reload it.`);
+    super(
+      `This ${className} was loaded without ${show(column)}. Add it to the query's selection, or reload it.`,
+    );
   }
 }
 
@@ -275,9 +281,12 @@ export class TransactionConflict extends FlowchartError {
   readonly retryable = true;
 
   constructor(cause: Error) {
-    super(`The transaction met another and was rolled back (${cause.message}). It can be retried from its start.`, {
-      cause,
-    });
+    super(
+      `The transaction met another and was rolled back (${cause.message}). It can be retried from its start.`,
+      {
+        cause,
+      },
+    );
   }
 }
 

@@ -28,7 +28,9 @@ function rulesOf(type: object): Rules {
   let rules = known.get(type);
   if (!rules) {
     const library = classValidator();
-    const all = library.getMetadataStorage().getTargetValidationMetadatas(type as RuledClass, '', false, false);
+    const all = library
+      .getMetadataStorage()
+      .getTargetValidationMetadatas(type as RuledClass, '', false, false);
     const exported = new Set(Object.keys(library).map((name) => name.toLowerCase()));
     rules = { all, synchronous: all.every((rule) => isBuiltIn(rule, exported)) };
     known.set(type, rules);
@@ -50,7 +52,10 @@ export function brokenRules(instance: object): MaybePromise<ValidationProblem[]>
 export function fieldProblems(errors: readonly ValidationProblem[], prefix = ''): FieldProblem[] {
   return errors.flatMap(({ property, constraints = {}, children = [] }) => {
     const path = [prefix, property].filter(Boolean).join('.');
-    return [...Object.values(constraints).map((message) => ({ path, message })), ...fieldProblems(children, path)];
+    return [
+      ...Object.values(constraints).map((message) => ({ path, message })),
+      ...fieldProblems(children, path),
+    ];
   });
 }
 

@@ -6,7 +6,18 @@ import { DefinitionReader, listOf } from './definition-reader';
 import type { AnyClass, State } from './names';
 import { type DeclaredHooks, finishTree, type Flowprocessor } from './tree';
 
-const KEYS = ['chart', 'init', 'stateColumn', 'flowstates', 'actions', 'afterCommit', 'lock', 'strict', 'history', 'key'];
+const KEYS = [
+  'chart',
+  'init',
+  'stateColumn',
+  'flowstates',
+  'actions',
+  'afterCommit',
+  'lock',
+  'strict',
+  'history',
+  'key',
+];
 
 interface Merged {
   readonly options: RawOptions;
@@ -46,11 +57,18 @@ function indexByState(rules: readonly Rule[], states: readonly Flowstate[]): Map
 
 function buildTree(chart: Omit<Chart, 'tree'>, merged: Merged): Flowprocessor {
   const flowstates = chart.states.map(({ name }) => {
-    const { preprocess, postprocess } = (merged.flowstates.get(String(name)) ?? {}) as Record<string, DeclaredHooks>;
+    const { preprocess, postprocess } = (merged.flowstates.get(String(name)) ?? {}) as Record<
+      string,
+      DeclaredHooks
+    >;
     return [name, { name, preprocess, postprocess }] as const;
   });
   const actions = chart.actions.map(({ name, rules }) => {
-    const declared = listOf(merged.actions.get(name)) as { to: State; condition: DeclaredHooks; branch: DeclaredHooks }[];
+    const declared = listOf(merged.actions.get(name)) as {
+      to: State;
+      condition: DeclaredHooks;
+      branch: DeclaredHooks;
+    }[];
     const transitions = declared.map(({ to, condition, branch }, position) => ({
       from: (rules[position] as Rule).from.map((state) => state.name),
       to,
@@ -72,7 +90,10 @@ export function compileChart(type: AnyClass, name: string): Chart {
   reader.checkClass();
   const index = chartNamesOf(type).indexOf(name);
   if (index < 0) {
-    reader.fail('the chart', `has no states. List them: withFlow(Base, { ${name && `chart: '${name}', `}states: […] }).`);
+    reader.fail(
+      'the chart',
+      `has no states. List them: withFlow(Base, { ${name && `chart: '${name}', `}states: […] }).`,
+    );
   }
   const allLayers = layersOf(type);
   const layers = allLayers.filter(({ chart }) => chart === name);
@@ -84,7 +105,13 @@ export function compileChart(type: AnyClass, name: string): Chart {
   const { options, flowstates } = merged;
 
   const states = stateNames.map((state) =>
-    compileFlowstate(reader, state, flowstates.get(String(state)) ?? {}, flowstates.get('*') ?? {}, allActions),
+    compileFlowstate(
+      reader,
+      state,
+      flowstates.get(String(state)) ?? {},
+      flowstates.get('*') ?? {},
+      allActions,
+    ),
   );
   const init = findState(reader, 'init', options.init ?? stateNames[0], states);
   const actions: Action[] = [];
@@ -109,9 +136,16 @@ export function compileChart(type: AnyClass, name: string): Chart {
   for (const action of actionNames) {
     const path = `actions.${action}`;
     const rules = listOf(merged.actions.get(action)).map((rule) => compileRule(reader, path, rule, states));
-    if (rules.length === 0) reader.fail(path, 'has no transition. Give it { from, to }, or take it off the list.');
+    if (rules.length === 0)
+      reader.fail(path, 'has no transition. Give it { from, to }, or take it off the list.');
     const rulesFrom = indexByState(rules, states);
-    actions.push({ name: action, chart: chart as typeof chart & Chart, input: schemas.get(action), rules, rulesFrom });
+    actions.push({
+      name: action,
+      chart: chart as typeof chart & Chart,
+      input: schemas.get(action),
+      rules,
+      rulesFrom,
+    });
   }
   return Object.assign(chart, { tree: buildTree(chart, merged) });
 }

@@ -6,10 +6,17 @@ import type { State } from './names';
 export const SHARED_STATE_KEYS = ['preprocess', 'postprocess', 'afterCommit', 'background'];
 export const STATE_KEYS = [...SHARED_STATE_KEYS, 'label', 'final', 'after', 'launch'];
 
-function compileTimer(reader: DefinitionReader, path: string, value: unknown, actions: readonly string[]): Timer {
+function compileTimer(
+  reader: DefinitionReader,
+  path: string,
+  value: unknown,
+  actions: readonly string[],
+): Timer {
   const options = reader.object(path, value, ['wait', 'action', 'calendar', 'input']);
   return {
-    wait: reader.time(`${path}.wait`, options.wait) ?? reader.fail(`${path}.wait`, "is missing. Give one like '2 days'."),
+    wait:
+      reader.time(`${path}.wait`, options.wait) ??
+      reader.fail(`${path}.wait`, "is missing. Give one like '2 days'."),
     action: reader.oneOf(`${path}.action`, options.action, actions, 'action'),
     calendar: reader.calendar(`${path}.calendar`, options.calendar),
     input: options.input,

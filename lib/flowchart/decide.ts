@@ -14,7 +14,8 @@ export type Decision = Move | Reason[];
 export function checkCall(action: Action, call: Call): MaybePromise<Call> {
   if (!action.input) return call;
   return andThen(checkSchema(action.input, call.input), (checked) => {
-    if ('problems' in checked) throw new InvalidInput(`${action.chart.className}.${action.name}`, checked.problems);
+    if ('problems' in checked)
+      throw new InvalidInput(`${action.chart.className}.${action.name}`, checked.problems);
     return { ...call, input: checked.value };
   });
 }
@@ -29,7 +30,12 @@ export function sourceState({ chart }: Action, value: unknown): Flowstate {
 export function matchingRules(action: Action, from: Flowstate): readonly Rule[] {
   const rules = action.rulesFrom.get(from);
   if (rules) return rules;
-  throw new InvalidTransition(action.chart.className, action.name, from.name, actionsFrom(action.chart, from));
+  throw new InvalidTransition(
+    action.chart.className,
+    action.name,
+    from.name,
+    actionsFrom(action.chart, from),
+  );
 }
 
 /** Why a condition's answer refuses, or undefined if it passes. */
@@ -70,7 +76,13 @@ function askBranch(entity: object, move: Move, branch: CompiledHook): MaybePromi
     move.to = allowed.find((name) => name === chosen);
     if (move.to !== undefined) return move;
     const source = `the branch of "${move.action}" returned`;
-    throw new InvalidState(Move.chartOf(move).className, chosen, allowed, source, 'Return a state listed in "to".');
+    throw new InvalidState(
+      Move.chartOf(move).className,
+      chosen,
+      allowed,
+      source,
+      'Return a state listed in "to".',
+    );
   });
 }
 

@@ -66,7 +66,10 @@ export class DefinitionReader {
 
   oneOf<T>(path: string, value: unknown, choices: readonly T[], noun: string): T {
     if (choices.includes(value as T)) return value as T;
-    return this.fail(path, `is ${describeValue(value)}, which is no ${noun}. Use one of: ${choices.join(', ')}.`);
+    return this.fail(
+      path,
+      `is ${describeValue(value)}, which is no ${noun}. Use one of: ${choices.join(', ')}.`,
+    );
   }
 
   flag(path: string, value: unknown, fallback: boolean): boolean {

@@ -53,7 +53,10 @@ export type ChartNameOf<T extends Charted> = keyof T[typeof flowTypes]['charts']
 export type StateOf<T extends Charted> = keyof T[typeof flowTypes]['states'] & State;
 
 /** The states of one chart of a class; `''` is the unnamed one. */
-export type ChartStateOf<T extends Charted, C extends string> = T[typeof flowTypes]['charts'] extends infer Charts
+export type ChartStateOf<
+  T extends Charted,
+  C extends string,
+> = T[typeof flowTypes]['charts'] extends infer Charts
   ? C extends keyof Charts
     ? Charts[C] extends { states: infer S }
       ? keyof S & State
@@ -77,7 +80,9 @@ export type OwnerOf<T extends Charted, O extends OwnerNameOf<T> = OwnerNameOf<T>
 /** Who may act: an owner where the class names some, else anything. */
 export type ActorOf<T extends Charted> = [OwnerNameOf<T>] extends [never] ? unknown : OwnerOf<T>;
 
-export type InputOf<T extends Charted, A extends ActionOf<T>> = SchemaInput<T[typeof flowTypes]['actions'][A]>;
+export type InputOf<T extends Charted, A extends ActionOf<T>> = SchemaInput<
+  T[typeof flowTypes]['actions'][A]
+>;
 
 export type CheckedInputOf<T extends Charted, A extends ActionOf<T>> = SchemaOutput<
   T[typeof flowTypes]['actions'][A]

@@ -19,7 +19,9 @@ export type TimerOptions<T extends Charted> = {
     readonly wait: Duration | ((entity: T) => Duration | Date);
     readonly action: A;
     readonly calendar?: BusinessCalendar;
-  } & (undefined extends InputOf<T, A> ? { readonly input?: InputOf<T, A> } : { readonly input: InputOf<T, A> });
+  } & (undefined extends InputOf<T, A>
+    ? { readonly input?: InputOf<T, A> }
+    : { readonly input: InputOf<T, A> });
 }[ActionOf<T>];
 
 /** An operation, alone or with the input to start it with. */
@@ -62,18 +64,16 @@ export type TransitionOptions<T extends Charted, S, A extends ActionOf<T>> = {
 );
 
 /** The actions that the outermost `withFlow` lists need transitions; inherited ones may be overridden. */
-export type ActionsOptions<T extends Charted, C extends string> = T[typeof flowTypes]['charts'] extends Record<
-  C,
-  { actions: infer All; listed: () => infer Listed }
->
-  ? {
-      readonly [A in Listed & ActionOf<T>]: OneOrMany<TransitionOptions<T, ChartStateOf<T, C>, A>>;
-    } & {
-      readonly [A in Exclude<keyof All, Listed> & ActionOf<T>]?: OneOrMany<
-        TransitionOptions<T, ChartStateOf<T, C>, A>
-      >;
-    }
-  : never;
+export type ActionsOptions<T extends Charted, C extends string> =
+  T[typeof flowTypes]['charts'] extends Record<C, { actions: infer All; listed: () => infer Listed }>
+    ? {
+        readonly [A in Listed & ActionOf<T>]: OneOrMany<TransitionOptions<T, ChartStateOf<T, C>, A>>;
+      } & {
+        readonly [A in Exclude<keyof All, Listed> & ActionOf<T>]?: OneOrMany<
+          TransitionOptions<T, ChartStateOf<T, C>, A>
+        >;
+      }
+    : never;
 
 export interface ChartOptions<T extends Charted, C extends string> {
   /** The starting state. Default: the first listed. */

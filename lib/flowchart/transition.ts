@@ -51,8 +51,10 @@ export interface TransitionAttempt<T extends Charted = AnyCharted, A extends Act
  *   if (this.express) next('process');
  * }
  */
-export interface Transition<T extends Charted = AnyCharted, A extends ActionOf<T> = ActionOf<T>>
-  extends TransitionAttempt<T, A> {
+export interface Transition<
+  T extends Charted = AnyCharted,
+  A extends ActionOf<T> = ActionOf<T>,
+> extends TransitionAttempt<T, A> {
   readonly to: ChartStateOf<T, ChartNameOf<T>>;
   /** Fires another action once this one is complete, in the same transaction. */
   readonly next: <Next extends ActionOf<T>>(
@@ -62,8 +64,10 @@ export interface Transition<T extends Charted = AnyCharted, A extends ActionOf<T
 }
 
 /** What a `background` hook sees. It may run more than once, always with the same `id`. */
-export interface BackgroundTransition<T extends Charted = AnyCharted>
-  extends Omit<Transition<T>, 'next' | 'manager'> {
+export interface BackgroundTransition<T extends Charted = AnyCharted> extends Omit<
+  Transition<T>,
+  'next' | 'manager'
+> {
   readonly id: string;
   /** What is written through it commits with the job. */
   readonly manager: EntityManager;

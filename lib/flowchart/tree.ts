@@ -38,7 +38,9 @@ function frozenCopy<T>(value: T): T {
   if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype) {
     return value;
   }
-  return Object.freeze(Object.fromEntries(Object.entries(value).map(([key, item]) => [key, frozenCopy(item)]))) as T;
+  return Object.freeze(
+    Object.fromEntries(Object.entries(value).map(([key, item]) => [key, frozenCopy(item)])),
+  ) as T;
 }
 
 function inspectWhole(this: object, _depth: number, options: InspectOptions): string {
@@ -47,5 +49,7 @@ function inspectWhole(this: object, _depth: number, options: InspectOptions): st
 
 /** Freezes a tree, and has `console.log` print all its levels. */
 export function finishTree<T extends object>(tree: T): T {
-  return Object.freeze(Object.defineProperty({ ...frozenCopy(tree) }, inspect.custom, { value: inspectWhole }));
+  return Object.freeze(
+    Object.defineProperty({ ...frozenCopy(tree) }, inspect.custom, { value: inspectWhole }),
+  );
 }

@@ -1,0 +1,31 @@
+import { install } from './runtime/install';
+
+install();
+
+export * from './errors';
+export { Flowchart } from './flowchart/flowchart';
+export type * from './flowchart/names';
+export type * from './flowchart/options';
+export { refuse } from './flowchart/refuse';
+export type { Schema, SchemaInput, SchemaOutput } from './flowchart/schema';
+export type * from './flowchart/transition';
+export type { DeclaredHooks, Flowprocessor } from './flowchart/tree';
+export type * from './mixin/types';
+export type { PascalCase } from './mixin/method-names';
+export { withFlow } from './mixin/with-flow';
+export { connectFlowchart } from './runtime/connect-flowchart';
+export type * from './runtime/flow';
+export type { TransitionEvent } from './storage/history/announce-move';
+export type { HistoryEntry } from './storage/history/read-history';
+export type { BulkCounts, BulkOptions, BulkResult } from './storage/queries/bulk';
+export { inState } from './storage/queries/in-state';
+export { flowchartEntities } from './storage/tables/flowchart-entities';
+export type { WorkEvent } from './storage/work/write-tasks';
+export { type BusinessCalendar, businessCalendar, type BusinessCalendarOptions } from './time/calendar';
+export type { Clock } from './time/clock';
+export type { Duration } from './time/duration';
+export type * from './workchart/options';
+export type { Sla, SlaStatus } from './workchart/sla';
+export type { Assignment, WorkStatus } from './workchart/task';
+export type { CurrentOwners, Workprocessor } from './workchart/tree';
+export { Workchart } from './workchart/workchart';

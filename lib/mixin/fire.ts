@@ -1,0 +1,62 @@
+import type { MaybePromise } from '../flowchart/maybe-async';
+import type { Call } from '../flowchart/transition';
+import { Firing } from './firing';
+import { memoryOf } from './memory';
+import { persistence } from './persistence';
+import { fireAndSaveOwnWay } from './save-own-way';
+
+export const NO_CALL: Call = Object.freeze({});
+
+const MOVED = Promise.resolve(true);
+const REFUSED = Promise.resolve(false);
+
+async function finish(firing: Firing, outcome: MaybePromise<boolean>): Promise<boolean> {
+  try {
+    const moved = typeof outcome === 'boolean' ? outcome : await outcome;
+    firing.end();
+    if (moved) await firing.foldedSave?.();
+    return moved;
+  } catch (error) {
+    // A later action may have begun during the folded save, and its move is not ours to undo.
+    if ((firing.memory.firing ?? firing) === firing) firing.undo();
+    firing.end();
+    throw error;
+  }
+}
+
+/** The in-memory form. Not `async`, so that a synchronous move costs no promise of its own. */
+export function fire(entity: object, name: string, given?: Call | null): Promise<boolean> {
+  const call = given ?? NO_CALL;
+  let firing: Firing | undefined;
+  try {
+    const memory = memoryOf(entity);
+    firing = new Firing(entity, memory, memory.model.action(name), call.manager);
+    const outcome = firing.run(call);
+    if (typeof outcome !== 'boolean' || firing.foldedSave) return finish(firing, outcome);
+    firing.end();
+    return outcome ? MOVED : REFUSED;
+  } catch (error) {
+    firing?.undo();
+    firing?.end();
+    return rejection(error);
+  }
+}
+
+function rejection(error: unknown): Promise<never> {
+  return new Promise(() => {
+    throw error;
+  });
+}
+
+export async function fireAndSave(entity: object, name: string, given?: Call | null): Promise<boolean> {
+  const call = given ?? NO_CALL;
+  const memory = memoryOf(entity);
+  const firing = new Firing(entity, memory, memory.model.action(name), call.manager);
+  try {
+    return await (memory.model.isEntity
+      ? persistence().fireAndSave(firing, call)
+      : fireAndSaveOwnWay(firing, call));
+  } finally {
+    firing.end();
+  }
+}

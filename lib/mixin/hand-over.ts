@@ -1,0 +1,34 @@
+import { stateOfValue } from '../flowchart/chart';
+import type { Call } from '../flowchart/transition';
+import type { CompiledWorkchart } from '../workchart/compiled-workchart';
+import { checkDuring, Ledger, type Request } from '../workchart/ledger';
+import { requireWorkowner } from '../workchart/owners';
+import type { Memory } from './memory';
+import type { Model } from './model';
+
+export function checkRequest(model: Model, name: string, to: unknown, by: unknown, call: Call): Request {
+  const delegate = model.delegate(name);
+  requireWorkowner(delegate.owners, to, `The owner of ${model.name}.${name}`);
+  if (by !== undefined && by !== null) {
+    requireWorkowner(
+      (model.workchart as CompiledWorkchart).owners,
+      by,
+      `Whoever assigns ${model.name}.${name}`,
+    );
+  }
+  return { delegate, to: to as object, by: by ?? null, note: call.note };
+}
+
+/** Assigns a task in memory, judged against the state that the entity is in now. */
+export function handOver(entity: object, memory: Memory, request: Request): void {
+  const { model, tasks } = memory;
+  const chart = request.delegate.during && model.chart(request.delegate.chart);
+  const handover = { ...request, state: chart && stateOfValue(chart, memory.stateValue(entity, chart)) };
+  checkDuring(handover, model.name);
+  if (tasks) {
+    const ledger = new Ledger(model.workchart as CompiledWorkchart, entity, tasks, model.now());
+    ledger.assign(handover);
+    memory.tasks = ledger.tasks;
+  }
+  if (model.isEntity) memory.unsaved = { event: handover, earlier: memory.unsaved };
+}

@@ -1,0 +1,97 @@
+import { StateNotLoaded, WorkNotLoaded } from '../errors';
+import type { Action, Chart } from '../flowchart/chart';
+import type { Move } from '../flowchart/move';
+import type { State } from '../flowchart/names';
+import type { Call } from '../flowchart/transition';
+import type { Handover, Request } from '../workchart/ledger';
+import { NO_TASKS, type Task } from '../workchart/task';
+import { type Model, modelOf } from './model';
+
+export type Fields = Record<string, unknown>;
+
+/** What happened in memory since the last save, newest first. Going back is dropping the head. */
+export interface Unsaved {
+  readonly event: Move | Handover;
+  readonly earlier: Unsaved | undefined;
+}
+
+/** The action that an instance is in the middle of. */
+export interface Underway {
+  readonly action: Action;
+  readonly manager: Call['manager'];
+  /** True from the first condition to the last hook. */
+  readonly folding: boolean;
+  /** A save that a hook asked for, which the in-memory form makes once the move is complete. */
+  foldedSave: (() => Promise<unknown>) | undefined;
+  /** Whether a delegate or save that is called now belongs to this move. */
+  folds(): boolean;
+  fold(request: Request): void;
+}
+
+/** What the library knows of one instance. */
+export class Memory {
+  /** By chart index. Replaced, never changed, so that a checkpoint can keep it. */
+  previous: readonly (State | undefined)[] | undefined = undefined;
+  unsaved: Unsaved | undefined = undefined;
+  firing: Underway | undefined = undefined;
+  /** Undefined while the instance's work is not loaded. */
+  tasks: readonly Task[] | undefined = NO_TASKS;
+  /** The tasks as the instance last saw them stored. */
+  storedTasks: readonly Task[] | undefined = undefined;
+  /** The columns that its query left out, each with the value that the instance had in their place. */
+  unloaded: ReadonlyMap<string, unknown> | undefined = undefined;
+  /** The row as the instance last saw it, in a form that storage owns. */
+  seen: unknown = undefined;
+
+  constructor(readonly model: Model) {}
+
+  hasState(entity: object, { stateColumn }: Chart): boolean {
+    const { unloaded } = this;
+    return !unloaded?.has(stateColumn) || unloaded.get(stateColumn) !== (entity as Fields)[stateColumn];
+  }
+
+  stateValue(entity: object, chart: Chart): unknown {
+    if (this.unloaded && !this.hasState(entity, chart))
+      throw new StateNotLoaded(chart.className, chart.stateColumn);
+    return (entity as Fields)[chart.stateColumn];
+  }
+
+  loadedTasks(): readonly Task[] {
+    if (!this.tasks) throw new WorkNotLoaded(this.model.name);
+    return this.tasks;
+  }
+
+  /** Oldest first. */
+  unsavedEvents(): (Move | Handover)[] {
+    const events = [];
+    for (let link = this.unsaved; link; link = link.earlier) events.push(link.event);
+    return events.reverse();
+  }
+}
+
+/** Returning an object from a base constructor lets a subclass put private fields on it. */
+const Lend = function (target: object): object {
+  return target;
+} as unknown as new (target: object) => object;
+
+/** A private field is faster than a WeakMap, and as invisible to JSON, `Object.keys` and test matchers. */
+class Remembering extends Lend {
+  readonly #memory: Memory;
+
+  private constructor(target: object, memory: Memory) {
+    super(target);
+    this.#memory = memory;
+  }
+
+  static peek(this: void, target: object): Memory | undefined {
+    return #memory in target ? target.#memory : undefined;
+  }
+
+  static of(this: void, target: object, model?: Model): Memory {
+    if (#memory in target) return target.#memory;
+    return new Remembering(target, new Memory(model ?? modelOf(target.constructor))).#memory;
+  }
+}
+
+export const memoryOf = Remembering.of;
+export const peekMemory = Remembering.peek;

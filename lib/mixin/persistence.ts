@@ -1,0 +1,22 @@
+import type { Call } from '../flowchart/transition';
+import type { Firing } from './firing';
+
+/** What the generated methods need from the layers that know TypeORM. */
+export interface Persistence {
+  fireAndSave(firing: Firing, call: Call): Promise<boolean>;
+  /** Calls `assign` in a transaction, then validates and saves. */
+  assignAndSave(entity: object, assign: () => void, call: Call): Promise<void>;
+  reload(entity: object, unconnected: () => Promise<void>): Promise<void>;
+  loadWork(entity: object, manager: Call['manager']): Promise<void>;
+}
+
+let installed: Persistence | undefined;
+
+export function installPersistence(given: Persistence): void {
+  installed = given;
+}
+
+export function persistence(): Persistence {
+  if (!installed) throw new Error('Import withFlow from "typeorm-flowchart", not from a file inside it.');
+  return installed;
+}

@@ -1,0 +1,57 @@
+import type { Flowstate } from '../flowchart/chart';
+import { Move } from '../flowchart/move';
+import type { Call } from '../flowchart/transition';
+import { afterCommitHooks, warnOf } from './after-commit';
+import type { Firing } from './firing';
+import type { Memory } from './memory';
+
+async function callOwnSave(entity: { save?: unknown }): Promise<void> {
+  if (typeof entity.save === 'function') await (entity as { save: () => unknown }).save();
+}
+
+/** The saving form on a class that is no entity: its own `save()`, if it has one, stands for the commit. */
+export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boolean> {
+  const { entity, memory } = firing;
+  firing.keepsMoves = true;
+  try {
+    if (!(await firing.run(call))) return false;
+    await callOwnSave(entity);
+  } catch (error) {
+    firing.undo();
+    throw error;
+  } finally {
+    firing.end();
+  }
+  const moves = memory.unsavedEvents().filter((event) => event instanceof Move);
+  memory.unsaved = undefined;
+  for (const move of moves) {
+    const chart = Move.chartOf(move);
+    for (const hook of afterCommitHooks(
+      chart,
+      chart.stateByValue.get(move.to) as Flowstate,
+      Move.ruleOf(move),
+    )) {
+      try {
+        await hook(entity, move);
+      } catch (error) {
+        warnOf(error);
+      }
+    }
+  }
+  return true;
+}
+
+export async function assignAndSaveOwnWay(entity: object, memory: Memory, assign: () => void): Promise<void> {
+  const { tasks } = memory;
+  assign();
+  try {
+    await callOwnSave(entity);
+  } catch (error) {
+    memory.tasks = tasks;
+    throw error;
+  }
+}
+
+export function saveOwnWay(entity: object): () => Promise<void> {
+  return () => callOwnSave(entity);
+}

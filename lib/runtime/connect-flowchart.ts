@@ -1,0 +1,98 @@
+import type { DataSource } from 'typeorm';
+import { InvalidArgument } from '../errors';
+import { dialectFor } from '../storage/dialects/dialect-for';
+import { instantOf } from '../storage/history/timeline';
+import { pruneStorage } from '../storage/queries/prune';
+import type { Store } from '../storage/store';
+import { flowchartEntities } from '../storage/tables/flowchart-entities';
+import { Wrapping } from '../storage/wrap';
+import { coreCalls } from './core-calls';
+import type { Flow, FlowOptions } from './flow';
+import { connectJobs } from './jobs';
+import { connectOperations } from './operations';
+import { attachStore } from './store-of';
+import { connectWork } from './work';
+
+const connected = new WeakSet<DataSource>();
+
+function checkArguments(dataSource: DataSource, options: FlowOptions): void {
+  if (typeof (dataSource as Partial<DataSource> | undefined)?.initialize !== 'function') {
+    throw new InvalidArgument('connectFlowchart needs a TypeORM DataSource as its first argument.');
+  }
+  dialectFor(dataSource.options.type);
+  for (const name of ['clock', 'manager', 'onError'] as const) {
+    if (options[name] === undefined || typeof options[name] === 'function') continue;
+    throw new InvalidArgument(`The "${name}" option of connectFlowchart must be a function.`);
+  }
+  if (connected.has(dataSource)) {
+    throw new InvalidArgument('This data source is connected already. Share its flow, or close that first.');
+  }
+}
+
+function register(store: Store): () => void {
+  const models = store.catalog.bindings.map(({ model }) => model);
+  for (const model of models) {
+    // A class that an EntitySchema describes has no decorator to tell by.
+    model.isEntity = true;
+    model.connections.push(store);
+  }
+  return () => models.forEach(({ connections }) => connections.splice(connections.indexOf(store), 1));
+}
+
+function assemble(dataSource: DataSource, options: FlowOptions): Flow {
+  const wrapping = new Wrapping(dataSource, options);
+  const { store } = wrapping;
+  for (const schema of flowchartEntities) store.table(schema);
+  const jobs = connectJobs(store, options);
+  const work = connectWork(store, options);
+  const operations = connectOperations(store, options);
+  const unregister = register(store);
+
+  let closing: Promise<void> | undefined;
+  const close = async (): Promise<void> => {
+    try {
+      for (const part of [jobs, operations, work]) await part.close?.();
+    } finally {
+      unregister();
+      wrapping.undo();
+      connected.delete(dataSource);
+    }
+  };
+  const flow: Flow = {
+    ...coreCalls(store),
+    ...jobs.api,
+    ...work.api,
+    ...operations.api,
+    async prune(given) {
+      const before = instantOf('before', (given as Partial<typeof given> | undefined)?.before);
+      const runs = (await operations.prune?.(before)) ?? 0;
+      return { ...(await pruneStorage(store, before)), jobs: (await jobs.prune?.(before)) ?? 0, runs };
+    },
+    close: () => (closing ??= close()),
+  };
+  wrapping.apply(() => flow.close());
+  attachStore(flow, store);
+  return flow;
+}
+
+/**
+ * Connects the charts of a data source's entities to it, and initialises it if need be.
+ *
+ * @example
+ * const dataSource = new DataSource({ type: 'postgres', entities: [Order, User, ...flowchartEntities] });
+ * const flow = await connectFlowchart(dataSource);
+ */
+export async function connectFlowchart(dataSource: DataSource, options: FlowOptions = {}): Promise<Flow> {
+  checkArguments(dataSource, options);
+  connected.add(dataSource);
+  const wasInitialized = dataSource.isInitialized;
+  try {
+    if (!wasInitialized) await dataSource.initialize();
+    return assemble(dataSource, options);
+  } catch (error) {
+    connected.delete(dataSource);
+    // An open pool would keep the process from ending on this error.
+    if (!wasInitialized && dataSource.isInitialized) await dataSource.destroy();
+    throw error;
+  }
+}

@@ -1,0 +1,95 @@
+import type { DataSource, EntityManager } from 'typeorm';
+import type { ActionOf, ActorOf, AnyClass, Charted, ChartNameOf, ChartStateOf } from '../flowchart/names';
+import type { Call } from '../flowchart/transition';
+import type { TransitionEvent } from '../storage/history/announce-move';
+import type { HistoryEntry } from '../storage/history/read-history';
+import type { BulkOptions, BulkResult } from '../storage/queries/bulk';
+import type { CountOptions } from '../storage/queries/count-by-state';
+import type { StoreOptions } from '../storage/store';
+import type { WorkEvent } from '../storage/work/write-tasks';
+import type { JobsApi, JobsEvents, JobsOptions } from './jobs';
+import type { OperationsApi, OperationsEvents, OperationsOptions } from './operations';
+import type { WorkApi, WorkEvents, WorkOptions } from './work';
+
+/** The options of `connectFlowchart`. */
+export type FlowOptions = StoreOptions & JobsOptions & WorkOptions & OperationsOptions;
+
+/** What `flow.on` can listen for. */
+export type FlowEvents = { transition: TransitionEvent; work: WorkEvent } & JobsEvents &
+  WorkEvents &
+  OperationsEvents;
+
+/** Names the chart that a call is about; the unnamed one by default. */
+export interface ChartCall<C extends string> {
+  readonly chart?: C;
+  readonly manager?: EntityManager;
+}
+
+/** How many rows `flow.prune` deleted. */
+export interface Pruned {
+  readonly history: number;
+  readonly work: number;
+  readonly jobs: number;
+  readonly runs: number;
+}
+
+/** The calls on a connected data source. Each joins the caller's transaction, if there is one. */
+export interface Flow extends JobsApi, WorkApi, OperationsApi {
+  readonly dataSource: DataSource;
+
+  /** The entity's stored moves, oldest first, of every chart unless one is named. The first is its insert. */
+  history<T extends Charted>(
+    entity: T,
+    options?: ChartCall<ChartNameOf<T>>,
+  ): Promise<HistoryEntry<ChartStateOf<T, ChartNameOf<T>>, ActionOf<T>, ActorOf<T>>[]>;
+
+  /** The state that the history shows for an instant; null before its first row. */
+  stateAt<T extends Charted, C extends ChartNameOf<T> | '' = ''>(
+    entity: T,
+    date: Date,
+    options?: ChartCall<C>,
+  ): Promise<ChartStateOf<T, C> | null>;
+
+  /** Milliseconds in each state that the entity has been in, the current one until now. */
+  timeInStates<T extends Charted, C extends ChartNameOf<T> | '' = ''>(
+    entity: T,
+    options?: ChartCall<C>,
+  ): Promise<Partial<Record<ChartStateOf<T, C>, number>>>;
+
+  /**
+   * @example
+   * await flow.countByState(Order); // { init: 0, open: 12, closed: 3 }
+   */
+  countByState<T extends Charted, C extends ChartNameOf<T> | '' = ''>(
+    type: AnyClass<T>,
+    options?: ChartCall<C> & Pick<CountOptions<NoInfer<T>>, 'where'>,
+  ): Promise<Record<ChartStateOf<T, C>, number>>;
+
+  /**
+   * Fires an action on many rows, in pages. One bad row stops no other.
+   *
+   * @example
+   * await flow.bulk(Order, 'close', { where: inState(Order, 'open'), by: admin });
+   */
+  bulk<T extends Charted, A extends ActionOf<T>>(
+    type: AnyClass<T>,
+    action: A,
+    options?: BulkOptions<NoInfer<T>, NoInfer<A>>,
+  ): Promise<BulkResult>;
+
+  /** An operator's repair: no condition or hook runs, but it is recorded, and work and timers follow. */
+  forceState<T extends Charted, C extends ChartNameOf<T> | '' = ''>(
+    entity: T,
+    state: NoInfer<ChartStateOf<T, C>>,
+    call?: ChartCall<C> & Pick<Call<ActorOf<T>>, 'by' | 'note'>,
+  ): Promise<void>;
+
+  /** Deletes history, and finished work, jobs and runs, from before an instant. */
+  prune(options: { readonly before: Date }): Promise<Pruned>;
+
+  /** Listens for committed changes made by this process. Returns the way to stop. */
+  on<Name extends keyof FlowEvents>(event: Name, listener: (event: FlowEvents[Name]) => unknown): () => void;
+
+  /** Stops its workers and leaves the data source open, as it was before connecting. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,9 @@
+/** One feature's share of a flow. */
+export interface Part<Api> {
+  /** The members that it adds to the flow. */
+  readonly api: Api;
+  /** Deletes what finished before the instant, and resolves how many. */
+  prune?(before: number): Promise<number>;
+  /** Runs while the data source is still wrapped. */
+  close?(): Promise<void>;
+}

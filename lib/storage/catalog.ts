@@ -1,0 +1,83 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
+import { InvalidDefinition, NotConnected } from '../errors';
+import { isCharted, modelOf } from '../mixin/model';
+import { Binding } from './binding';
+import { rootOf } from './rows/column';
+import { RowShape } from './rows/row-shape';
+
+/** The entity classes of one data source, and which of them have charts. */
+export class Catalog {
+  readonly bindings: readonly Binding[];
+  private readonly byTarget: ReadonlyMap<unknown, Binding>;
+  private readonly roots = new Map<string, EntityMetadata>();
+  private readonly shapes = new Map<EntityMetadata, RowShape>();
+  private readonly reach = new Map<EntityMetadata, boolean>();
+
+  constructor(private readonly dataSource: DataSource) {
+    this.bindings = dataSource.entityMetadatas
+      .filter(({ target, tableType }) => isCharted(target) && tableType !== 'view')
+      .map((metadata) => new Binding(dataSource, this.shapeOf(metadata)));
+    this.byTarget = new Map(this.bindings.map((binding) => [binding.metadata.target, binding]));
+    for (const { key, metadata } of this.bindings) {
+      const root = rootOf(metadata);
+      const other = this.roots.get(key) ?? root;
+      if (other !== root) {
+        throw new InvalidDefinition(
+          `${other.name} and ${root.name} both have the key "${key}". Give each chart its own "key".`,
+        );
+      }
+      this.roots.set(key, root);
+    }
+  }
+
+  shapeOf(metadata: EntityMetadata): RowShape {
+    let shape = this.shapes.get(metadata);
+    if (!shape) this.shapes.set(metadata, (shape = new RowShape(this.dataSource, metadata)));
+    return shape;
+  }
+
+  find(type: unknown): Binding | undefined {
+    return this.byTarget.get(type);
+  }
+
+  /** The binding of a class, or of an instance's class. */
+  require(subject: unknown): Binding {
+    const type = typeof subject === 'object' && subject !== null ? subject.constructor : subject;
+    const binding = this.find(type);
+    if (binding) return binding;
+    const { name } = modelOf(type);
+    throw new NotConnected(`${name} is not among the entities of this data source.`, name);
+  }
+
+  /** The shape that loads rows of a stored `subjectType`; undefined for a class that this process lacks. */
+  subjectShape(subjectType: string): RowShape | undefined {
+    const root = this.roots.get(subjectType);
+    return root && this.shapeOf(root);
+  }
+
+  /** Whether saving or removing one of these could reach a charted entity. */
+  reachesChart(metadata: EntityMetadata): boolean {
+    let reaches = this.reach.get(metadata);
+    if (reaches === undefined) {
+      const seen = new Set([metadata]);
+      for (const { childEntityMetadatas, relations } of seen) {
+        for (const child of childEntityMetadatas) seen.add(child);
+        for (const relation of relations) {
+          const { isCascadeInsert, isCascadeUpdate, isCascadeRemove, isCascadeSoftRemove, isCascadeRecover } =
+            relation;
+          if (
+            isCascadeInsert ||
+            isCascadeUpdate ||
+            isCascadeRemove ||
+            isCascadeSoftRemove ||
+            isCascadeRecover
+          ) {
+            seen.add(relation.inverseEntityMetadata);
+          }
+        }
+      }
+      this.reach.set(metadata, (reaches = [...seen].some(({ target }) => this.byTarget.has(target))));
+    }
+    return reaches;
+  }
+}

@@ -1,0 +1,36 @@
+/** Every way in which the supported databases differ. Shared code asks what one can do, never its name. */
+export interface Dialect {
+  /** All of a data source's statements go through one connection. */
+  readonly singleConnection: boolean;
+  /** Ends a SELECT that locks its rows. Empty where a transaction locks the whole database. */
+  readonly forUpdate: string;
+  /** The same, passing over rows that another transaction holds. */
+  readonly forUpdateSkipLocked: string;
+  /** TypeORM's name for `forUpdate`. */
+  readonly lockMode: 'pessimistic_write' | 'for_no_key_update' | undefined;
+  /** By default a transaction's plain reads show the database as it was at the first of them. */
+  readonly readsFromSnapshot: boolean;
+  /** After any failed statement a transaction can only be rolled back. */
+  readonly errorAbortsTransaction: boolean;
+  /** `UPDATE … RETURNING` works, also inside `WITH`. */
+  readonly writesInWith: boolean;
+  /** What `IN (...)` stands for: a test against a list that is passed as one parameter. */
+  readonly inList: string;
+  listParameter(values: readonly unknown[]): unknown;
+  /** Turns each `?` into the driver's own placeholder. */
+  placeholders(sql: string): string;
+  /** Selects a JSON column as text, which drivers would otherwise parse or not as they please. */
+  jsonText(column: string): string;
+  /** What to run in place of TypeORM's statement that begins a transaction. */
+  begin(statement: string): string;
+  /** A deadlock, a serialization failure or a lock that timed out. */
+  isConflict(error: unknown): boolean;
+  /** The server rolled the whole transaction back, and would run further statements outside it. */
+  endsTransaction(error: unknown): boolean;
+  isUniqueViolation(error: unknown): boolean;
+}
+
+/** TypeORM copies a driver's fields onto its own error. */
+export function driverField(error: unknown, field: 'code' | 'errno'): unknown {
+  return (error as Record<string, unknown> | null | undefined)?.[field];
+}

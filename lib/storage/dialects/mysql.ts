@@ -1,0 +1,28 @@
+import { type Dialect, driverField } from './dialect';
+
+const RECORD_CHANGED = 1020;
+const DUPLICATE_ENTRY = 1062;
+const LOCK_WAIT_TIMEOUT = 1205;
+const DEADLOCK = 1213;
+const ROLLED_BACK = new Set<unknown>([DEADLOCK, RECORD_CHANGED]);
+
+const endsTransaction = (error: unknown): boolean => ROLLED_BACK.has(driverField(error, 'errno'));
+
+export const mysql: Dialect = {
+  singleConnection: false,
+  forUpdate: ' FOR UPDATE',
+  forUpdateSkipLocked: ' FOR UPDATE SKIP LOCKED',
+  lockMode: 'pessimistic_write',
+  readsFromSnapshot: true,
+  errorAbortsTransaction: false,
+  writesInWith: false,
+  inList: 'IN (?)',
+  // The driver spells a list out, and an empty one would be a syntax error.
+  listParameter: (values) => (values.length > 0 ? values : [null]),
+  placeholders: (sql) => sql,
+  jsonText: (column) => `CAST(${column} AS CHAR)`,
+  begin: (statement) => statement,
+  isConflict: (error) => endsTransaction(error) || driverField(error, 'errno') === LOCK_WAIT_TIMEOUT,
+  endsTransaction,
+  isUniqueViolation: (error) => driverField(error, 'errno') === DUPLICATE_ENTRY,
+};

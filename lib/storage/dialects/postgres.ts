@@ -1,0 +1,29 @@
+import { type Dialect, driverField } from './dialect';
+
+const SERIALIZATION_FAILURE = '40001';
+const DEADLOCK_DETECTED = '40P01';
+const LOCK_NOT_AVAILABLE = '55P03';
+const UNIQUE_VIOLATION = '23505';
+const CONFLICTS = new Set<unknown>([SERIALIZATION_FAILURE, DEADLOCK_DETECTED, LOCK_NOT_AVAILABLE]);
+
+export const postgres: Dialect = {
+  singleConnection: false,
+  // A plain FOR UPDATE would also block inserts of rows that refer to the locked one.
+  forUpdate: ' FOR NO KEY UPDATE',
+  forUpdateSkipLocked: ' FOR NO KEY UPDATE SKIP LOCKED',
+  lockMode: 'for_no_key_update',
+  readsFromSnapshot: false,
+  errorAbortsTransaction: true,
+  writesInWith: true,
+  inList: '= ANY(?)',
+  listParameter: (values) => values,
+  placeholders(sql) {
+    let count = 0;
+    return sql.replace(/"[^"]*"|'[^']*'|\?/g, (match) => (match === '?' ? `$${++count}` : match));
+  },
+  jsonText: (column) => `${column}::text`,
+  begin: (statement) => statement,
+  isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
+  endsTransaction: () => false,
+  isUniqueViolation: (error) => driverField(error, 'code') === UNIQUE_VIOLATION,
+};

@@ -1,0 +1,23 @@
+import { type Dialect, driverField } from './dialect';
+
+const codeOf = (error: unknown): string => String(driverField(error, 'code'));
+
+export const sqlite: Dialect = {
+  singleConnection: true,
+  forUpdate: '',
+  forUpdateSkipLocked: '',
+  lockMode: undefined,
+  readsFromSnapshot: false,
+  errorAbortsTransaction: false,
+  writesInWith: false,
+  inList: 'IN (SELECT value FROM json_each(?))',
+  listParameter: (values) => JSON.stringify(values),
+  placeholders: (sql) => sql,
+  jsonText: (column) => `CAST(${column} AS TEXT)`,
+  // A deferred transaction that reads and then writes fails at once when another process wrote in between.
+  begin: (statement) => (statement === 'BEGIN TRANSACTION' ? 'BEGIN IMMEDIATE TRANSACTION' : statement),
+  isConflict: (error) => codeOf(error).startsWith('SQLITE_BUSY'),
+  endsTransaction: () => false,
+  // The sqlite3 driver reports no finer code than this one.
+  isUniqueViolation: (error) => /^SQLITE_CONSTRAINT(_UNIQUE|_PRIMARYKEY)?$/.test(codeOf(error)),
+};

@@ -1,0 +1,31 @@
+import type { Binding } from '../binding';
+import type { StoredMove } from '../change';
+import { storedNote } from '../note';
+import type { Store } from '../store';
+import type { HistoryRow } from '../tables/history-table';
+
+export type NewHistoryRow = Omit<HistoryRow, 'id' | 'removedAt'>;
+
+export function historyRow(
+  store: Store,
+  binding: Binding,
+  subjectId: string,
+  move: StoredMove,
+  at: Date,
+): NewHistoryRow {
+  const by = store.references.ofEntity(binding.model.workchart?.owners ?? [], move.by);
+  return {
+    subjectType: binding.key,
+    subjectId,
+    chart: move.chart.name,
+    action: move.action,
+    fromState: move.from === null ? null : String(move.from),
+    toState: String(move.to.name),
+    byType: by?.type ?? null,
+    byId: by?.id ?? null,
+    byValue: by ? null : store.scrubber.toJson(move.by ?? undefined),
+    note: storedNote(move.note),
+    input: store.scrubber.toJson(move.input),
+    at: at.getTime(),
+  };
+}

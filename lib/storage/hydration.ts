@@ -1,0 +1,112 @@
+import type { QueryRunner } from 'typeorm';
+import { memoryOf, peekMemory } from '../mixin/memory';
+import type { Binding } from './binding';
+import type { Column } from './rows/column';
+import type { ColumnField } from './rows/row-shape';
+import type { Store } from './store';
+import { purposeOf } from './transactions/view';
+import { loadWork } from './work/load-work';
+
+/** Entities of one class that one query made. */
+interface Batch {
+  readonly binding: Binding;
+  readonly runner: QueryRunner | undefined;
+  readonly entities: object[];
+}
+
+/**
+ * Follows TypeORM as it turns rows into charted entities. It makes all of a query's entities without
+ * yielding and then announces them, so what was made since the last announcement belongs to this one.
+ */
+export class Hydration {
+  private batches: Batch[] = [];
+  private filling: object | undefined;
+  /** The columns of `filling` that an initialiser has set and the query has not, so far. */
+  private presets: ColumnField[] = [];
+
+  constructor(
+    private readonly store: Store,
+    /** Has `filled` called whenever the column is set. */
+    private readonly watch: (column: Column) => void,
+  ) {}
+
+  made(binding: Binding, entity: object, runner: QueryRunner | undefined): void {
+    this.finishFilling();
+    // A query with listeners switched off announces nothing.
+    if (this.batches.length === 0) void Promise.resolve().then(() => this.takeBatches());
+    let batch = this.batches.find((other) => other.binding === binding && other.runner === runner);
+    if (!batch) this.batches.push((batch = { binding, runner, entities: [] }));
+    batch.entities.push(entity);
+    this.filling = entity;
+    for (const field of binding.shape.columns) {
+      if (field.read(entity) === undefined) continue;
+      this.watch(field.column);
+      this.presets.push(field);
+    }
+  }
+
+  filled(entity: object, column: Column): void {
+    if (entity !== this.filling) return;
+    const position = this.presets.findIndex((field) => field.column === column);
+    if (position >= 0) this.presets.splice(position, 1);
+  }
+
+  /** Runs before the user's `afterLoad` listeners, so that they find the work loaded. */
+  announce(announcer: QueryRunner): Promise<void> | undefined {
+    if (this.batches.length === 0) return undefined;
+    // A query that was given a runner may have been given a view of it, which tells whose turn it is.
+    let runner = announcer;
+    const eager = this.takeBatches().flatMap((batch) => {
+      const onLoad = purposeOf(batch.runner)?.onLoad;
+      if (onLoad) batch.entities.forEach(onLoad);
+      if (onLoad || !batch.binding.model.workchart?.eager) return [];
+      runner = batch.runner ?? announcer;
+      return batch.entities;
+    });
+    return eager.length > 0 ? loadWork(this.store, runner, eager) : undefined;
+  }
+
+  /** With `relationLoadStrategy: 'query'`, relations arrive after the announcement. */
+  noteRelations(entities: readonly object[]): void {
+    const visited = new Set(entities);
+    for (const entity of visited) {
+      const metadata = this.store.dataSource.entityMetadatasMap.get(entity.constructor);
+      const seen = peekMemory(entity)?.seen as unknown[] | undefined;
+      for (const field of metadata ? this.store.catalog.shapeOf(metadata).relations : []) {
+        if (seen) seen[field.slot] ??= field.print(entity);
+        for (const related of [field.read(entity)].flat())
+          if (typeof related === 'object' && related) visited.add(related);
+      }
+    }
+  }
+
+  private finishFilling(): void {
+    const { filling, presets } = this;
+    this.filling = undefined;
+    if (!filling || presets.length === 0) return;
+    memoryOf(filling).unloaded = new Map(
+      presets.map((field) => [field.column.propertyPath, field.read(filling)]),
+    );
+    this.presets = [];
+  }
+
+  private takeBatches(): Batch[] {
+    this.finishFilling();
+    const { batches } = this;
+    this.batches = [];
+    for (const { binding, entities } of batches) {
+      const { model, shape } = binding;
+      for (const entity of entities) {
+        const memory = memoryOf(entity, model);
+        const seen = shape.snapshot(entity);
+        memory.seen = seen;
+        if (model.workchart) memory.tasks = undefined;
+        for (const chart of model.charts) {
+          if (seen[binding.stateField(chart).slot] !== undefined) continue;
+          memory.unloaded = new Map(memory.unloaded).set(chart.stateColumn, undefined);
+        }
+      }
+    }
+    return batches;
+  }
+}

@@ -1,0 +1,77 @@
+import {
+  type ColumnOptions,
+  type FindOptionsWhere,
+  getMetadataArgsStorage,
+  Raw,
+  type ValueTransformer,
+} from 'typeorm';
+import { InvalidState } from '../../errors';
+import { type Chart, stateNames } from '../../flowchart/chart';
+import type { AnyClass, Charted, ChartNameOf, ChartStateOf, StateOf } from '../../flowchart/names';
+import { modelOf } from '../../mixin/model';
+import type { Store } from '../store';
+
+type ColumnFacts = Pick<ColumnOptions, 'type' | 'transformer'> & { readonly enum?: unknown };
+
+let conditions = 0;
+
+/** A `where` is often built at the top of a module, before any data source is connected. */
+function columnOf(type: AnyClass, chart: Chart): ColumnFacts {
+  const [store] = modelOf(type).connections as Store[];
+  if (store) return store.catalog.require(type).stateField(chart).column;
+  const declared = getMetadataArgsStorage().columns.findLast(
+    ({ target, propertyName }) =>
+      propertyName === chart.stateColumn &&
+      typeof target === 'function' &&
+      (target === type || type.prototype instanceof target),
+  );
+  return declared?.options ?? {};
+}
+
+/** Compared with an enum or a number, `''` is an error on PostgreSQL and equals 0 on MySQL. */
+function mayBeEmpty({ type, enum: values }: ColumnFacts): boolean {
+  return values === undefined && (type === String || /char|text/.test(typeof type === 'string' ? type : ''));
+}
+
+/**
+ * A `where` for `find` and query builders. The starting state includes null and `''`.
+ *
+ * @example
+ * await Order.find({ where: { ...inState(Order, 'open', 'closed'), customerId } });
+ * await Order.countBy(inState(Order, { chart: 'payment' }, 'paid'));
+ */
+export function inState<T extends Charted>(
+  type: AnyClass<T>,
+  ...states: NoInfer<StateOf<T>>[]
+): FindOptionsWhere<T>;
+export function inState<T extends Charted, C extends ChartNameOf<T>>(
+  type: AnyClass<T>,
+  options: { readonly chart: C },
+  ...states: NoInfer<ChartStateOf<T, C>>[]
+): FindOptionsWhere<T>;
+export function inState<T extends Charted, C extends ChartNameOf<T>>(
+  type: AnyClass<T>,
+  ...statesAndOptions: [...NoInfer<ChartStateOf<T, C>>[], { readonly chart: C }]
+): FindOptionsWhere<T>;
+export function inState(type: AnyClass, ...args: unknown[]): object {
+  const isOptions = (value: unknown): value is { chart?: string } =>
+    typeof value === 'object' && value !== null && !Array.isArray(value);
+  const chart = modelOf(type).chart(args.find(isOptions)?.chart);
+  const declared: unknown[] = stateNames(chart);
+  const states = args.filter((value) => !isOptions(value)).flat();
+  for (const state of states) {
+    if (!declared.includes(state))
+      throw new InvalidState(chart.className, state, stateNames(chart), 'inState() got');
+  }
+  const column = columnOf(type, chart);
+  const transformers: ValueTransformer[] = [column.transformer ?? []].flat();
+  const values = states.map((state) => transformers.reduce((value, step): unknown => step.to(value), state));
+  const hasInit = states.includes(chart.init.name);
+  if (hasInit && mayBeEmpty(column)) values.push('');
+  const name = `flowchartStates${++conditions}`;
+  const test = (alias: string): string => `${alias} IN (:...${name})${hasInit ? ` OR ${alias} IS NULL` : ''}`;
+  return {
+    [chart.stateColumn]:
+      values.length > 0 ? Raw((alias) => `(${test(alias)})`, { [name]: values }) : Raw(() => '1 = 0'),
+  };
+}

@@ -1,0 +1,59 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { RelationField, RowShape, Snapshot } from './row-shape';
+import { copyValue } from './values';
+
+function maskList(field: RelationField, entity: object, before: unknown[], stored: object): void {
+  const held = new Map(
+    ((field.read(entity) ?? []) as unknown[]).map((related) => [field.keyOf(related), related]),
+  );
+  const known = new Set(before);
+  const inDatabase = new Map(
+    ((field.read(stored) ?? []) as unknown[]).map((related) => [field.keyOf(related), related]),
+  );
+  // A rival's additions are hidden, so they stay; its removals are put back, so they are not added again.
+  const visible = [...inDatabase].filter(([key]) => known.has(key) || held.has(key));
+  const removed = [...held].filter(([key]) => known.has(key) && !inDatabase.has(key));
+  field.write(
+    stored,
+    [...visible, ...removed].map(([, related]) => related),
+  );
+}
+
+function maskRelation(field: RelationField, entity: object, seen: Snapshot, stored: object): void {
+  const value = field.read(entity);
+  const before = seen[field.slot];
+  if (value === undefined) {
+    if (field.read(stored) !== undefined) field.write(stored, undefined);
+  } else if (field.many) {
+    if (Array.isArray(before)) maskList(field, entity, before, stored);
+  } else if (!field.changed(entity, seen) && field.print(stored) !== before) {
+    const isOwned = field.relation.isOwning && typeof value === 'object' && value !== null;
+    field.write(stored, isOwned ? field.relation.getRelationIdMap(value) : value);
+  }
+}
+
+/**
+ * TypeORM writes whatever differs from the row that it has just read, so a stale copy would put old values
+ * back. This makes that row agree with the copy wherever the copy changed nothing.
+ */
+export function maskUnchanged(shape: RowShape, entity: object, seen: Snapshot, stored: object): void {
+  for (const field of shape.columns) {
+    const value = field.read(entity);
+    if (
+      value === undefined ||
+      field.changed(entity, seen) ||
+      Object.is(field.print(stored), seen[field.slot])
+    )
+      continue;
+    // TypeORM compares what a transformer makes, which for a cipher always differs; so the copy catches up instead.
+    const current = field.column.transformer && !repeats(field, entity) ? field.read(stored) : undefined;
+    if (current === undefined) field.set(stored, copyValue(value));
+    else field.set(entity, current);
+  }
+  for (const field of shape.relations) maskRelation(field, entity, seen, stored);
+}
+
+function repeats({ column }: RowShape['columns'][number], entity: object): boolean {
+  const once = (): unknown => column.getEntityValue(entity, true);
+  return isDeepStrictEqual(once(), once());
+}

@@ -1,0 +1,130 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
+import { type Column, Property, type Relation } from './column';
+import { RowKey } from './row-key';
+import { fingerprint } from './values';
+
+/**
+ * What an instance held at one moment: a fingerprint for each column, then for each relation. One more slot
+ * holds the last version that the copy saw whole, when its own is newer than that.
+ */
+export type Snapshot = readonly unknown[];
+
+export class ColumnField extends Property {
+  constructor(
+    readonly column: Column,
+    readonly slot: number,
+  ) {
+    super(column, column.propertyName);
+  }
+
+  print(entity: object): unknown {
+    return fingerprint(this.column, this.read(entity));
+  }
+
+  /** Creates embedded objects on the way. */
+  set(entity: object, value: unknown): void {
+    if (value === undefined) this.write(entity, value);
+    else this.column.setEntityValue(entity, value);
+  }
+
+  /** A function is SQL, to be run on each save. */
+  changed(entity: object, seen: Snapshot): boolean {
+    const print = this.print(entity);
+    return print !== undefined && (typeof print === 'function' || !Object.is(print, seen[this.slot]));
+  }
+}
+
+export class RelationField extends Property {
+  readonly many: boolean;
+
+  constructor(
+    readonly relation: Relation,
+    readonly slot: number,
+    private readonly key: RowKey,
+  ) {
+    super(relation, relation.isLazy ? `__${relation.propertyName}__` : relation.propertyName);
+    this.many = relation.isOneToMany || relation.isManyToMany;
+  }
+
+  /** An entity with no key equals nothing, itself included. */
+  keyOf(related: unknown): unknown {
+    if (typeof related === 'object' && related !== null) return this.key.of(related) ?? Number.NaN;
+    return typeof related === 'number' ? String(related) : related;
+  }
+
+  print(entity: object): unknown {
+    const value = this.read(entity);
+    return Array.isArray(value) ? value.map((related) => this.keyOf(related)) : this.keyOf(value);
+  }
+
+  changed(entity: object, seen: Snapshot): boolean {
+    const now = this.print(entity);
+    const before = seen[this.slot];
+    if (!Array.isArray(now) || !Array.isArray(before)) return now !== undefined && now !== before;
+    return now.length !== before.length || now.some((key, position) => key !== before[position]);
+  }
+}
+
+/** The columns and relations of one entity class, ready for quick reading. */
+export class RowShape {
+  readonly key: RowKey;
+  readonly columns: readonly ColumnField[];
+  readonly relations: readonly RelationField[];
+  readonly version: ColumnField | undefined;
+  /** The slot of a snapshot's last whole version. */
+  readonly staleVersionSlot: number;
+  private readonly keyFields: readonly (ColumnField | RelationField)[];
+
+  constructor(
+    dataSource: DataSource,
+    readonly metadata: EntityMetadata,
+  ) {
+    this.key = new RowKey(dataSource, metadata);
+    // A join column that shares its relation's property is that relation.
+    const columns = metadata.columns.filter(
+      (column) => !column.isVirtual && column.propertyPath !== column.relationMetadata?.propertyPath,
+    );
+    this.columns = columns.map((column, slot) => new ColumnField(column, slot));
+    this.relations = metadata.relations.map(
+      (relation, position) =>
+        new RelationField(
+          relation,
+          columns.length + position,
+          new RowKey(dataSource, relation.inverseEntityMetadata),
+        ),
+    );
+    this.version = this.columns.find(({ column }) => column.isVersion);
+    this.staleVersionSlot = columns.length + this.relations.length;
+    this.keyFields = [
+      ...this.columns.filter(({ column }) => column.isPrimary),
+      ...this.relations.filter(({ relation }) => relation.joinColumns.some(({ isPrimary }) => isPrimary)),
+    ];
+  }
+
+  field(propertyPath: string): ColumnField | undefined {
+    return this.columns.find(({ column }) => column.propertyPath === propertyPath);
+  }
+
+  snapshot(entity: object): unknown[] {
+    const { columns, relations } = this;
+    const snapshot = new Array<unknown>(this.staleVersionSlot);
+    for (const field of columns) snapshot[field.slot] = field.print(entity);
+    for (const field of relations) snapshot[field.slot] = field.print(entity);
+    return snapshot;
+  }
+
+  /** False once the key is another or is gone, as when a loaded entity is copied by clearing its id. */
+  isSameRow(entity: object, seen: Snapshot): boolean {
+    return this.keyFields.every((field) => {
+      const before = seen[field.slot];
+      return (
+        Object.is(field.print(entity), before) || (before === undefined && field instanceof RelationField)
+      );
+    });
+  }
+
+  hasChanges(entity: object, seen: Snapshot): boolean {
+    const changed = (field: ColumnField | RelationField): boolean => field.changed(entity, seen);
+    return this.columns.some(changed) || this.relations.some(changed);
+  }
+}

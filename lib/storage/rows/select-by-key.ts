@@ -1,0 +1,37 @@
+import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { chunksOf } from '../tables/chunks';
+import type { RowShape } from './row-shape';
+
+/** A query for the rows of the given entities or stubs, soft-deleted ones included. */
+export function queryByKey(
+  manager: EntityManager,
+  { metadata, key }: RowShape,
+  entities: readonly object[],
+): SelectQueryBuilder<ObjectLiteral> {
+  const query = manager.createQueryBuilder(metadata.target, 'subject').withDeleted();
+  const values = entities.flatMap((entity) => key.parameters(entity));
+  const name = ({ databaseName }: { databaseName: string }): string =>
+    `${query.escape('subject')}.${query.escape(databaseName)}`;
+  if (key.columns.length === 1)
+    return query.where(`${key.columns.map(name).join('')} IN (:...keys)`, { keys: values });
+  const parameters = Object.fromEntries(values.map((value, position) => [`key${position}`, value]));
+  return query.where(
+    key.condition(entities.length, name, (position) => `:key${position}`),
+    parameters,
+  );
+}
+
+/** Entities by key, with their eager relations. A key with no row is missing from the result. */
+export async function selectByKey(
+  manager: EntityManager,
+  shape: RowShape,
+  keys: Iterable<string>,
+): Promise<Map<string, object>> {
+  const stubs = [...new Set(keys)].flatMap((key) => shape.key.stub(key) ?? []);
+  const found = new Map<string, object>();
+  for (const chunk of chunksOf(stubs, shape.key.batchSize)) {
+    const entities = await queryByKey(manager, shape, chunk).setFindOptions({}).getMany();
+    for (const entity of entities) found.set(shape.key.stored(entity), entity);
+  }
+  return found;
+}

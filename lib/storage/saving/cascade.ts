@@ -1,0 +1,74 @@
+import type { EntityMetadata } from 'typeorm';
+import type { Catalog } from '../catalog';
+import type { Relation } from '../rows/column';
+import type { RowShape } from '../rows/row-shape';
+
+export type Mode = 'save' | 'remove' | 'softRemove' | 'recover';
+
+/** An entity that a call of TypeORM's will look at. */
+export interface Reached {
+  readonly entity: object;
+  readonly shape: RowShape;
+  mayInsert: boolean;
+  mayUpdate: boolean;
+}
+
+const CASCADES: Record<Mode, (relation: Relation) => boolean> = {
+  save: (relation) => relation.isCascadeInsert || relation.isCascadeUpdate,
+  remove: (relation) => relation.isCascadeRemove,
+  softRemove: (relation) => relation.isCascadeSoftRemove,
+  recover: (relation) => relation.isCascadeRecover,
+};
+
+/** Names a row among those of every table; undefined for an entity with no key yet. */
+export function rowName({ metadata, key }: RowShape, entity: object): string | undefined {
+  const id = key.of(entity);
+  return id === undefined ? undefined : `${metadata.tablePath}\0${id}`;
+}
+
+/** The given entities and those that they cascade to. As in TypeORM, only the first copy of a row counts. */
+export function reachedBy(
+  catalog: Catalog,
+  mode: Mode,
+  roots: readonly (readonly [object, EntityMetadata])[],
+): Reached[] {
+  const known = new Map<unknown, Reached>();
+  const reached: Reached[] = [];
+  const add = (
+    entity: object,
+    metadata: EntityMetadata,
+    mayInsert: boolean,
+    mayUpdate: boolean,
+  ): Reached | undefined => {
+    const shape = catalog.shapeOf(metadata);
+    const name = rowName(shape, entity) ?? entity;
+    const earlier = known.get(name);
+    if (earlier) {
+      earlier.mayInsert ||= mayInsert;
+      earlier.mayUpdate ||= mayUpdate;
+      return undefined;
+    }
+    const entry = { entity, shape, mayInsert, mayUpdate };
+    known.set(name, entry);
+    reached.push(entry);
+    return entry;
+  };
+  const follow = ({ entity, shape: { metadata } }: Reached): void => {
+    const relations = metadata.relations.filter(CASCADES[mode]);
+    for (const [relation, related, relatedMetadata] of metadata.extractRelationValuesFromEntity(
+      entity,
+      relations,
+    )) {
+      if (typeof related !== 'object' || related === null) continue;
+      const entry = add(
+        related as object,
+        relatedMetadata,
+        relation.isCascadeInsert,
+        relation.isCascadeUpdate,
+      );
+      if (entry) follow(entry);
+    }
+  };
+  roots.flatMap(([entity, metadata]) => add(entity, metadata, true, true) ?? []).forEach(follow);
+  return reached;
+}

@@ -1,0 +1,78 @@
+import { StaleState } from '../../errors';
+import { type Chart, stateOfValue } from '../../flowchart/chart';
+import { Move } from '../../flowchart/move';
+import type { State } from '../../flowchart/names';
+import type { Memory } from '../../mixin/memory';
+import type { Binding } from '../binding';
+import type { Snapshot } from '../rows/row-shape';
+import type { LockedRow } from '../rows/row-sql';
+
+/** An instance, with the row as it last saw it; `seen` is undefined for one that was never loaded or saved. */
+export interface Copy {
+  readonly binding: Binding;
+  readonly entity: object;
+  readonly memory: Memory;
+  readonly seen: Snapshot | undefined;
+}
+
+/** Whether saving the copy would write the chart's column. */
+export function setsState({ binding, entity, seen }: Copy, chart: Chart): boolean {
+  const field = binding.stateField(chart);
+  return seen ? field.changed(entity, seen) : field.read(entity) !== undefined;
+}
+
+/** Undefined where the copy never saw the stored state. */
+function seenState({ binding, memory, seen }: Copy, chart: Chart): State | undefined {
+  if (!seen || memory.unloaded?.has(chart.stateColumn)) return undefined;
+  return stateOfValue(chart, seen[binding.stateField(chart).slot]);
+}
+
+/** The version that a move must find: one set by hand, else the last that the copy saw whole. */
+export function expectedVersion({ binding: { shape }, entity, memory, seen }: Copy): unknown {
+  const { version, staleVersionSlot } = shape;
+  if (!version) return undefined;
+  if (!seen || version.changed(entity, seen)) return version.read(entity) ?? undefined;
+  return memory.unloaded?.has(version.column.propertyPath)
+    ? undefined
+    : (seen[staleVersionSlot] ?? seen[version.slot]);
+}
+
+export function isSameVersion(expected: unknown, actual: unknown): boolean {
+  return expected === undefined || Number(expected) === Number(actual);
+}
+
+/**
+ * The compare of compare-and-swap. It covers each chart that the copy moves or assigns work under, so charts
+ * do not stand in each other's way. `wanted` is the version to find, and `acting` a chart whose move has not been made yet.
+ */
+export function compare(copy: Copy, row: LockedRow | null, wanted: unknown, acting?: Chart): void {
+  const { binding, entity, memory, seen } = copy;
+  const { charts, name } = binding.model;
+  if (!row && !seen) return;
+  const events = memory.unsavedEvents();
+  const { version } = binding.shape;
+  for (const chart of charts) {
+    const field = binding.stateField(chart);
+    const move = events.find(
+      (event): event is Move => event instanceof Move && Move.chartOf(event) === chart,
+    );
+    const assigns = events.some((event) => !(event instanceof Move) && event.delegate.chart === chart.name);
+    const actual = row && stateOfValue(chart, row[field.slot]);
+    const held = stateOfValue(chart, field.read(entity));
+    const byHand = setsState(copy, chart) && (seen !== undefined || held !== actual);
+    const moves = move !== undefined || chart === acting || byHand;
+    if (!moves && !assigns) continue;
+
+    const expected = seenState(copy, chart) ?? move?.from ?? (chart === acting ? held : actual);
+    if (!row || expected !== actual) throw new StaleState(name, expected, actual);
+    if (moves && version && !isSameVersion(wanted, row[version.slot])) {
+      throw new StaleState(
+        name,
+        expected,
+        actual,
+        ` at version ${Number(row[version.slot])}, not ${Number(wanted)}`,
+      );
+    }
+  }
+  if (!row && events.length > 0) throw new StaleState(name, null, null);
+}

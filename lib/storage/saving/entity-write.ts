@@ -1,0 +1,84 @@
+import { type Memory, memoryOf } from '../../mixin/memory';
+import type { Binding } from '../binding';
+import { checkpoint } from '../rows/checkpoint';
+import { maskUnchanged } from '../rows/mask';
+import type { Snapshot } from '../rows/row-shape';
+import type { LockedRow } from '../rows/row-sql';
+import type { Transaction } from '../transactions/transaction';
+import { type Copy, expectedVersion } from './compare';
+import type { Forced } from './plan-steps';
+
+/** One charted instance's part in one save. Making it sets the point that a rollback returns the instance to. */
+export class EntityWrite implements Copy {
+  readonly memory: Memory;
+  forced: Forced | undefined = undefined;
+  /** The instance as it was handed to TypeORM. */
+  before: Snapshot = [];
+  unsavedBefore: Memory['unsaved'] = undefined;
+  versionBefore: unknown = undefined;
+  /** Its row's guarded columns, as TypeORM read them with no lock; undefined if it found none. */
+  found: LockedRow | undefined = undefined;
+  private locked: LockedRow | null | undefined = undefined;
+  private seenWhenLocked: unknown;
+
+  constructor(
+    readonly transaction: Transaction,
+    readonly binding: Binding,
+    readonly entity: object,
+  ) {
+    this.memory = memoryOf(entity, binding.model);
+    transaction.onRollback(checkpoint(binding.shape, entity));
+  }
+
+  get seen(): Snapshot | undefined {
+    const seen = this.memory.seen as Snapshot | undefined;
+    return seen && this.binding.shape.isSameRow(this.entity, seen) ? seen : undefined;
+  }
+
+  /** Null if there is no such row. Undefined until it is locked, and again if a hook's cascade has saved it since. */
+  get row(): LockedRow | null | undefined {
+    return this.memory.seen === this.seenWhenLocked ? this.locked : undefined;
+  }
+
+  set row(row: LockedRow | null) {
+    this.locked = row;
+    this.seenWhenLocked = this.memory.seen;
+  }
+
+  /** The stored row from before this save, however it was read. */
+  get previousRow(): LockedRow | undefined {
+    return this.locked ?? this.found;
+  }
+
+  /** A copy that a cascade merely passes through takes no lock. */
+  get isUntouched(): boolean {
+    const { seen } = this;
+    return (
+      seen !== undefined &&
+      !this.memory.unsaved &&
+      !this.forced &&
+      !this.binding.shape.hasChanges(this.entity, seen)
+    );
+  }
+
+  /** Notes the instance as it is about to be written. */
+  mark(): void {
+    this.before = this.binding.shape.snapshot(this.entity);
+    this.unsavedBefore = this.memory.unsaved;
+    this.versionBefore = expectedVersion(this);
+  }
+
+  /** Takes the entity that TypeORM has just read in order to find what to write. */
+  meet(stored: object): void {
+    const { binding, entity, seen, locked } = this;
+    const found: unknown[] = [];
+    for (const field of binding.guarded) {
+      found[field.slot] = field.read(stored);
+      // In a caller's transaction on MySQL, that read may be older than the lock.
+      if (locked) field.set(stored, locked[field.slot]);
+    }
+    this.found = found;
+    memoryOf(stored).tasks = this.memory.storedTasks;
+    if (seen) maskUnchanged(binding.shape, entity, seen, stored);
+  }
+}

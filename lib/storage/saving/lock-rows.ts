@@ -1,0 +1,51 @@
+import type { QueryRunner } from 'typeorm';
+import type { Binding } from '../binding';
+import { selectRows } from '../rows/row-sql';
+import type { Store } from '../store';
+import { groupBy } from '../tables/chunks';
+import type { EntityWrite } from './entity-write';
+
+async function lockGroup(
+  store: Store,
+  runner: QueryRunner,
+  binding: Binding,
+  writes: readonly EntityWrite[],
+): Promise<void> {
+  const read = async (some: readonly EntityWrite[], lock: string): Promise<void> => {
+    const rows = await selectRows(
+      store,
+      runner,
+      binding,
+      some.map(({ entity }) => entity),
+      binding.guarded,
+      lock,
+    );
+    some.forEach((write, position) => (write.row = rows[position] ?? null));
+  };
+  // Locking a key that has no row would lock the gap that other inserts need, so MySQL first looks.
+  const unsure = store.dialect.readsFromSnapshot ? writes.filter(({ seen }) => !seen) : [];
+  if (unsure.length > 0) await read(unsure, '');
+  const present = writes.filter(({ row }) => row !== null);
+  if (present.length > 0) await read(present, store.dialect.forUpdate);
+}
+
+/** Locks the rows that are not locked yet, and reads their guarded columns. It joins no other table. */
+export async function lockRows(
+  store: Store,
+  runner: QueryRunner,
+  writes: readonly EntityWrite[],
+): Promise<void> {
+  const wanted = writes.filter((write) => {
+    if (write.row !== undefined) return false;
+    if (write.binding.shape.key.of(write.entity) !== undefined) return true;
+    // A loaded entity with no key was selected without it, and saving it would insert a twin.
+    if (write.seen && (write.memory.unsaved || write.memory.firing))
+      write.binding.shape.key.stored(write.entity);
+    write.row = null;
+    return false;
+  });
+  const groups = [...groupBy(wanted, ({ binding }) => binding)].sort(([left], [right]) =>
+    left.key < right.key ? -1 : 1,
+  );
+  for (const [binding, group] of groups) await lockGroup(store, runner, binding, group);
+}

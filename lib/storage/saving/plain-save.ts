@@ -1,0 +1,101 @@
+import type { EntityManager, EntityMetadata, EntityTarget } from 'typeorm';
+import { peekMemory } from '../../mixin/memory';
+import type { Store } from '../store';
+import { type Mode, reachedBy, rowName } from './cascade';
+import { persist } from './persist';
+import { persistRemoval } from './removal';
+
+/** One of a manager's methods that write entities, from before it was wrapped. */
+export type NativeMethod = (this: EntityManager, ...args: unknown[]) => Promise<unknown>;
+
+type Root = readonly [object, EntityMetadata];
+
+function isTarget(value: unknown): value is EntityTarget<object> {
+  const mark = (value as Record<string, unknown> | null | undefined)?.['@instanceof'];
+  return typeof value === 'function' || typeof value === 'string' || mark === Symbol.for('EntitySchema');
+}
+
+/** Undefined for arguments that TypeORM will refuse in its own words. */
+function rootsOf(
+  { dataSource }: Store,
+  target: EntityTarget<object> | undefined,
+  entities: unknown[],
+): Root[] | undefined {
+  const roots: Root[] = [];
+  for (const entity of entities) {
+    if (typeof entity !== 'object' || entity === null) return undefined;
+    const type = target ?? entity.constructor;
+    if (!dataSource.hasMetadata(type)) return undefined;
+    roots.push([entity, dataSource.getMetadata(type).findInheritanceMetadata(entity)]);
+  }
+  return roots;
+}
+
+/** Two copies of one row are saved one after the other, so that the second meets the first's change. */
+function inRounds(store: Store, roots: readonly Root[]): Root[][] {
+  if (roots.length === 1) return [[...roots]];
+  const rounds: Root[][] = [];
+  const copies = new Map<unknown, number>();
+  for (const root of roots) {
+    const [entity, metadata] = root;
+    const name =
+      (store.catalog.find(metadata.target) && rowName(store.catalog.shapeOf(metadata), entity)) ?? entity;
+    const round = copies.get(name) ?? 0;
+    copies.set(name, round + 1);
+    (rounds[round] ??= []).push(root);
+  }
+  return rounds;
+}
+
+/** What a manager's `save`, `remove`, `softRemove` and `recover` do on a connected data source. */
+export async function writeEntities(
+  store: Store,
+  mode: Mode,
+  manager: EntityManager,
+  method: NativeMethod,
+  args: unknown[],
+): Promise<unknown> {
+  const target = args.length > 1 && isTarget(args[0]) ? args[0] : undefined;
+  const [given, options] = target ? args.slice(1) : args;
+  const call = (on: EntityManager, entities: unknown): Promise<unknown> =>
+    target ? method.call(on, target, entities, options) : method.call(on, entities, options);
+
+  let roots = rootsOf(store, target, Array.isArray(given) ? given : [given]);
+  const mayReach = roots?.some(([, metadata]) => store.catalog.reachesChart(metadata));
+  const looked = roots && mayReach ? reachedBy(store.catalog, mode, roots) : [];
+  const charted = looked.flatMap(({ shape }) => store.catalog.find(shape.metadata.target) ?? []);
+  if (!roots || charted.length === 0) {
+    return await store.transactions.inTurn(manager, () => method.apply(manager, args));
+  }
+
+  if (mode === 'save') {
+    // A hook's save of its own entity folds into the move.
+    roots = roots.filter(([entity, metadata]) => {
+      const firing = peekMemory(entity)?.firing;
+      if (firing?.folds() !== true) return true;
+      firing.foldedSave = () =>
+        writeEntities(store, mode, manager, method, [metadata.target, entity, options]);
+      return false;
+    });
+  }
+  const rounds = inRounds(store, roots);
+  if (rounds.length === 0) return given;
+  const freshReads = charted.some((binding) => store.hasFollowers(binding));
+  await store.transactions.run(
+    async (transaction) => {
+      for (const round of rounds) {
+        const reached = reachedBy(store.catalog, mode, round);
+        const native = (on: EntityManager): Promise<unknown> =>
+          call(
+            on,
+            round.map(([entity]) => entity),
+          );
+        if (mode === 'save')
+          await persist(store, transaction, reached, native, { direct: options === undefined });
+        else await persistRemoval(store, transaction, mode, reached, native);
+      }
+    },
+    { manager, freshReads },
+  );
+  return given;
+}

@@ -1,0 +1,52 @@
+import { WorkNotOpen } from '../../errors';
+import { memoryOf } from '../../mixin/memory';
+import type { Change, Subject } from '../change';
+import type { LockedRow } from '../rows/row-sql';
+import type { Store } from '../store';
+import { adoptTasks } from '../work/load-work';
+import { writeMirrors } from '../work/mirrors';
+import { WorkBook } from '../work/work-book';
+import { isMove, type Step } from './plan-steps';
+
+/** Stores a book's changes, and brings the instance and its mirror columns up to date. */
+export async function closeBook(store: Store, book: WorkBook, row: LockedRow | undefined): Promise<void> {
+  const changed = await book.write();
+  if (changed) await writeMirrors(store, book.subject, row, changed);
+  adoptTasks(book.subject.entity, book.ledger.tasks);
+}
+
+/** Plays moves and assignments on the stored work. `row` is undefined for an insert. */
+export async function recordWork(
+  store: Store,
+  subject: Subject,
+  steps: readonly Step[],
+  row: LockedRow | undefined,
+  deleted: boolean,
+): Promise<void> {
+  const { workchart } = subject.binding.model;
+  if (!workchart) return;
+  const closing = steps.some((step) => isMove(step) && step.to.final);
+  if (row && !closing && !steps.some((step) => !isMove(step) || workchart.followsState)) return;
+
+  const seen = row && memoryOf(subject.entity).storedTasks;
+  const book = await WorkBook.open(store, subject, { inserted: !row, closing });
+  for (const step of steps) {
+    if (isMove(step)) {
+      if (!deleted) book.ledger.follow(step.chart, step.from, step.to);
+    } else if (deleted) {
+      throw new WorkNotOpen(
+        `This ${workchart.className} is soft-removed, so it takes no work. Recover it first.`,
+      );
+    } else {
+      if (seen) book.checkOwner(step.delegate.name, seen);
+      book.ledger.assign(step);
+    }
+  }
+  await closeBook(store, book, row);
+}
+
+export async function tellExtensions(store: Store, change: Change): Promise<void> {
+  for (const extension of store.extensions) {
+    if (extension.follows?.(change.binding)) await extension.afterChange?.(change);
+  }
+}

@@ -1,0 +1,36 @@
+import { tracingChannel } from 'node:diagnostics_channel';
+import type { Call } from '../../flowchart/transition';
+import type { Firing } from '../../mixin/firing';
+import type { Fields } from '../../mixin/memory';
+import type { Store } from '../store';
+import { fireAndSave } from './saving-form';
+
+/** What `tracingChannel('typeorm-flowchart:transition')` publishes. Its `result` says whether it moved. */
+export interface TransitionTrace {
+  readonly entity: object;
+  readonly className: string;
+  readonly chart: string | null;
+  readonly action: string;
+  readonly from: unknown;
+  readonly stateColumn: string;
+}
+
+const channel = tracingChannel<unknown, TransitionTrace>('typeorm-flowchart:transition');
+
+/** The saving form of an action. */
+export function saveTransition(store: Store, firing: Firing, call: Call): Promise<boolean> {
+  if (!channel.start.hasSubscribers && !channel.asyncEnd.hasSubscribers)
+    return fireAndSave(store, firing, call);
+  const { entity, action } = firing;
+  const { className, name, stateColumn, stateByValue } = action.chart;
+  const value = (entity as Fields)[stateColumn];
+  const trace = {
+    entity,
+    className,
+    chart: name || null,
+    action: action.name,
+    from: stateByValue.get(value)?.name ?? value,
+    stateColumn,
+  };
+  return channel.tracePromise(() => fireAndSave(store, firing, call), trace) as Promise<boolean>;
+}

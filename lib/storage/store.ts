@@ -1,0 +1,100 @@
+import type { DataSource, EntityManager, EntitySchema, QueryRunner } from 'typeorm';
+import { InvalidArgument, NotConnected } from '../errors';
+import type { FlowServices } from '../flowchart/transition';
+import { warnOf } from '../mixin/after-commit';
+import type { Connection } from '../mixin/model';
+import type { Clock } from '../time/clock';
+import type { Binding } from './binding';
+import { Catalog } from './catalog';
+import type { Dialect } from './dialects/dialect';
+import { dialectFor } from './dialects/dialect-for';
+import { Events } from './events';
+import type { Extension } from './extension';
+import { References } from './references';
+import { DEFAULT_SCRUB_KEYS, Scrubber } from './scrub';
+import { Table } from './tables/table';
+import type { Link } from './transactions/link';
+import { Transactions } from './transactions/transactions';
+
+export interface StoreOptions {
+  /** The source of every time that the library stores or compares. Default: the system's. */
+  readonly clock?: Clock;
+  /** The manager of the current transaction, for packages such as typeorm-transactional and nestjs-cls. */
+  readonly manager?: () => EntityManager | null | undefined;
+  /** Gets the errors that nobody awaits, such as an `afterCommit` hook's. Default: a process warning. */
+  readonly onError?: (error: unknown) => unknown;
+  /** What hooks find in `transition.services`. */
+  readonly services?: object;
+  /** Keys whose values are left out of stored inputs. A string matches any key that contains it. */
+  readonly scrubKeys?: readonly (string | RegExp)[];
+}
+
+/** The parts of one connected data source that every layer uses. */
+export class Store implements Connection {
+  readonly dialect: Dialect;
+  readonly clock: Clock;
+  readonly services: FlowServices;
+  readonly catalog: Catalog;
+  readonly references: References;
+  readonly transactions: Transactions;
+  readonly scrubber: Scrubber;
+  readonly events = new Events();
+  readonly extensions: Extension[] = [];
+  private readonly tables = new Map<unknown, Table<object>>();
+
+  constructor(
+    readonly dataSource: DataSource,
+    private readonly options: StoreOptions,
+    linkOf: (runner: QueryRunner) => Link,
+  ) {
+    this.dialect = dialectFor(dataSource.options.type);
+    this.clock = options.clock ?? ((): Date => new Date());
+    this.services = (options.services ?? {}) as FlowServices;
+    this.catalog = new Catalog(dataSource);
+    this.references = new References(dataSource, this.catalog);
+    this.scrubber = new Scrubber(options.scrubKeys ?? DEFAULT_SCRUB_KEYS);
+    const report = (error: unknown): void => this.report(error);
+    this.transactions = new Transactions({
+      dataSource,
+      dialect: this.dialect,
+      ambientManager: options.manager,
+      linkOf,
+      report,
+    });
+  }
+
+  /** A copy, as a test's clock may go on to change the Date that it gave. */
+  now(): Date {
+    const now = new Date(this.clock());
+    if (Number.isNaN(now.getTime()))
+      throw new InvalidArgument('The "clock" option must return a valid Date.');
+    return now;
+  }
+
+  table<Row extends object>(schema: EntitySchema<Row>): Table<Row> {
+    let table = this.tables.get(schema);
+    if (!table) {
+      if (!this.dataSource.hasMetadata(schema)) {
+        throw new NotConnected("The library's tables are not among the entities of this data source.");
+      }
+      this.tables.set(
+        schema,
+        (table = new Table(this.dataSource, this.dialect, this.dataSource.getMetadata(schema))),
+      );
+    }
+    return table as Table<Row>;
+  }
+
+  /** Whether a save of the class reads or writes more than its row and its history. */
+  hasFollowers(binding: Binding): boolean {
+    return (
+      binding.model.workchart !== undefined ||
+      this.extensions.some((extension) => extension.follows?.(binding))
+    );
+  }
+
+  /** Hands an error that nobody awaits to `onError`. It never throws. */
+  report(error: unknown): void {
+    new Promise((resolve) => resolve((this.options.onError ?? warnOf)(error))).catch(warnOf);
+  }
+}

@@ -1,0 +1,18 @@
+import type { EntitySchema } from 'typeorm';
+import { historySchema } from './history-table';
+import { jobTables } from './job-tables';
+import { runTables } from './run-tables';
+import { workTables } from './work-tables';
+
+/**
+ * The library's tables, as ordinary entities named `flowchart_*`.
+ *
+ * @example
+ * new DataSource({ type: 'postgres', entities: [Order, User, ...flowchartEntities] });
+ */
+export const flowchartEntities: readonly EntitySchema[] = [
+  historySchema,
+  ...workTables,
+  ...jobTables,
+  ...runTables,
+];

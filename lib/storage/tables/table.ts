@@ -1,0 +1,121 @@
+import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
+import type { Dialect } from '../dialects/dialect';
+import { chunksOf } from './chunks';
+
+/** Small enough for one packet, and for the statement caches of drivers. */
+const ROWS_PER_INSERT = 500;
+const CACHED_STATEMENTS = 500;
+
+export function escapedTable({ driver }: DataSource, metadata: EntityMetadata): string {
+  return metadata.tablePath
+    .split('.')
+    .map((part) => driver.escape(part))
+    .join('.');
+}
+
+/**
+ * Plain SQL on one of the library's tables, whatever the prefix, schema and naming strategy. In a statement,
+ * `{table}` is the table, `{property}` a column, `?` a parameter and `IN (...)` a list parameter. Values never
+ * go in the text.
+ *
+ * @example
+ * await table.select(runner, 'WHERE {subjectId} IN (...) AND {at} < ? ORDER BY {id}', [ids, now]);
+ */
+export class Table<Row extends object> {
+  readonly name: string;
+  private readonly names = new Map<string, string>();
+  private readonly statements = new Map<string, string>();
+  private readonly selection: string;
+  private readonly bigints: string[];
+
+  constructor(
+    dataSource: DataSource,
+    private readonly dialect: Dialect,
+    metadata: EntityMetadata,
+  ) {
+    const escape = (name: string): string => dataSource.driver.escape(name);
+    const { columns } = metadata;
+    this.name = escapedTable(dataSource, metadata);
+    this.names.set('table', this.name);
+    for (const column of columns) this.names.set(column.propertyName, escape(column.databaseName));
+    this.selection = columns
+      .map(({ type, databaseName, propertyName }) => {
+        const value = type === 'json' ? dialect.jsonText(escape(databaseName)) : escape(databaseName);
+        return `${value} AS ${escape(propertyName)}`;
+      })
+      .join(', ');
+    this.bigints = columns.filter(({ type }) => type === 'bigint').map(({ propertyName }) => propertyName);
+  }
+
+  /** Fills in this table's names only, for use inside a statement on another table. */
+  fragment(template: string): string {
+    return template.replace(/\{(\w+)\}/g, (_, property: string) => {
+      const name = this.names.get(property);
+      if (name === undefined) throw new Error(`${this.name} has no column ${property}.`);
+      return name;
+    });
+  }
+
+  /** Any statement. `records` are as the driver gives them: a count may be text. */
+  async run<Raw = Record<string, unknown>>(
+    runner: QueryRunner,
+    template: string,
+    parameters: readonly unknown[] = [],
+  ): Promise<{ records: Raw[]; affected?: number }> {
+    const values = parameters.map((value) =>
+      Array.isArray(value) ? this.dialect.listParameter(value) : (value ?? null),
+    );
+    return await runner.query(this.sql(template), values, true);
+  }
+
+  /** Whole rows. `rest` follows the FROM clause. */
+  async select(runner: QueryRunner, rest: string, parameters?: readonly unknown[]): Promise<Row[]> {
+    const { records } = await this.run(runner, `SELECT ${this.selection} FROM {table} ${rest}`, parameters);
+    for (const record of records) {
+      for (const property of this.bigints)
+        if (record[property] !== null) record[property] = Number(record[property]);
+    }
+    return records as Row[];
+  }
+
+  /** Every row has the keys of the first. */
+  async insert(runner: QueryRunner, rows: readonly Partial<Row>[]): Promise<void> {
+    const properties = Object.keys(rows[0] ?? {}) as (keyof Row & string)[];
+    const columns = properties.map((property) => `{${property}}`).join(', ');
+    const tuple = `(${properties.map(() => '?').join(', ')})`;
+    for (const chunk of chunksOf(rows, ROWS_PER_INSERT)) {
+      const values = chunk.flatMap((row) => properties.map((property) => row[property]));
+      await this.run(
+        runner,
+        `INSERT INTO {table} (${columns}) VALUES ${chunk.map(() => tuple).join(', ')}`,
+        values,
+      );
+    }
+  }
+
+  /** Resolves how many rows changed. Make sure that a value does: MySQL may not count a row left as it was. */
+  async update(
+    runner: QueryRunner,
+    changes: Partial<Row>,
+    where: string,
+    parameters: readonly unknown[],
+  ): Promise<number> {
+    const settings = Object.keys(changes).map((property) => `{${property}} = ?`);
+    const sql = `UPDATE {table} SET ${settings.join(', ')} WHERE ${where}`;
+    return (await this.run(runner, sql, [...Object.values(changes), ...parameters])).affected ?? 0;
+  }
+
+  async delete(runner: QueryRunner, where: string, parameters: readonly unknown[]): Promise<number> {
+    return (await this.run(runner, `DELETE FROM {table} WHERE ${where}`, parameters)).affected ?? 0;
+  }
+
+  private sql(template: string): string {
+    let sql = this.statements.get(template);
+    if (sql === undefined) {
+      sql = this.dialect.placeholders(this.fragment(template).replaceAll('IN (...)', this.dialect.inList));
+      if (this.statements.size >= CACHED_STATEMENTS) this.statements.clear();
+      this.statements.set(template, sql);
+    }
+    return sql;
+  }
+}

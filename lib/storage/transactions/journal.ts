@@ -1,0 +1,81 @@
+export type AfterCommit = () => unknown;
+
+interface Entry {
+  readonly undo?: () => void;
+  readonly afterCommit?: AfterCommit;
+}
+
+export type Control =
+  | { readonly verb: 'begin' | 'commit' | 'rollback' }
+  | { readonly verb: 'savepoint' | 'release' | 'rollbackTo'; readonly name: string };
+
+const CONTROL =
+  /^\s*(BEGIN|START\s+TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE)\b\s*(TO\s+)?(?:SAVEPOINT\s+)?["`]?(\w*)/i;
+
+/** What a statement does to the transaction, if anything. */
+export function controlOf(sql: string): Control | undefined {
+  const match = CONTROL.exec(sql);
+  if (!match) return undefined;
+  const verb = (match[1] as string).toLowerCase();
+  const name = (match[3] as string).toLowerCase();
+  if (verb === 'savepoint' || verb === 'release') return { verb, name };
+  if (verb === 'rollback') return match[2] ? { verb: 'rollbackTo', name } : { verb };
+  return { verb: verb === 'commit' ? verb : 'begin' };
+}
+
+/**
+ * What must happen in memory when one connection's transaction ends. It follows the statements themselves,
+ * since TypeORM's events do not tell a savepoint from a commit.
+ */
+export class Journal {
+  /** Hooks whose transaction has committed, for whoever ended it to run. */
+  due: AfterCommit[] = [];
+  private entries: Entry[] = [];
+  private savepoints: { name: string; start: number }[] = [];
+
+  constructor(public active: boolean) {}
+
+  get hasEntries(): boolean {
+    return this.entries.length > 0;
+  }
+
+  /** How many savepoints are open. */
+  get depth(): number {
+    return this.savepoints.length;
+  }
+
+  add(entry: Entry): void {
+    this.entries.push(entry);
+  }
+
+  takeDue(): AfterCommit[] {
+    const { due } = this;
+    if (due.length > 0) this.due = [];
+    return due;
+  }
+
+  apply(control: Control): void {
+    if ('name' in control) return this.applyToSavepoint(control.verb, control.name);
+    if (control.verb === 'rollback') this.undoTo(0);
+    for (const { afterCommit } of this.entries) if (afterCommit) this.due.push(afterCommit);
+    this.entries = [];
+    this.savepoints = [];
+    this.active = control.verb === 'begin';
+  }
+
+  undoTo(start: number): void {
+    while (this.entries.length > start) this.entries.pop()?.undo?.();
+  }
+
+  private applyToSavepoint(verb: 'savepoint' | 'release' | 'rollbackTo', name: string): void {
+    if (verb === 'savepoint') {
+      this.savepoints.push({ name, start: this.entries.length });
+      return;
+    }
+    const position = this.savepoints.findLastIndex((savepoint) => savepoint.name === name);
+    const savepoint = this.savepoints[position];
+    if (!savepoint) return;
+    if (verb === 'rollbackTo') this.undoTo(savepoint.start);
+    this.savepoints.length = verb === 'release' ? position : position + 1;
+  }
+}

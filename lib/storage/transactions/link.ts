@@ -1,0 +1,192 @@
+import type { QueryRunner } from 'typeorm';
+import { TransactionConflict } from '../../errors';
+import type { Dialect } from '../dialects/dialect';
+import { type Control, controlOf, Journal } from './journal';
+import { Scope } from './scope';
+import { Turns } from './turns';
+
+export type Isolation = Parameters<QueryRunner['startTransaction']>[0];
+
+/** A query runner's own methods, from before they were wrapped. */
+export interface Originals {
+  query(sql: string, parameters?: unknown, structured?: boolean): Promise<unknown>;
+  startTransaction(isolation?: Isolation): Promise<void>;
+  commitTransaction(): Promise<void>;
+  rollbackTransaction(): Promise<void>;
+}
+
+interface Counters {
+  isTransactionActive: boolean;
+  transactionDepth: number;
+}
+
+/** What the library knows of one connection: whose turn it is, and what its transaction has done. */
+export class Link {
+  readonly turns = new Turns();
+  readonly journal: Journal;
+  /** Its transaction's callback has ended, and the connection is on its way back to the pool. */
+  retired = false;
+  /** Plain reads in its transaction see what others have committed. */
+  freshReads: boolean;
+  /** The error with which the server gave up the transaction that TypeORM still thinks open. */
+  private lost: Error | undefined = undefined;
+  private sawError = false;
+
+  constructor(
+    readonly runner: QueryRunner,
+    private readonly dialect: Dialect,
+    readonly originals: Originals,
+  ) {
+    this.journal = new Journal(runner.isTransactionActive);
+    this.freshReads = !dialect.readsFromSnapshot;
+  }
+
+  /** Whether anything but the caller could be using the connection. */
+  get shared(): boolean {
+    return this.dialect.singleConnection || this.journal.active;
+  }
+
+  /** The scope that the caller works in. `viewed` is that of the manager it came through. */
+  scopeFor(viewed: Scope | undefined, from: Scope | undefined): Scope | undefined {
+    for (let scope = from; scope; scope = scope.parent) {
+      // Other managers' statements do not begin a transaction that was put off.
+      const asleep = scope.begin && !scope.begun && scope !== viewed;
+      if (scope.open && scope.connection === this && !asleep) return scope;
+    }
+    return viewed?.open ? viewed : undefined;
+  }
+
+  /** Waits for the caller's turn. Call `give()` on the result. */
+  async takeTurn(scope: Scope | undefined, alone = true): Promise<Turns> {
+    const turns = scope?.turns ?? this.turns;
+    if (scope?.begin) await scope.wake();
+    const waiting = turns.take(alone);
+    if (waiting) await waiting;
+    return turns;
+  }
+
+  /** Runs `work` with the connection to itself. */
+  async exclusively<T>(viewed: Scope | undefined, work: () => Promise<T>): Promise<T> {
+    const parent = Scope.current();
+    const turns = await this.takeTurn(this.scopeFor(viewed, parent));
+    const scope = new Scope(this, parent);
+    try {
+      return await scope.run(work);
+    } finally {
+      scope.close();
+      await drain(scope);
+      turns.give();
+    }
+  }
+
+  /** Begins or ends a transaction by hand, after whatever was started before. */
+  control(viewed: Scope | undefined, work: () => Promise<void>): Promise<void> {
+    const isAlone =
+      !this.dialect.singleConnection &&
+      !viewed &&
+      (this.scopeFor(viewed, Scope.current()) ?? this).turns.idle;
+    return isAlone ? work() : this.exclusively(viewed, work);
+  }
+
+  /** Runs a statement in its turn. */
+  async query(
+    viewed: Scope | undefined,
+    sql: string,
+    parameters?: unknown,
+    structured?: boolean,
+  ): Promise<unknown> {
+    const turns =
+      this.shared || viewed ? await this.takeTurn(this.scopeFor(viewed, Scope.current()), false) : undefined;
+    try {
+      return await this.execute(sql, parameters, structured);
+    } finally {
+      turns?.give();
+    }
+  }
+
+  /** Runs a statement for a caller that has the turn. */
+  async execute(sql: string, parameters?: unknown, structured?: boolean): Promise<unknown> {
+    const control = this.runner.isTransactionActive ? controlOf(sql) : undefined;
+    if (this.lost && control?.verb !== 'rollback') throw this.lost;
+    try {
+      // PostgreSQL answers the COMMIT of an aborted transaction with a silent rollback; this statement fails instead.
+      if (control?.verb === 'commit' && this.sawError && this.journal.hasEntries)
+        await this.originals.query('SELECT 1');
+      const result = await this.originals.query(
+        control?.verb === 'begin' ? this.dialect.begin(sql) : sql,
+        parameters,
+        structured,
+      );
+      if (control) this.apply(control);
+      return result;
+    } catch (error) {
+      throw this.noteFailure(error as Error, control);
+    }
+  }
+
+  async start(isolation: Isolation): Promise<void> {
+    try {
+      await this.originals.startTransaction(isolation);
+    } catch (error) {
+      // TypeORM marks the transaction as open before it has begun.
+      this.counters.isTransactionActive = this.counters.transactionDepth > 0;
+      throw error;
+    }
+  }
+
+  async rollback(): Promise<void> {
+    const depth = this.counters.transactionDepth;
+    try {
+      await this.originals.rollbackTransaction();
+    } catch (error) {
+      // TypeORM keeps counting a level whose rollback failed, and would take the next commit for a savepoint's.
+      if (depth > 0 && this.counters.transactionDepth === depth && (this.lost || !this.journal.active)) {
+        this.counters.transactionDepth = depth - 1;
+        this.counters.isTransactionActive = depth > 1;
+      }
+      throw error;
+    }
+  }
+
+  /** A conflict as the typed error that says it can be retried. */
+  translate(error: unknown): unknown {
+    return this.dialect.isConflict(error) ? new TransactionConflict(error as Error) : error;
+  }
+
+  private get counters(): Counters {
+    return this.runner as unknown as Counters;
+  }
+
+  private apply(control: Control): void {
+    this.journal.apply(control);
+    if (this.journal.active) return;
+    this.lost = undefined;
+    this.sawError = false;
+    this.freshReads = !this.dialect.readsFromSnapshot;
+  }
+
+  private noteFailure(error: Error, control: Control | undefined): unknown {
+    const { journal, dialect } = this;
+    if (!journal.active) return error;
+    const reported = journal.hasEntries ? (this.translate(error) as Error) : error;
+    this.sawError = dialect.errorAbortsTransaction;
+    if (control?.verb === 'rollback') {
+      this.apply(control);
+    } else if (isOurs(control) || (journal.hasEntries && dialect.endsTransaction(error))) {
+      // Later statements would commit one by one, as if the earlier ones had not been rolled back.
+      this.lost = reported;
+      journal.undoTo(0);
+    }
+    return reported;
+  }
+}
+
+/** A failed rollback to a savepoint of TypeORM's or ours means that the transaction is gone. */
+function isOurs(control: Control | undefined): boolean {
+  return control?.verb === 'rollbackTo' && /^(typeorm|flowchart)_/.test(control.name);
+}
+
+/** Waits for what a closed scope started and did not await. */
+export function drain({ turns }: Scope): Promise<void> | undefined {
+  return turns.idle ? undefined : turns.take(true)?.then(() => turns.give());
+}

@@ -1,0 +1,47 @@
+import type { EntityManager, QueryRunner } from 'typeorm';
+import type { AfterCommit } from './journal';
+import type { Link } from './link';
+import type { Scope } from './scope';
+
+/** One all-or-nothing piece of work: a transaction of its own, or a savepoint in the caller's. */
+export class Transaction {
+  readonly runner: QueryRunner;
+  private leaving: (() => void)[] | undefined;
+
+  constructor(
+    readonly manager: EntityManager,
+    private readonly link: Link,
+    readonly scope: Scope,
+  ) {
+    this.runner = manager.queryRunner as QueryRunner;
+  }
+
+  /** False where a plain read may show rows as they were when the caller's transaction began. */
+  get freshReads(): boolean {
+    return this.link.freshReads;
+  }
+
+  /** Begins a lazy transaction. Call it before `onRollback` or `afterCommit`, if no statement has run yet. */
+  async begin(): Promise<void> {
+    await this.scope.wake();
+  }
+
+  /** Runs if this or any enclosing transaction or savepoint rolls back; the latest first. */
+  onRollback(undo: () => void): void {
+    this.link.journal.add({ undo });
+  }
+
+  /** Runs after the outermost commit. What it throws goes to `onError`. */
+  afterCommit(afterCommit: AfterCommit): void {
+    this.link.journal.add({ afterCommit });
+  }
+
+  /** Runs when this piece has ended, either way, and before any `afterCommit`. */
+  onLeave(callback: () => void): void {
+    (this.leaving ??= []).push(callback);
+  }
+
+  leave(): void {
+    for (const callback of this.leaving ?? []) callback();
+  }
+}

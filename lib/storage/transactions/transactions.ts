@@ -1,0 +1,124 @@
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import { InvalidArgument } from '../../errors';
+import type { Dialect } from '../dialects/dialect';
+import type { AfterCommit } from './journal';
+import type { Isolation, Link } from './link';
+import { Scope } from './scope';
+import type { Transaction } from './transaction';
+import { Unit, type UnitOptions } from './unit';
+import { purposeOf } from './view';
+
+export interface TransactionOptions {
+  /** The caller's `call.manager`. */
+  readonly manager?: EntityManager | undefined;
+  /** Begin only when the manager is first used, so that waiting holds no connection. It joins nothing. */
+  readonly lazy?: boolean;
+  /** False saves a statement on MySQL, where the work reads nothing that others may change. */
+  readonly freshReads?: boolean;
+}
+
+export interface TransactionsHost {
+  readonly dataSource: DataSource;
+  readonly dialect: Dialect;
+  /** The `manager` option. */
+  readonly ambientManager: (() => EntityManager | null | undefined) | undefined;
+  linkOf(runner: QueryRunner): Link;
+  report(error: unknown): void;
+}
+
+/** `connection` is the name that TypeORM 0.3 and 1 share. */
+export function dataSourceOf(manager: EntityManager): DataSource | undefined {
+  return (manager as { connection?: DataSource } | null)?.connection;
+}
+
+/** Finds the caller's transaction, or opens one, on one data source. */
+export class Transactions {
+  constructor(private readonly host: TransactionsHost) {}
+
+  /** The manager of the caller's transaction or query runner: the given one, the callback's, or the option's. */
+  joined(given?: EntityManager): EntityManager | undefined {
+    if (given && dataSourceOf(given) !== this.host.dataSource) {
+      throw new InvalidArgument(
+        '"manager" must be an EntityManager of the data source that this flow is connected to.',
+      );
+    }
+    if (given && this.isUsable(given)) return given;
+    for (let scope = Scope.current(); scope; scope = scope.parent) {
+      if (scope.open && scope.manager && dataSourceOf(scope.manager) === this.host.dataSource)
+        return scope.manager;
+    }
+    const ambient = this.host.ambientManager?.();
+    return ambient && dataSourceOf(ambient) === this.host.dataSource && this.isUsable(ambient)
+      ? ambient
+      : undefined;
+  }
+
+  /** All or nothing: in a savepoint of the caller's transaction if there is one. */
+  run<T>(work: (transaction: Transaction) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
+    const { dialect, dataSource } = this.host;
+    const { lazy, freshReads = true } = options;
+    // MySQL's default level hides a rival's commit, and locks the gaps that neighbours insert into.
+    const chosen = (dataSource.options as { isolationLevel?: Isolation }).isolationLevel;
+    const isolation = chosen ?? (freshReads && dialect.readsFromSnapshot ? 'READ COMMITTED' : undefined);
+    return this.runUnit(work, { joined: lazy ? undefined : this.joined(options.manager), isolation, lazy });
+  }
+
+  /** What `manager.transaction()` does on a connected data source. */
+  runForUser<T>(
+    manager: EntityManager,
+    isolation: Isolation,
+    work: (manager: EntityManager) => Promise<T>,
+  ): Promise<T> {
+    const joined = manager.queryRunner ? manager : undefined;
+    return this.runUnit((transaction) => work(transaction.manager), { joined, isolation, announced: true });
+  }
+
+  /** Statements that need no transaction of their own, but should see the caller's. */
+  async read<T>(work: (runner: QueryRunner) => Promise<T>, manager?: EntityManager): Promise<T> {
+    const joined = this.joined(manager)?.queryRunner;
+    const runner = joined ?? this.host.dataSource.createQueryRunner();
+    try {
+      return await work(runner);
+    } finally {
+      if (!joined) await runner.release();
+    }
+  }
+
+  /** Runs TypeORM's own `save` or `remove`, which is several statements, in its turn. */
+  inTurn<T>(manager: EntityManager, work: () => Promise<T>): Promise<T> {
+    const { dialect, dataSource } = this.host;
+    const runner =
+      manager.queryRunner ??
+      (dialect.singleConnection ? dataSource.driver.createQueryRunner('master') : undefined);
+    if (!runner) return work();
+    const link = this.host.linkOf(runner);
+    const viewed = purposeOf(runner)?.scope;
+    return link.shared || viewed ? link.exclusively(viewed, work) : work();
+  }
+
+  async runAfterCommit(hooks: readonly AfterCommit[]): Promise<void> {
+    for (const hook of hooks) {
+      try {
+        await hook();
+      } catch (error) {
+        this.host.report(error);
+      }
+    }
+  }
+
+  private isUsable({ queryRunner }: EntityManager): boolean {
+    if (!queryRunner || queryRunner.isReleased) return false;
+    return !this.host.linkOf(queryRunner).retired;
+  }
+
+  private async runUnit<T>(work: (transaction: Transaction) => Promise<T>, options: UnitOptions): Promise<T> {
+    const { dataSource } = this.host;
+    const link = this.host.linkOf(options.joined?.queryRunner ?? dataSource.createQueryRunner());
+    const unit = new Unit(dataSource, link, options);
+    try {
+      return await unit.run(work);
+    } finally {
+      if (unit.due.length > 0) await this.runAfterCommit(unit.due);
+    }
+  }
+}

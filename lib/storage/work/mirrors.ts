@@ -1,0 +1,81 @@
+import { InvalidDefinition } from '../../errors';
+import { memoryOf } from '../../mixin/memory';
+import { isCharted, modelOf } from '../../mixin/model';
+import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
+import type { Task } from '../../workchart/task';
+import { currentOwners } from '../../workchart/tree';
+import type { Binding, Mirror } from '../binding';
+import type { Subject } from '../change';
+import { rootOf } from '../rows/column';
+import type { Snapshot } from '../rows/row-shape';
+import { type LockedRow, updateRow } from '../rows/row-sql';
+import type { Store } from '../store';
+
+export function mirrorValue(
+  store: Store,
+  binding: Binding,
+  { side, isJson }: Mirror,
+  tasks: readonly Task[],
+): unknown {
+  const workchart = binding.model.workchart as CompiledWorkchart;
+  const idOf = (owner: object): unknown => {
+    const { type, id } = store.references.ofOwner(workchart.owners, owner);
+    return store.references.shapeOf(workchart.owners, type)?.metadata.getEntityIdMixedMap(owner) ?? id;
+  };
+  const entries = Object.entries(currentOwners(workchart, tasks)).map(([name, owners]) => {
+    const owner = owners?.[side];
+    return [name, owner ? idOf(owner) : null];
+  });
+  const json = JSON.stringify(Object.fromEntries(entries), (_key, value: unknown) =>
+    typeof value === 'bigint' ? String(value) : value,
+  );
+  return isJson ? JSON.parse(json) : json;
+}
+
+function isOurs({ metadata }: Binding, value: unknown): boolean {
+  if (value === null || value === undefined || value === '') return true;
+  let parsed: unknown = value;
+  try {
+    if (typeof value === 'string') parsed = JSON.parse(value);
+  } catch {
+    return false;
+  }
+  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) return false;
+  const root = rootOf(metadata);
+  const family = [root, ...root.childEntityMetadatas].map(({ target }) => target).filter(isCharted);
+  const keys = Object.keys(parsed);
+  // One known delegate is enough, so that a renamed one does not lock the row.
+  return (
+    keys.length === 0 ||
+    keys.some((key) => family.some((type) => modelOf(type).workchart?.delegates.has(key)))
+  );
+}
+
+/** Writes the current owners into the user's columns, with no new version. `row` is undefined for an insert. */
+export async function writeMirrors(
+  store: Store,
+  subject: Subject,
+  row: LockedRow | undefined,
+  tasks: readonly Task[],
+): Promise<void> {
+  const { binding, entity, transaction } = subject;
+  if (binding.mirrors.length === 0) return;
+  const changes = binding.mirrors.map((mirror) => {
+    const { field, side } = mirror;
+    if (isOurs(binding, field.read(entity)) && isOurs(binding, row?.[field.slot])) {
+      return [field, mirrorValue(store, binding, mirror, tasks)] as const;
+    }
+    throw new InvalidDefinition(
+      `${binding.model.name}.${field.column.propertyPath} holds a value that is not a mirror of its work owners, and it ` +
+        `will not be overwritten. If the column is your own, set "${side}Column" to false in @Workchart.`,
+    );
+  });
+  await updateRow(store, transaction.runner, binding, entity, changes);
+  const memory = memoryOf(entity);
+  const seen = memory.seen ? [...(memory.seen as Snapshot)] : undefined;
+  for (const [field, value] of changes) {
+    field.set(entity, value);
+    if (seen) seen[field.slot] = field.print(entity);
+  }
+  memory.seen = seen;
+}

@@ -1,0 +1,104 @@
+import { WorkTaken } from '../../errors';
+import { memoryOf } from '../../mixin/memory';
+import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
+import { Ledger } from '../../workchart/ledger';
+import { currentAssignment, isOpen, NO_TASKS, openTask, type Task } from '../../workchart/task';
+import type { Subject } from '../change';
+import { type Ref, sameRef } from '../references';
+import type { Store } from '../store';
+import { type WorkRow, workSchema } from '../tables/work-tables';
+import { currentRows } from './current-rows';
+import { readTasks } from './read-tasks';
+import { writeTasks } from './write-tasks';
+
+export interface OpenOptions {
+  /** The row was just inserted, so any work under its key is a predecessor's. */
+  readonly inserted?: boolean;
+  /** All open work is about to be finished, so none may be overlooked. */
+  readonly closing?: boolean;
+}
+
+const isSame = (task: Task | undefined, row: WorkRow): boolean =>
+  task?.id === row.id && task.revision === row.revision;
+
+/** The stored work of one locked entity. Change its `ledger`, then `write()`. */
+export class WorkBook {
+  readonly ledger: Ledger;
+  private readonly workchart: CompiledWorkchart;
+
+  private constructor(
+    private readonly store: Store,
+    readonly subject: Subject,
+    private readonly stored: readonly Task[],
+    private readonly lastPosition: number,
+  ) {
+    this.workchart = subject.binding.model.workchart as CompiledWorkchart;
+    this.ledger = new Ledger(this.workchart, subject.entity, stored, subject.at);
+  }
+
+  static async open(
+    store: Store,
+    subject: Subject,
+    { inserted, closing }: OpenOptions = {},
+  ): Promise<WorkBook> {
+    const known = (inserted ? undefined : memoryOf(subject.entity).storedTasks) ?? NO_TASKS;
+    const lacksKnown = (rows: readonly WorkRow[]): boolean =>
+      known.some((task) => !rows.some(({ id }) => id === task.id));
+    const { rows, lock } = await currentRows(
+      store,
+      subject,
+      (found) => !inserted && (closing === true || lacksKnown(found)),
+    );
+    const own = rows.filter(({ subjectId, removedAt }) => subjectId === subject.id && removedAt === null);
+    // The instance already holds the traces and owners, unless someone changed them.
+    const isKnown = own.length === known.length && own.every((row, position) => isSame(known[position], row));
+    const owners = subject.binding.model.workchart?.owners ?? [];
+    const tasks = isKnown
+      ? known
+      : await readTasks(store, subject.transaction.runner, own, () => owners, lock);
+    const lastPosition = rows.at(-1)?.position ?? 0;
+    const book = new WorkBook(store, subject, tasks, lastPosition);
+    if (!inserted || tasks.length === 0) return book;
+    await book.retire();
+    return new WorkBook(store, subject, NO_TASKS, lastPosition);
+  }
+
+  /** Refuses to go on if the task's owner is no longer the one in `seen`. */
+  checkOwner(delegate: string, seen: readonly Task[]): void {
+    const ownerIn = (tasks: readonly Task[]): Ref | null => {
+      const owner = currentAssignment(openTask(tasks, delegate))?.assignedTo;
+      return owner ? this.store.references.ofOwner(this.workchart.owners, owner) : null;
+    };
+    if (seen === this.stored || sameRef(ownerIn(seen), ownerIn(this.stored))) return;
+    const name = (ref: Ref | null): string => (ref ? `${ref.type} ${ref.id}` : 'nobody');
+    throw new WorkTaken(
+      `${this.workchart.className}.${delegate} was with ${name(ownerIn(seen))} when this copy saw it, ` +
+        `and is now with ${name(ownerIn(this.stored))}. Reload it and try again.`,
+    );
+  }
+
+  /** Stores what changed in the ledger. Resolves the tasks as they now stand, or undefined if none changed. */
+  async write(): Promise<readonly Task[] | undefined> {
+    const { store, subject, ledger } = this;
+    for (const extension of store.extensions) await extension.beforeWork?.(subject, ledger);
+    if (ledger.tasks === this.stored) return undefined;
+    const { tasks, written } = await writeTasks(store, subject, this.stored, ledger.tasks, this.lastPosition);
+    ledger.tasks = tasks;
+    for (const extension of store.extensions) await extension.afterWork?.(subject, written);
+    return tasks;
+  }
+
+  /** Cancels the work of a row that is gone, and keeps all of it from any later row with its key. */
+  async retire(): Promise<void> {
+    if (this.stored.length === 0) return;
+    if (this.stored.some(isOpen)) {
+      this.ledger.finishAll('cancelled');
+      await this.write();
+    }
+    const { transaction, at } = this.subject;
+    const ids = this.stored.map(({ id }) => id);
+    await this.store
+      .table(workSchema)
+      .update(transaction.runner, { removedAt: at.getTime() }, '{id} IN (...)', [ids]);
+  }
+}

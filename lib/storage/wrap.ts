@@ -1,0 +1,219 @@
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import { Hydration } from './hydration';
+import type { Column } from './rows/column';
+import { type NativeMethod, writeEntities } from './saving/plain-save';
+import { Store, type StoreOptions } from './store';
+import { type Isolation, Link, type Originals } from './transactions/link';
+import { purposeOf, realRunner } from './transactions/view';
+
+type Method = (this: never, ...args: never[]) => unknown;
+type Callback = (manager: EntityManager) => Promise<unknown>;
+
+/**
+ * Everything that the library wraps. Each wrapper is a property of one data source's own objects, never of a
+ * prototype. Those on short-lived objects are not tracked; they pass calls through once `undo()` has run.
+ */
+export class Wrapping {
+  readonly store: Store;
+  private readonly hydration: Hydration;
+  private readonly links = new WeakMap<QueryRunner, Link>();
+  private readonly watched = new Set<Column>();
+  private readonly undos: (() => void)[] = [];
+  private active = true;
+
+  constructor(
+    private readonly dataSource: DataSource,
+    options: StoreOptions,
+  ) {
+    this.store = new Store(dataSource, options, (runner) => this.linkOf(runner));
+    this.hydration = new Hydration(this.store, (column) => this.watchColumn(column));
+  }
+
+  apply(beforeDestroy: () => Promise<void>): void {
+    const { dataSource, hydration } = this;
+    this.wrapManager(dataSource.manager, true);
+    // SQLite's one runner may be in the user's hands already.
+    if (this.store.dialect.singleConnection) this.linkOf(dataSource.createQueryRunner());
+    this.override(
+      dataSource,
+      'createEntityManager',
+      true,
+      (create: (runner?: QueryRunner) => EntityManager) => (runner?: QueryRunner) => {
+        if (runner) this.linkOf(runner);
+        return this.wrapManager(create.call(dataSource, runner), false);
+      },
+    );
+    this.override(dataSource, 'destroy', true, (destroy: () => Promise<void>) => async () => {
+      await beforeDestroy();
+      await destroy.call(dataSource);
+    });
+    for (const binding of this.store.catalog.bindings) {
+      type Create = (
+        runner?: QueryRunner,
+        options?: { fromDeserializer?: boolean; pojo?: boolean },
+      ) => object;
+      this.override<Create>(binding.metadata, 'create', true, (create) => (runner, options) => {
+        const entity = create.call(binding.metadata, runner, options);
+        if (options?.fromDeserializer && !options.pojo) hydration.made(binding, entity, runner);
+        return entity;
+      });
+    }
+  }
+
+  undo(): void {
+    this.active = false;
+    for (const undo of this.undos.splice(0).reverse()) undo();
+  }
+
+  private override<M extends Method>(
+    target: object,
+    name: string,
+    lasting: boolean,
+    wrap: (original: M) => M,
+  ): void {
+    const holder = target as Record<string, M>;
+    const original = holder[name] as M;
+    const wasOwn = lasting && Object.hasOwn(target, name);
+    const wrapped = wrap(original);
+    const isActive = (): boolean => this.active;
+    const guarded = function (this: never, ...args: never[]): unknown {
+      return (isActive() ? wrapped : original).apply(this, args);
+    } as M;
+    holder[name] = guarded;
+    if (!lasting) return;
+    this.undos.push(() => {
+      // Another package may have wrapped ours since, and then it stays as a pass-through.
+      if (holder[name] !== guarded) return;
+      if (wasOwn) holder[name] = original;
+      else Reflect.deleteProperty(target, name);
+    });
+  }
+
+  private watchColumn(column: Column): void {
+    if (this.watched.has(column)) return;
+    this.watched.add(column);
+    this.override(
+      column,
+      'setEntityValue',
+      true,
+      (set: (entity: object, value: unknown) => void) => (entity: object, value: unknown) => {
+        this.hydration.filled(entity, column);
+        set.call(column, entity, value);
+      },
+    );
+  }
+
+  private wrapManager(manager: EntityManager, lasting: boolean): EntityManager {
+    const { store, hydration } = this;
+    for (const mode of ['save', 'remove', 'softRemove', 'recover'] as const) {
+      this.override<NativeMethod>(
+        manager,
+        mode,
+        lasting,
+        (method) =>
+          (...args) =>
+            writeEntities(store, mode, manager, method, args),
+      );
+    }
+    type Transact = (first: Isolation | Callback, second?: Callback) => Promise<unknown>;
+    this.override<Transact>(manager, 'transaction', lasting, (transact) => (first, second) => {
+      const work = typeof first === 'function' ? first : second;
+      if (!work || manager.queryRunner?.isReleased) return transact.call(manager, first, second);
+      return store.transactions.runForUser(manager, typeof first === 'string' ? first : undefined, work);
+    });
+    this.override(
+      manager,
+      'createQueryBuilder',
+      lasting,
+      (create: (...args: unknown[]) => object) =>
+        (...args: unknown[]) => {
+          type Execute = (
+            this: { expressionMap: { relationLoadStrategy: string } },
+            runner: QueryRunner,
+          ) => Promise<{ entities: object[] }>;
+          const query = create.apply(manager, args);
+          this.override<Execute>(
+            query,
+            'executeEntitiesAndRawResults',
+            false,
+            (execute) =>
+              function (runner) {
+                const loading = execute.call(this, runner);
+                if (this.expressionMap.relationLoadStrategy !== 'query') return loading;
+                return loading.then((result) => (hydration.noteRelations(result.entities), result));
+              },
+          );
+          return query;
+        },
+    );
+    return manager;
+  }
+
+  private linkOf(given: QueryRunner): Link {
+    const runner = realRunner(given);
+    return this.links.get(runner) ?? this.wrapRunner(runner);
+  }
+
+  private wrapRunner(runner: QueryRunner): Link {
+    const { dialect, transactions } = this.store;
+    const lasting = dialect.singleConnection;
+    const originals: Originals = {
+      query: runner.query.bind(runner) as Originals['query'],
+      startTransaction: runner.startTransaction.bind(runner),
+      commitTransaction: runner.commitTransaction.bind(runner),
+      rollbackTransaction: runner.rollbackTransaction.bind(runner),
+    };
+    const link = new Link(runner, dialect, originals);
+    this.links.set(runner, link);
+    const inTurn = (caller: QueryRunner, work: () => Promise<void>): Promise<void> =>
+      link.control(purposeOf(caller)?.scope, work);
+
+    this.override<Method>(
+      runner,
+      'query',
+      lasting,
+      () =>
+        function (this: QueryRunner, sql: string, parameters?: unknown, structured?: boolean) {
+          return link.query(purposeOf(this)?.scope, sql, parameters, structured);
+        },
+    );
+    this.override<Method>(
+      runner,
+      'startTransaction',
+      lasting,
+      () =>
+        function (this: QueryRunner, isolation?: Isolation) {
+          return inTurn(this, () => link.start(isolation));
+        },
+    );
+    this.override<Method>(
+      runner,
+      'rollbackTransaction',
+      lasting,
+      () =>
+        function (this: QueryRunner) {
+          return inTurn(this, () => link.rollback());
+        },
+    );
+    this.override<Method>(
+      runner,
+      'commitTransaction',
+      lasting,
+      () =>
+        async function (this: QueryRunner) {
+          try {
+            await inTurn(this, () => originals.commitTransaction());
+          } finally {
+            await transactions.runAfterCommit(link.journal.takeDue());
+          }
+        },
+    );
+    type Broadcast = (event: string, ...args: unknown[]) => Promise<void>;
+    this.override<Broadcast>(runner.broadcaster, 'broadcast', lasting, (broadcast) => (event, ...args) => {
+      const loading = event === 'Load' ? this.hydration.announce(runner) : undefined;
+      const go = (): Promise<void> => broadcast.call(runner.broadcaster, event, ...args);
+      return loading ? loading.then(go) : go();
+    });
+    return link;
+  }
+}

@@ -1,0 +1,74 @@
+import type { AnyClass } from '../flowchart/names';
+import { finishTree } from '../flowchart/tree';
+import type { Duration } from '../time/duration';
+import type { CompiledWorkchart } from './compiled-workchart';
+import { type Sla, slaOf } from './sla';
+import { type Assignment, currentAssignment, openTask, type Task } from './task';
+
+export interface CurrentOwners<Owner = object> {
+  readonly assignedTo: Owner;
+  readonly assignedBy: Owner | null;
+}
+
+/** A workchart and an instance's work, as a frozen tree. On a class it has no assignments. */
+export interface Workprocessor<D extends string = string, O extends string = string, Owner = object> {
+  readonly assignedToColumn: string | false;
+  readonly assignedByColumn: string | false;
+  readonly workOwners: {
+    readonly [Name in O]: {
+      readonly model: AnyClass<Owner>;
+      readonly sla: {
+        readonly goalTime: Duration | ((entity: never) => unknown) | undefined;
+        readonly deadline: Duration | ((entity: never) => unknown) | undefined;
+      };
+    };
+  };
+  readonly delegateActions: {
+    readonly [Name in D]: {
+      readonly name: D;
+      readonly currentWorkOwners: CurrentOwners<Owner> | null;
+      /** Every assignment, oldest first. */
+      readonly workOwnersTrace: readonly Assignment<Owner>[];
+      readonly sla: Sla | null;
+    };
+  };
+}
+
+function byDelegate<T>(workchart: CompiledWorkchart, describe: (name: string) => T): Record<string, T> {
+  return Object.fromEntries([...workchart.delegates.keys()].map((name) => [name, describe(name)]));
+}
+
+function ownersOf(tasks: readonly Task[], delegate: string): CurrentOwners | null {
+  const { assignedTo, assignedBy = null } = currentAssignment(openTask(tasks, delegate)) ?? {};
+  return assignedTo ? { assignedTo, assignedBy } : null;
+}
+
+export function currentOwners(
+  workchart: CompiledWorkchart,
+  tasks: readonly Task[],
+): Record<string, CurrentOwners | null> {
+  return byDelegate(workchart, (name) => ownersOf(tasks, name));
+}
+
+export function workTree(workchart: CompiledWorkchart, tasks: readonly Task[], now: Date): Workprocessor {
+  const owners = workchart.owners.map(
+    ({ name, model, goalTime, deadline }) => [name, { model: model(), sla: { goalTime, deadline } }] as const,
+  );
+  return finishTree({
+    assignedToColumn: workchart.assignedToColumn,
+    assignedByColumn: workchart.assignedByColumn,
+    workOwners: Object.fromEntries(owners),
+    delegateActions: byDelegate(workchart, (name) => {
+      const rounds = tasks.filter(({ delegate }) => delegate === name);
+      const latest = rounds.at(-1);
+      return {
+        name,
+        currentWorkOwners: ownersOf(tasks, name),
+        workOwnersTrace: rounds
+          .flatMap(({ trace }) => trace)
+          .map(({ assignedTo, assignedBy, at }) => ({ assignedTo, assignedBy, at })),
+        sla: latest ? slaOf(latest, now) : null,
+      };
+    }),
+  });
+}

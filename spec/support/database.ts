@@ -1,0 +1,87 @@
+import 'reflect-metadata';
+import { DataSource, type DataSourceOptions, type EntitySubscriberInterface } from 'typeorm';
+import {
+  connectFlowchart,
+  type Duration,
+  type Flow,
+  flowchartEntities,
+  type FlowOptions,
+} from 'typeorm-flowchart';
+import { toMilliseconds } from '../../lib/time/duration';
+import { createDatabase, type Driver } from './servers';
+
+declare const SPEC_DRIVER: Driver;
+
+export const driver = SPEC_DRIVER;
+export const isSqlite = driver === 'better-sqlite3' || driver === 'sqlite';
+export const START = new Date('2026-01-05T09:00:00.000Z');
+
+export interface SpecOptions {
+  dataSource?: Partial<DataSourceOptions>;
+  flow?: FlowOptions;
+  /** A SQLite file, which a second data source can open. */
+  file?: boolean;
+}
+
+export interface SpecDatabase {
+  dataSource: DataSource;
+  flow: Flow;
+  /** For a second data source on the same database. */
+  options: DataSourceOptions;
+  /** What the flow's clock says. It starts at START. */
+  now: Date;
+  advance(duration: Duration): void;
+  /** What went to `onError`. */
+  errors: unknown[];
+  /** The statements that ran during `work`. */
+  queriesOf(work: () => Promise<unknown>): Promise<string[]>;
+  close(): Promise<void>;
+}
+
+type Entities = NonNullable<Extract<DataSourceOptions['entities'], unknown[]>>;
+
+/** A connected flow on a database of its own, on the target that jest is running. */
+export async function openDatabase(entities: Entities, given: SpecOptions = {}, into = {} as SpecDatabase) {
+  const database = await createDatabase(driver, given);
+  const options = { ...database.options, entities: [...entities, ...flowchartEntities], ...given.dataSource };
+  const dataSource = new DataSource({ synchronize: true, ...options } as DataSourceOptions);
+  const flow = await connectFlowchart(dataSource, {
+    clock: () => into.now ?? START,
+    onError: (error) => into.errors.push(error),
+    ...given.flow,
+  }).catch(async (error) => {
+    await database.drop();
+    throw error;
+  });
+  return Object.assign<SpecDatabase, SpecDatabase>(into, {
+    dataSource,
+    flow,
+    options: options as DataSourceOptions,
+    now: START,
+    errors: [],
+    advance(duration) {
+      into.now = new Date(into.now.getTime() + toMilliseconds(duration, 'advance'));
+    },
+    async queriesOf(work) {
+      const queries: string[] = [];
+      const spy: EntitySubscriberInterface = { beforeQuery: ({ query }) => void queries.push(query) };
+      dataSource.subscribers.push(spy);
+      await work().finally(() => dataSource.subscribers.splice(dataSource.subscribers.indexOf(spy), 1));
+      return queries;
+    },
+    async close() {
+      await flow.close();
+      if (dataSource.isInitialized) await dataSource.destroy();
+      await database.drop();
+    },
+  });
+}
+
+/** One database for the enclosing file or `describe`. Its rows stay from test to test; its clock and errors do not. */
+export function useDatabase(entities: Entities, options: SpecOptions = {}): SpecDatabase {
+  const database = {} as SpecDatabase;
+  beforeAll(() => openDatabase(entities, options, database));
+  beforeEach(() => void Object.assign(database, { now: START, errors: [] }));
+  afterAll(() => database.close?.());
+  return database;
+}

@@ -1,0 +1,67 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { DataSource, type DataSourceOptions } from 'typeorm';
+
+export type Driver = 'better-sqlite3' | 'sqlite' | 'postgres' | 'mariadb';
+
+const { env } = process;
+
+export const REDIS_URL = env.REDIS_URL ?? 'redis://localhost:6379';
+export const AMQP_URL = env.AMQP_URL ?? 'amqp://guest:guest@localhost:5672';
+
+const SERVERS = {
+  postgres: {
+    type: 'postgres',
+    host: env.PGHOST ?? 'localhost',
+    port: Number(env.PGPORT ?? 5432),
+    username: env.PGUSER ?? 'postgres',
+    password: env.PGPASSWORD ?? 'postgres',
+  },
+  mariadb: {
+    type: 'mariadb',
+    host: env.MYSQL_HOST ?? '127.0.0.1',
+    port: Number(env.MYSQL_PORT ?? 3306),
+    username: env.MYSQL_USER ?? 'root',
+    password: env.MYSQL_PASSWORD ?? '',
+  },
+} as const;
+
+export interface ScratchDatabase {
+  /** Plain data, so that it can be handed to a child process. */
+  options: DataSourceOptions;
+  drop(): Promise<void>;
+}
+
+/** Runs a statement on the server, outside any of the specs' databases. */
+export async function administer(driver: keyof typeof SERVERS, sql: string, parameters?: unknown[]) {
+  const database = driver === 'postgres' ? 'postgres' : undefined;
+  const admin = await new DataSource({ ...SERVERS[driver], database } as DataSourceOptions).initialize();
+  try {
+    return await admin.query(sql, parameters);
+  } finally {
+    await admin.destroy();
+  }
+}
+
+/** A new, empty database. On SQLite it is in memory, unless `file` asks for one that others can open. */
+export async function createDatabase(driver: Driver, { file = false } = {}): Promise<ScratchDatabase> {
+  if (driver === 'postgres' || driver === 'mariadb') {
+    const database = `flowchart_spec_${randomBytes(6).toString('hex')}`;
+    await administer(driver, `CREATE DATABASE ${database}`);
+    return {
+      options: { ...SERVERS[driver], database } as DataSourceOptions,
+      drop: () =>
+        administer(driver, `DROP DATABASE ${database}${driver === 'postgres' ? ' WITH (FORCE)' : ''}`),
+    };
+  }
+  const folder = file ? mkdtempSync(join(tmpdir(), 'flowchart-spec-')) : undefined;
+  return {
+    options: {
+      type: driver,
+      database: folder ? join(folder, 'spec.sqlite') : ':memory:',
+    } as DataSourceOptions,
+    drop: () => Promise.resolve(folder ? rmSync(folder, { recursive: true }) : undefined),
+  };
+}
