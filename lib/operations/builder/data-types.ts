@@ -4,26 +4,35 @@ import type { Verdict } from '../context';
 /** Data with no fields, so that reading one is an error. */
 export type Empty = Record<never, never>;
 
-export type Flat<T> = { [K in keyof T]: T[K] } & {};
-
 type KeyOfAny<U> = U extends unknown ? keyof U : never;
 type ValueInAny<U, K> = U extends unknown ? (K extends keyof U ? U[K] : never) : never;
+type Lacks<U, K> = U extends unknown ? (K extends keyof U ? (Empty extends Pick<U, K> ? true : never) : true) : never;
 
-/** One of several: a field that some lack is optional. */
-export type Either<U> = Flat<Pick<U, keyof U> & { [K in Exclude<KeyOfAny<U>, keyof U>]?: ValueInAny<U, K> }>;
+/** Each field of `{ ...d, ...r }` as its key, its type and whether it is optional. */
+type Entries<D, R, K> = K extends unknown
+  ? [Lacks<R, K>] extends [never]
+    ? [K, ValueInAny<R, K>, false]
+    : [K, ValueInAny<D, K> | Exclude<ValueInAny<R, K>, undefined>, [Lacks<D, K>] extends [never] ? false : true]
+  : never;
+
+type FromEntries<All> = {
+  [E in All as E extends [infer K extends PropertyKey, unknown, false] ? K : never]: E[1 & keyof E];
+} & { [E in All as E extends [infer K extends PropertyKey, unknown, true] ? K : never]?: E[1 & keyof E] };
+
+/**
+ * `R` over `D`. Where `R` is one of several, a field that some lack is optional. The result is rebuilt from
+ * its entries so that it forgets how it was made: otherwise a long operation is too deep for the compiler.
+ */
+export type Put<D, R> = string extends keyof D | KeyOfAny<R>
+  ? D & R
+  : FromEntries<Entries<D, R, keyof D | KeyOfAny<R>>> extends infer T
+    ? { [K in keyof T]: T[K] }
+    : never;
+
+export type Flat<T> = Put<Empty, T>;
 
 /** All of several. */
-export type Together<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void ? Flat<I> : never;
-
-/** `R` over `D`, as `{ ...d, ...r }` makes it. */
-export type Put<D, R> = R extends unknown
-  ? Flat<
-      Omit<D, keyof R> &
-        Omit<R, keyof D> & {
-          [K in keyof D & keyof R]: Empty extends Pick<R, K> ? D[K] | Exclude<R[K], undefined> : R[K];
-        }
-    >
-  : never;
+export type Together<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void ? I : never;
 
 type Fields<R> = R extends Verdict ? never : R extends readonly unknown[] | Date ? Empty : R extends object ? R : Empty;
 
@@ -35,9 +44,9 @@ export type Added<R> = 0 extends 1 & R
     : Fields<Awaited<R>>;
 
 /** `D` with `R`, which is not sure to come when the options, whose keys are `K`, may skip the step. */
-export type Grown<D, R, K = never> = Either<Put<D, R> | ([Extract<K, 'if' | 'unless'>] extends [never] ? never : D)>;
+export type Grown<D, R, K = never> = Put<D, R | (K extends 'if' | 'unless' ? Empty : never)>;
 
-export type Without<D, Scratch extends PropertyKey> = [Scratch] extends [never] ? D : Flat<Omit<D, Scratch>>;
+export type Without<D, Scratch extends PropertyKey> = [Scratch] extends [never] ? D : Omit<D, Scratch>;
 
 export type ScratchOf<Option, R> = Option extends true
   ? KeyOfAny<R>

@@ -4,7 +4,7 @@ import type { Duration } from '../../time/duration';
 import type { HandlerContext, StepContext } from '../context';
 import type { AnyOperation } from '../is-operation';
 import type { CallOptions, OperationResult } from '../result';
-import type { Added, Either, Empty, Flat, Grown, ItemOf, ListField, Put, Received, ScratchOf, Together, Without } from './data-types';
+import type { Added, Empty, Flat, Grown, ItemOf, ListField, Put, Received, ScratchOf, Together, Without } from './data-types';
 import type * as Options from './option-types';
 import type { BlockOptions, Keys, Read, StepOptions, TaskOptions } from './option-types';
 
@@ -20,7 +20,7 @@ export type Body<D, Deps, S extends PropertyKey = never> =
   | ((steps: Operation<never, D, Deps, never, S>) => Usable<never>)
   | Usable<D>;
 
-type After<D, B> = B extends (steps: never) => Usable<never, infer R> ? R : B extends Usable<never, infer R> ? Put<D, R> : never;
+type Gives<B> = B extends ((steps: never) => Usable<never, infer R>) | Usable<never, infer R> ? R : never;
 type Bodies<B> = B extends readonly (infer Each)[] ? Each : B[keyof B];
 type Payload<S, Fallback> = [S] extends [never] ? Fallback : Flat<SchemaOutput<S>>;
 type Args<I, Deps> = Empty extends I ? [input?: I, options?: CallOptions<Deps>] : [input: I, options?: CallOptions<Deps>];
@@ -45,11 +45,21 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
     operation: Usable<T, R>,
     options: BlockOptions<D, Deps, Put<D, R>> & { readonly input: Read<D, Deps, NoInfer<T>> } & Keys<K>,
   ): Operation<I, Grown<Without<D, S>, R, K>, Deps, O>;
+  step<R, T, K extends PropertyKey = never>(
+    name: string,
+    operation: Usable<T, R>,
+    options: BlockOptions<D, Deps, Put<D, R>> & { readonly input: Read<D, Deps, NoInfer<T>> } & Keys<K>,
+  ): Operation<I, Grown<Without<D, S>, R, K>, Deps, O>;
+  /** A step that is named after its function, or its command. */
+  step<R, const Scratch extends Options.ScratchOption = false, K extends keyof StepOptions<D> = never>(
+    run: (context: StepContext<D, Deps>) => R,
+    options?: StepOptions<D, Deps, Grown<D, Added<R>>, Scratch> & Keys<K>,
+  ): Operation<I, Grown<Without<D, S>, Added<R>, K>, Deps, O, ScratchOf<Scratch, Added<R>>>;
   /** A step. The plain object that it returns joins the data. */
   step<R, const Scratch extends Options.ScratchOption = false, K extends keyof StepOptions<D> = never>(
     name: string,
     run: ((context: StepContext<D, Deps>) => R) | Usable<D, R>,
-    options?: StepOptions<D, Deps, Grown<D, Added<NoInfer<R>>>, Scratch> & Keys<K>,
+    options?: StepOptions<D, Deps, Grown<D, Added<R>>, Scratch> & Keys<K>,
   ): Operation<I, Grown<Without<D, S>, Added<R>, K>, Deps, O, ScratchOf<Scratch, Added<R>>>;
 
   /** Takes the case that `select` names, else the one named `otherwise`, if there is one. */
@@ -57,24 +67,29 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
     select: (keyof D & string) | Read<D, Deps, unknown>,
     cases: B,
     options?: BlockOptions<D, Deps>,
-  ): Operation<I, Either<After<D, B[keyof B]> | ('otherwise' extends keyof B ? never : D)>, Deps, O>;
+  ): Operation<I, Put<D, Gives<B[keyof B]> | ('otherwise' extends keyof B ? never : Empty)>, Deps, O>;
   /** Takes `then` if the condition holds, and `otherwise` if not. */
-  branch<A extends Body<D, Deps, S>, B extends Body<D, Deps, S> = Usable<D, Empty>>(
+  branch<A extends Body<D, Deps, S>, B extends Body<D, Deps, S>>(
     condition: (keyof D & string) | Read<D, Deps, unknown>,
     then: A,
-    otherwise?: B,
+    otherwise: B,
     options?: BlockOptions<D, Deps>,
-  ): Operation<I, Either<After<D, A | B>>, Deps, O>;
+  ): Operation<I, Put<D, Gives<A | B>>, Deps, O>;
+  branch<A extends Body<D, Deps, S>>(
+    condition: (keyof D & string) | Read<D, Deps, unknown>,
+    then: A,
+    options?: BlockOptions<D, Deps>,
+  ): Operation<I, Put<D, Gives<A> | Empty>, Deps, O>;
 
   /** Runs the body again and again. With the body first, `until` also sees the fields that the body adds. */
   repeat<B extends Body<D, Deps, S>, K extends keyof Options.RepeatOptions<D, Deps, D> = never>(
     body: B,
-    options: Options.RepeatOptions<D, Deps, After<D, NoInfer<B>>> & Keys<K>,
-  ): Operation<I, Grown<D, After<D, B>, 'while' extends K ? 'if' : K>, Deps, O>;
+    options: Options.RepeatOptions<D, Deps, Put<D, Gives<B>>> & Keys<K>,
+  ): Operation<I, Grown<D, Gives<B>, 'while' extends K ? 'if' : K>, Deps, O>;
   repeat<B extends Body<D, Deps, S>, K extends keyof Options.RepeatOptions<D, Deps, D> = never>(
     options: Options.RepeatOptions<D, Deps, D> & Keys<K>,
     body: B,
-  ): Operation<I, Grown<D, After<D, B>, 'while' extends K ? 'if' : K>, Deps, O>;
+  ): Operation<I, Grown<D, Gives<B>, 'while' extends K ? 'if' : K>, Deps, O>;
 
   /** Runs the body for each item of a list, which the body finds in `data.item`. */
   each<
@@ -89,7 +104,7 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
     options?: Options.EachOptions<D, Deps, As, Index, Into>,
   ): Operation<
     I,
-    Grown<Grown<Without<D, S>, Omit<After<Empty, B>, As | Index | S>, 'if'>, Record<Into, Flat<Omit<After<Empty, B>, As | Index | keyof D>>[]>>,
+    Grown<Grown<Without<D, S>, Omit<Gives<B>, As | Index | S>, 'if'>, Record<Into, Flat<Omit<Gives<B>, As | Index | keyof D>>[]>>,
     Deps,
     O
   >;
@@ -98,7 +113,7 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
   parallel<B extends readonly Body<D, Deps, S>[] | Readonly<Record<string, Body<D, Deps, S>>>, W extends 'all' | 'first' = 'all', K extends PropertyKey = never>(
     branches: B,
     options?: BlockOptions<D, Deps> & { readonly wait?: W } & Keys<K>,
-  ): Operation<I, Grown<Without<D, S>, W extends 'all' ? Together<After<D, Bodies<B>>> : Either<After<D, Bodies<B>>>, K>, Deps, O>;
+  ): Operation<I, Grown<Without<D, S>, W extends 'all' ? Together<Gives<Bodies<B>>> : Gives<Bodies<B>>, K>, Deps, O>;
 
   /** Starts the body and goes on without it. How it ends has no effect on the run. */
   detach(body: Body<D, Deps, S>, options?: Options.SkipOptions<D, Deps>): this;
@@ -106,15 +121,15 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
   /** Runs the body in one database transaction, which its steps get as `manager`. */
   transaction<B extends Body<D, Deps, S>, K extends keyof TaskOptions<D, Deps> = never>(
     body: B,
-    options?: TaskOptions<D, Deps, After<D, NoInfer<B>>> & Keys<K>,
-  ): Operation<I, Grown<Without<D, S>, After<D, B>, K>, Deps, O>;
+    options?: TaskOptions<D, Deps, Put<D, Gives<B>>> & Keys<K>,
+  ): Operation<I, Grown<Without<D, S>, Gives<B>, K>, Deps, O>;
 
   /** Runs the body inside a wrapper, such as a lock. */
   within<B extends Body<D, Deps, S>, K extends keyof TaskOptions<D, Deps> = never>(
     wrapper: Options.Wrap<D, Deps>,
     body: B,
-    options?: TaskOptions<D, Deps, After<D, NoInfer<B>>> & Keys<K>,
-  ): Operation<I, Grown<Without<D, S>, After<D, B>, K>, Deps, O>;
+    options?: TaskOptions<D, Deps, Put<D, Gives<B>>> & Keys<K>,
+  ): Operation<I, Grown<Without<D, S>, Gives<B>, K>, Deps, O>;
 
   /** Ends the operation with success if the condition holds. */
   finishIf(condition: (keyof D & string) | Read<D, Deps, unknown>, data?: Read<D, Deps, object> | Readonly<Record<string, unknown>>): this;
@@ -143,7 +158,7 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
   /** Fires and saves an action of an entity. If its conditions refuse, the step fails with the code `refused`. */
   action<const E extends (keyof D & string) | ((context: StepContext<D, Deps>) => unknown) | Charted>(
     entity: E,
-    action: ActionName<Entity<D, NoInfer<E>>>,
+    action: ActionName<Entity<D, E>>,
     options?: Options.ActionOptions<D, Deps>,
   ): Operation<I, Without<D, S>, Deps, O>;
 

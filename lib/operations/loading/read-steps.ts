@@ -37,7 +37,7 @@ function readStep(item: Item, loading: Loading): Node | undefined {
     return step.complain(second, `A step has both "${kind}" and "${second}". Make two steps of it.`);
   }
   const form = FORMS[kind] as Form;
-  step.allowOnly([kind, ...form.keys], `a "${kind}" step`);
+  step.allowOnly([kind, ...form.keys], `"${kind}"`);
   const options = sharedOptions(step, form);
   const body = (list: Item | undefined, label: string): Node => sequenceNode(label, readSteps(step, list, label));
   return step.attempt(kind, () => form.make(step, options, body));
