@@ -54,7 +54,7 @@ void new Command('replay')
     } catch (error) {
       const advice = adviceFor(error);
       if (advice === undefined) throw error;
-      console.error(`${file}: ${advice}`);
+      console.error(`${file ?? path}: ${advice}`);
       process.exitCode = 1;
     }
   })
