@@ -1,6 +1,6 @@
 import { IsIn } from 'class-validator';
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
-import { Flowchart, flowchartEntities, withFlow, Workchart } from 'typeorm-flowchart';
+import { Flowchart, withFlow, Workchart } from 'typeorm-flowchart';
 
 export const AWAITING = [
   'Awaiting User Info',
@@ -57,4 +57,4 @@ export class Rejection {
   @Column('text') reason!: string;
 }
 
-export const entities = [Incident, Person, Rejection, ...flowchartEntities];
+export const incidentEntities = [Incident, Person, Rejection];

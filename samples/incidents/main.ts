@@ -3,8 +3,8 @@ import { createReadStream, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Command } from 'commander';
 import { DataSource } from 'typeorm';
-import { connectFlowchart } from 'typeorm-flowchart';
-import { entities } from './entities';
+import { connectFlowchart, flowchartEntities } from 'typeorm-flowchart';
+import { incidentEntities } from './entities';
 import { LogError } from './log-error';
 import { withProgress } from './progress';
 import { type LogOptions, readLog } from './read-log';
@@ -17,7 +17,7 @@ async function replayFile(file: string, options: LogOptions): Promise<void> {
     type: 'better-sqlite3',
     database: ':memory:',
     synchronize: true,
-    entities,
+    entities: [...incidentEntities, ...flowchartEntities],
   });
   const time = { now: new Date(0) };
   const flow = await connectFlowchart(dataSource, { clock: () => time.now });

@@ -1,11 +1,11 @@
 import { createReadStream } from 'node:fs';
-import { entities, Incident, Rejection } from '../../samples/incidents/entities';
+import { Incident, incidentEntities, Rejection } from '../../samples/incidents/entities';
 import { readLog } from '../../samples/incidents/read-log';
 import { replay } from '../../samples/incidents/replay';
 import { readTotals } from '../../samples/incidents/totals';
 import { useDatabase } from '../support/database';
 
-const db = useDatabase(entities);
+const db = useDatabase(incidentEntities);
 
 beforeAll(async () => {
   const rows = readLog(createReadStream(`${__dirname}/../../samples/incidents/small-log.csv`));
