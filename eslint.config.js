@@ -3,7 +3,12 @@ const { defineConfig, globalIgnores } = require('eslint/config');
 const globals = require('globals');
 const typescript = require('typescript-eslint');
 
-const UNSAFE_ANY = ['argument', 'assignment', 'call', 'member-access', 'return'];
+const allowAny = Object.fromEntries(
+  ['argument', 'assignment', 'call', 'member-access', 'return'].map((use) => [
+    `@typescript-eslint/no-unsafe-${use}`,
+    'off',
+  ]),
+);
 
 module.exports = defineConfig(
   globalIgnores(['dist/', '.cache/', 'coverage/']),
@@ -38,7 +43,12 @@ module.exports = defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': 'off',
       '@typescript-eslint/no-explicit-any': 'off',
-      ...Object.fromEntries(UNSAFE_ANY.map((use) => [`@typescript-eslint/no-unsafe-${use}`, 'off'])),
+      ...allowAny,
     },
+  },
+  {
+    // The libraries that it compares with are in bench/package.json. CI does not install them, so they have no types.
+    files: ['bench/**/*.ts'],
+    rules: { ...allowAny, '@typescript-eslint/no-redundant-type-constituents': 'off' },
   },
 );

@@ -2,14 +2,19 @@
 const assert = require('node:assert/strict');
 const { packages } = require('../package-lock.json');
 const { manifest } = require('./entries');
-const { check } = require('./run');
+const { check, run } = require('./run');
 
-check('the lockfile holds no download address', () => {
-  const addressed = Object.keys(packages).filter((name) => packages[name].resolved);
-  assert.deepEqual(addressed, []);
-});
+for (const file of run('git', ['ls-files', '*package-lock.json']).trim().split('\n')) {
+  check(`${file} holds no download address`, () => {
+    const locked = Object.entries(require(`../${file}`).packages);
+    assert.deepEqual(
+      locked.filter(([, { resolved, link }]) => resolved && !link).map(([name]) => name),
+      [],
+    );
+  });
+}
 
-check('the lockfile agrees with package.json', () => {
+check('package-lock.json agrees with package.json', () => {
   for (const field of ['dependencies', 'devDependencies', 'peerDependencies', 'peerDependenciesMeta']) {
     assert.deepEqual(packages[''][field], manifest[field]);
   }
