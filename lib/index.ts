@@ -4,14 +4,45 @@ install();
 
 export * from './errors';
 export { Flowchart } from './flowchart/flowchart';
-export type * from './flowchart/names';
-export type * from './flowchart/options';
+export {
+  type ActionOf,
+  type ActorOf,
+  type AnyCharted,
+  type AnyClass,
+  type Charted,
+  type ChartNameOf,
+  type ChartStateOf,
+  type DelegateOf,
+  type FlowNames,
+  flowTypes,
+  type InputOf,
+  type OwnerOf,
+  type State,
+  type StateOf,
+} from './flowchart/names';
+export type { FlowchartOptions, FlowstateOptions, Hook } from './flowchart/options';
 export { refuse } from './flowchart/refuse';
 export type { Schema, SchemaInput, SchemaOutput } from './flowchart/schema';
-export type * from './flowchart/transition';
+export type {
+  BackgroundTransition,
+  Call,
+  FlowServices,
+  Transition,
+  TransitionAttempt,
+} from './flowchart/transition';
 export type { DeclaredHooks, Flowprocessor } from './flowchart/tree';
-export type * from './mixin/types';
-export type { PascalCase } from './mixin/method-names';
+// A user's declaration files name these.
+export type {
+  FlowClass,
+  FlowInstance,
+  FlowMembers,
+  HasFlowprocessor,
+  HasWorkprocessor,
+  Marked,
+  NamedChartMembers,
+  UnnamedChartMembers,
+  WorkMembers,
+} from './mixin/types';
 export { withFlow } from './mixin/with-flow';
 export { connectFlowchart } from './runtime/connect-flowchart';
 export type * from './runtime/flow';

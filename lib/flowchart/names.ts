@@ -19,8 +19,8 @@ export interface FlowNames {
   readonly owners?: Readonly<Record<string, () => AnyClass>>;
 }
 
-/** Exists only in types, where it carries a class's names from `withFlow` to the decorators. */
-export declare const flowTypes: unique symbol;
+/** No instance has this key. In types it carries a class's names from `withFlow` to the decorators. */
+export const flowTypes: unique symbol = Symbol('flowTypes');
 
 /** Names are held as keys, so that a second `withFlow` adds to them where a union would narrow. */
 export interface FlowTypes {

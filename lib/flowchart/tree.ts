@@ -32,24 +32,29 @@ export interface Flowprocessor<S extends State = State, A extends string = strin
   };
 }
 
-/** Copies the plain objects and lists of a tree and freezes them. Entities, classes and dates stay as they are. */
-function frozenCopy<T>(value: T): T {
-  if (Array.isArray(value)) return Object.freeze(value.map(frozenCopy)) as T;
+/** Copies the plain objects and lists of a tree, frozen. Entities, functions and dates are its leaves. */
+function copyTree(value: unknown, leaf: (value: unknown) => unknown): unknown {
+  if (Array.isArray(value)) return Object.freeze(value.map((item) => copyTree(item, leaf)));
   if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype) {
-    return value;
+    return leaf(value);
   }
   return Object.freeze(
-    Object.fromEntries(Object.entries(value).map(([key, item]) => [key, frozenCopy(item)])),
-  ) as T;
+    Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyTree(item, leaf)])),
+  );
+}
+
+/** An Active Record class holds its data source, password and all, so a class prints as its name alone. */
+function printable(value: unknown): unknown {
+  if (typeof value !== 'function' || Object.keys(value).length === 0) return value;
+  return { [inspect.custom]: () => `[class ${value.name}]` };
 }
 
 function inspectWhole(this: object, _depth: number, options: InspectOptions): string {
-  return inspect({ ...this }, { ...options, depth: 6 });
+  return inspect(copyTree(this, printable), { ...options, depth: 6 });
 }
 
 /** Freezes a tree, and has `console.log` print all its levels. */
 export function finishTree<T extends object>(tree: T): T {
-  return Object.freeze(
-    Object.defineProperty({ ...frozenCopy(tree) }, inspect.custom, { value: inspectWhole }),
-  );
+  const copy = { ...(copyTree(tree, (leaf) => leaf) as T) };
+  return Object.freeze(Object.defineProperty(copy, inspect.custom, { value: inspectWhole }));
 }
