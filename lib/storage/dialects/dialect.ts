@@ -16,6 +16,8 @@ export interface Dialect {
   readonly writesInWith: boolean;
   /** What `IN (...)` stands for: a test against a list that is passed as one parameter. */
   readonly inList: string;
+  /** A list parameter of texts as a table with the column `value`, where there is such a thing. */
+  readonly textList: string | undefined;
   listParameter(values: readonly unknown[]): unknown;
   /** Turns each `?` into the driver's own placeholder. */
   placeholders(sql: string): string;

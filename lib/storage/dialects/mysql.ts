@@ -17,6 +17,7 @@ export const mysql: Dialect = {
   errorAbortsTransaction: false,
   writesInWith: false,
   inList: 'IN (?)',
+  textList: undefined,
   // The driver spells a list out, and an empty one would be a syntax error.
   listParameter: (values) => (values.length > 0 ? values : [null]),
   placeholders: (sql) => sql,

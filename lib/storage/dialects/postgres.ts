@@ -16,6 +16,7 @@ export const postgres: Dialect = {
   errorAbortsTransaction: true,
   writesInWith: true,
   inList: '= ANY(?)',
+  textList: 'unnest(?::text[]) AS value',
   listParameter: (values) => values,
   placeholders(sql) {
     let count = 0;

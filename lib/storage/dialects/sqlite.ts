@@ -11,6 +11,7 @@ export const sqlite: Dialect = {
   errorAbortsTransaction: false,
   writesInWith: false,
   inList: 'IN (SELECT value FROM json_each(?))',
+  textList: 'json_each(?)',
   listParameter: (values) => JSON.stringify(values),
   placeholders: (sql) => sql,
   jsonText: (column) => `CAST(${column} AS TEXT)`,

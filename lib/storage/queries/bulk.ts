@@ -9,6 +9,7 @@ import type { Binding } from '../binding';
 import { storedNote } from '../note';
 import { selectByKey } from '../rows/select-by-key';
 import type { Store } from '../store';
+import { bareMoves, movePage, type RawRow } from './bulk-page';
 import { nextPage, type Where } from './pages';
 
 const PAGE = 500;
@@ -75,6 +76,21 @@ async function moveEach(job: Job, keys: readonly string[]): Promise<void> {
   }
 }
 
+/** Resolves false if the page has to go row by row, as when one of its rows breaks a constraint. */
+async function moveAtOnce(
+  { store, binding, action, call, counts }: Job,
+  page: readonly RawRow[],
+): Promise<boolean> {
+  const moves = bareMoves(store, binding, action);
+  if (!moves) return false;
+  const done = await movePage(store, binding, action, moves, page, await checkCall(action, call)).catch(
+    () => undefined,
+  );
+  if (!done) return false;
+  for (const name of ['moved', 'refused', 'conflicted'] as const) counts[name] += done[name];
+  return true;
+}
+
 export async function bulk(
   store: Store,
   type: unknown,
@@ -91,24 +107,25 @@ export async function bulk(
   const counts = { moved: 0, refused: 0, conflicted: 0, failed: 0 };
   const job: Job = { store, binding, action, call, signal, counts, errors: [] };
   const { shape } = binding;
+  const { column } = binding.stateField(action.chart);
 
   let after: unknown[] | undefined;
   while (!signal?.aborted) {
-    const records = await store.transactions.read(
-      (runner) =>
-        nextPage(runner.manager, shape, options.where as Where, after, PAGE).getRawMany<
-          Record<string, unknown>
-        >(),
-      manager,
-    );
-    if (records.length === 0) break;
-    await moveEach(
-      job,
-      records.map((record) => shape.key.ofRecord(record) as string),
-    );
+    const page = await store.transactions.read((runner) => {
+      const query = nextPage(runner.manager, shape, options.where as Where, after, PAGE);
+      return query
+        .addSelect(`${query.alias}.${column.propertyPath}`, column.databaseName)
+        .getRawMany<RawRow>();
+    }, manager);
+    if (page.length === 0) break;
+    if (!(await moveAtOnce(job, page)))
+      await moveEach(
+        job,
+        page.map((row) => shape.key.ofRecord(row) as string),
+      );
     await onProgress?.({ ...counts });
-    if (records.length < PAGE) break;
-    after = shape.key.columns.map(({ databaseName }) => records.at(-1)?.[databaseName]);
+    if (page.length < PAGE) break;
+    after = shape.key.columns.map(({ databaseName }) => page.at(-1)?.[databaseName]);
   }
   return { ...counts, errors: job.errors };
 }

@@ -1,5 +1,4 @@
 import {
-  Brackets,
   type EntityManager,
   type FindOptionsWhere,
   type ObjectLiteral,
@@ -34,9 +33,13 @@ export function nextPage(
     query.addSelect(names[position] as string, databaseName).addOrderBy(names[position] as string, 'ASC');
   });
   if (!after) return query;
-  const placeholders = after.map((_, position) => `:after${position}`);
   const parameters = Object.fromEntries(after.map((value, position) => [`after${position}`, value]));
-  return query.andWhere(
-    new Brackets((inner) => inner.where(`(${names.join(', ')}) > (${placeholders.join(', ')})`, parameters)),
-  );
+  // Spelt out, since MariaDB uses no index for a comparison of tuples.
+  const beyond = (position: number): string => {
+    const [name, value] = [names[position] as string, `:after${position}`];
+    return position === names.length - 1
+      ? `${name} > ${value}`
+      : `${name} >= ${value} AND (${name} > ${value} OR ${beyond(position + 1)})`;
+  };
+  return query.andWhere(`(${beyond(0)})`, parameters);
 }

@@ -93,6 +93,25 @@ export class Table<Row extends object> {
     }
   }
 
+  /** Inserts rows that differ only in one text column, with one statement where the database can. */
+  async insertAlike(
+    runner: QueryRunner,
+    shared: Partial<Row>,
+    property: keyof Row & string,
+    values: readonly string[],
+  ): Promise<void> {
+    const { textList } = this.dialect;
+    if (!textList)
+      return await this.insert(
+        runner,
+        values.map((value) => ({ ...shared, [property]: value })),
+      );
+    const others = Object.entries(shared).filter(([name]) => name !== property);
+    const columns = [...others.map(([name]) => name), property].map((name) => `{${name}}`).join(', ');
+    const sql = `INSERT INTO {table} (${columns}) SELECT ${others.map(() => '?, ').join('')}value FROM ${textList}`;
+    await this.run(runner, sql, [...others.map(([, value]) => value), values]);
+  }
+
   /** Resolves how many rows changed. Make sure that a value does: MySQL may not count a row left as it was. */
   async update(
     runner: QueryRunner,
