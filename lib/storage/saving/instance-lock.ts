@@ -1,7 +1,11 @@
-import type { Transaction } from '../transactions/transaction';
+/** As much of a transaction as holding an instance takes. */
+interface Save {
+  readonly scope: { enclosesCaller(): boolean };
+  onLeave(callback: () => void): void;
+}
 
 interface Holder {
-  readonly transaction: Transaction;
+  readonly transaction: Save;
   waiters: (() => void)[] | undefined;
 }
 
@@ -13,7 +17,7 @@ export function isHeldByCaller(entity: object): boolean {
 }
 
 /** Saves of one instance take turns, so that each unsaved move is stored once. It is held until the transaction is left. */
-export function holdInstance(transaction: Transaction, entity: object): Promise<void> | undefined {
+export function holdInstance(transaction: Save, entity: object): Promise<void> | undefined {
   const holder = holders.get(entity);
   if (holder) {
     if (isHeldByCaller(entity)) return undefined;

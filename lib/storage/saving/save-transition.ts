@@ -3,6 +3,7 @@ import type { Call } from '../../flowchart/transition';
 import type { Firing } from '../../mixin/firing';
 import type { Fields } from '../../mixin/memory';
 import type { Store } from '../store';
+import { planQuickMove, quickMove } from './quick-move/quick-move';
 import { fireAndSave } from './saving-form';
 
 /** What `tracingChannel('typeorm-flowchart:transition')` publishes. Its `result` says whether it moved. */
@@ -17,10 +18,15 @@ export interface TransitionTrace {
 
 const channel = tracingChannel<unknown, TransitionTrace>('typeorm-flowchart:transition');
 
+function move(store: Store, firing: Firing, call: Call): Promise<boolean> {
+  const plan = planQuickMove(store, firing, call);
+  if (!plan) return fireAndSave(store, firing, call);
+  return quickMove(store, plan).then((moved) => moved || fireAndSave(store, firing, call));
+}
+
 /** The saving form of an action. */
 export function saveTransition(store: Store, firing: Firing, call: Call): Promise<boolean> {
-  if (!channel.start.hasSubscribers && !channel.asyncEnd.hasSubscribers)
-    return fireAndSave(store, firing, call);
+  if (!channel.start.hasSubscribers && !channel.asyncEnd.hasSubscribers) return move(store, firing, call);
   const { entity, action } = firing;
   const { className, name, stateColumn, stateByValue } = action.chart;
   const value = (entity as Fields)[stateColumn];
@@ -32,5 +38,5 @@ export function saveTransition(store: Store, firing: Firing, call: Call): Promis
     from: stateByValue.get(value)?.name ?? value,
     stateColumn,
   };
-  return channel.tracePromise(() => fireAndSave(store, firing, call), trace) as Promise<boolean>;
+  return channel.tracePromise(() => move(store, firing, call), trace) as Promise<boolean>;
 }

@@ -96,6 +96,10 @@ export class Transactions {
     return link.shared || viewed ? link.exclusively(viewed, work) : work();
   }
 
+  linkOf(runner: QueryRunner): Link {
+    return this.host.linkOf(runner);
+  }
+
   async runAfterCommit(hooks: readonly AfterCommit[]): Promise<void> {
     for (const hook of hooks) {
       try {

@@ -1,0 +1,128 @@
+import type { Call } from '../../../flowchart/transition';
+import { type Firing, setPrevious } from '../../../mixin/firing';
+import type { Binding } from '../../binding';
+import type { StoredMove } from '../../change';
+import { announceMove } from '../../history/announce-move';
+import { historyRow } from '../../history/history-row';
+import type { Snapshot } from '../../rows/row-shape';
+import { hydrate, storedValue } from '../../rows/row-sql';
+import type { Store } from '../../store';
+import type { AfterCommit } from '../../transactions/journal';
+import type { Link } from '../../transactions/link';
+import { Scope } from '../../transactions/scope';
+import { holdInstance } from '../instance-lock';
+import { bareMove } from './eligibility';
+import { historyValues, statementsFor } from './statements';
+import { swap } from './swap';
+
+export interface QuickMove {
+  readonly binding: Binding;
+  readonly firing: Firing;
+  readonly seen: Snapshot;
+  readonly move: StoredMove;
+}
+
+/** Nothing that a quick move starts can call back into it. */
+const NO_SCOPE = { enclosesCaller: (): boolean => false };
+
+function isUnchanged({ shape }: Binding, { entity, memory }: Firing, seen: Snapshot): boolean {
+  if (memory.unsaved || memory.unloaded || shape.key.of(entity) === undefined) return false;
+  if (
+    shape.version &&
+    (typeof seen[shape.version.slot] !== 'number' || seen[shape.staleVersionSlot] !== undefined)
+  )
+    return false;
+  const cascades = shape.relations.some(
+    (field) => (field.relation.isCascadeInsert || field.relation.isCascadeUpdate) && field.read(entity),
+  );
+  return !cascades && shape.isSameRow(entity, seen) && !shape.hasChanges(entity, seen);
+}
+
+/** Undefined unless the call is a bare move of an unchanged copy, outside any transaction. */
+export function planQuickMove(store: Store, firing: Firing, call: Call): QuickMove | undefined {
+  const { action, memory, entity } = firing;
+  const binding = store.catalog.require(entity);
+  const seen = memory.seen as Snapshot | undefined;
+  const held = seen?.[binding.stateField(action.chart).slot];
+  if (!seen || held === undefined || held === null || action.input) return undefined;
+  const move = bareMove(store, binding, action, action.chart.stateByValue.get(held));
+  if (!move || !isUnchanged(binding, firing, seen) || store.transactions.joined(call.manager))
+    return undefined;
+  return {
+    binding,
+    firing,
+    seen,
+    move: { ...move, by: call.by ?? undefined, note: call.note, input: call.input },
+  };
+}
+
+/** Touches the instance only once the move has committed, so there is nothing to undo. */
+async function write(
+  store: Store,
+  link: Link,
+  { binding, firing: { entity, memory }, seen, move }: QuickMove,
+  at: Date,
+): Promise<boolean> {
+  const { chart, to } = move;
+  const { shape } = binding;
+  const { version } = shape;
+  const field = binding.stateField(chart);
+  const statements = statementsFor(store, binding, chart);
+  const key = shape.key.parameters(entity);
+  const update = [storedValue(store, field, to.name), ...key, storedValue(store, field, seen[field.slot])];
+  if (version) update.push(seen[version.slot]);
+  const history = chart.history
+    ? historyValues(historyRow(store, binding, shape.key.stored(entity), move, at))
+    : [];
+  const record = await swap(link, store.dialect, { statements, update, history, key });
+  if (!record) return false;
+
+  const settled = [...seen];
+  const settle = (column: typeof field, value: unknown): void => {
+    column.set(entity, value);
+    settled[column.slot] = column.print(entity);
+  };
+  settle(field, to.name);
+  if (version) settle(version, (seen[version.slot] as number) + 1);
+  const { updatedAt } = statements;
+  if (updatedAt) settle(updatedAt, hydrate(store, [updatedAt], record)[updatedAt.slot]);
+  memory.seen = settled;
+  setPrevious(memory, chart, move.from as NonNullable<StoredMove['from']>);
+  return true;
+}
+
+/** Resolves false, having changed nothing, if the row or the instance was not as planned: the full path tells why. */
+export async function quickMove(store: Store, plan: QuickMove): Promise<boolean> {
+  const { dataSource, dialect, transactions } = store;
+  const { firing, seen } = plan;
+  const { entity, memory } = firing;
+  const runner = dialect.singleConnection
+    ? dataSource.driver.createQueryRunner('master')
+    : dataSource.createQueryRunner();
+  const link = transactions.linkOf(runner);
+  const turns = dialect.singleConnection
+    ? await link.takeTurn(link.scopeFor(undefined, Scope.current()))
+    : undefined;
+  let letGo: (() => void) | undefined;
+  let at: Date;
+  try {
+    // The connection comes before the instance, as in every save, or the two could wait for each other.
+    if (!turns) await runner.connect();
+    const waiting = holdInstance({ scope: NO_SCOPE, onLeave: (callback) => void (letGo = callback) }, entity);
+    if (waiting) await waiting;
+    if (link.journal.active || memory.seen !== seen || memory.unsaved) return false;
+    at = store.now();
+    if (!(await write(store, link, plan, at))) return false;
+    firing.end();
+  } catch (error) {
+    throw link.translate(error);
+  } finally {
+    letGo?.();
+    if (turns) turns.give();
+    else await runner.release();
+  }
+  const due: AfterCommit[] = [];
+  announceMove(store, { afterCommit: (hook) => void due.push(hook) }, entity, plan.move, at);
+  if (due.length > 0) await transactions.runAfterCommit(due);
+  return true;
+}
