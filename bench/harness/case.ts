@@ -1,0 +1,31 @@
+/** One contender, ready in a process of its own. */
+export interface Runner {
+  /** Untimed, before each round. */
+  prepare?(): Promise<void> | void;
+  /** The timed round. Resolves how many units of work it did. */
+  run(): Promise<number>;
+  /** Untimed, after each round. Throws unless the work was really done. It may resolve the bytes that the round kept. */
+  check(): Promise<number | void> | number | void;
+  close?(): Promise<void>;
+}
+
+/** A ratio to print. */
+export interface Ratio {
+  readonly of: string;
+  /** Of several, the fastest. */
+  readonly to: string | readonly string[];
+  /** `speed` must be at least its bounds; `time` and `memory` at most. Default: `speed`. */
+  readonly measure?: 'speed' | 'time' | 'memory';
+  readonly must?: number;
+  readonly aim?: number;
+}
+
+export interface Case {
+  readonly name: string;
+  /** What `run` counts, as in "moves". */
+  readonly unit: string;
+  readonly contenders: Readonly<Record<string, () => Promise<Runner>>>;
+  readonly ratios: readonly Ratio[];
+  /** Counted rounds, after one to warm up. Default: 7. */
+  readonly rounds?: number;
+}
