@@ -16,7 +16,7 @@ export const word: EntitySchemaColumnOptions = { type: 'varchar', length: 16 };
 export const instant: EntitySchemaColumnOptions = { type: 'bigint' };
 export const integer: EntitySchemaColumnOptions = { type: 'int' };
 export const text: EntitySchemaColumnOptions = { type: 'text' };
-/** A `Table` reads and writes it as JSON text. MySQL's `text` would stop at 64 kB. */
+/** A `Table` reads and writes it as JSON text, of any length. */
 export const json: EntitySchemaColumnOptions = { type: 'json' };
 
 export function nullable(column: EntitySchemaColumnOptions): EntitySchemaColumnOptions {

@@ -1,4 +1,5 @@
 import type { EntitySchema } from 'typeorm';
+import { fitToDatabase } from './fit-to-database';
 import { historySchema } from './history-table';
 import { jobTables } from './job-tables';
 import { runTables } from './run-tables';
@@ -15,4 +16,4 @@ export const flowchartEntities: readonly EntitySchema[] = [
   ...workTables,
   ...jobTables,
   ...runTables,
-];
+].map(fitToDatabase);

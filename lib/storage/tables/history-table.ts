@@ -1,5 +1,5 @@
 import { EntitySchema } from 'typeorm';
-import { instant, integer, json, key, name, nullable, text } from './columns';
+import { instant, json, key, name, nullable, text } from './columns';
 
 export interface HistoryRow {
   /** Drawn while the subject's row is locked, so it orders one subject's moves whatever the clocks say. */
@@ -26,8 +26,7 @@ export const historySchema = new EntitySchema<HistoryRow>({
   name: 'FlowchartHistory',
   tableName: 'flowchart_history',
   columns: {
-    // SQLite counts only in a column of type integer, and one schema serves every database.
-    id: { ...integer, primary: true, generated: 'increment' },
+    id: { type: 'bigint', primary: true, generated: 'increment' },
     subjectType: name,
     subjectId: key,
     chart: name,
