@@ -76,22 +76,40 @@ const Lend = function (target: object): object {
 
 /** A private field is faster than a WeakMap, and as invisible to JSON, `Object.keys` and test matchers. */
 class Remembering extends Lend {
-  readonly #memory: Memory;
+  /** Most loaded entities are only read, so they hold their row alone until more is asked of them. */
+  #memory: Memory | readonly unknown[];
 
-  private constructor(target: object, memory: Memory) {
+  private constructor(target: object, memory: Memory | readonly unknown[]) {
     super(target);
     this.#memory = memory;
   }
 
   static peek(this: void, target: object): Memory | undefined {
-    return #memory in target ? target.#memory : undefined;
+    return #memory in target ? Remembering.of(target) : undefined;
   }
 
   static of(this: void, target: object, model?: Model): Memory {
-    if (#memory in target) return target.#memory;
-    return new Remembering(target, new Memory(model ?? modelOf(target.constructor))).#memory;
+    if (!(#memory in target))
+      return new Remembering(target, new Memory(model ?? modelOf(target.constructor))).#memory as Memory;
+    const held = target.#memory;
+    return held instanceof Memory
+      ? held
+      : (target.#memory = loaded(new Memory(model ?? modelOf(target.constructor)), held));
   }
+
+  /** Notes that the instance has just been read from this row. Its work is not loaded yet. */
+  static load(this: void, target: object, seen: readonly unknown[]): void {
+    if (#memory in target) loaded(Remembering.of(target), seen);
+    else new Remembering(target, seen);
+  }
+}
+
+function loaded(memory: Memory, seen: readonly unknown[]): Memory {
+  memory.seen = seen;
+  if (memory.model.workchart) memory.tasks = undefined;
+  return memory;
 }
 
 export const memoryOf = Remembering.of;
 export const peekMemory = Remembering.peek;
+export const rememberLoaded = Remembering.load;
