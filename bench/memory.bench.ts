@@ -2,6 +2,7 @@ import { equal, ok } from 'node:assert/strict';
 import { Flowchart, withFlow } from 'typeorm-flowchart';
 import type { Case, Runner } from './harness/case';
 import { loadPeer } from './harness/load-peer';
+import { usedHeap } from './harness/used-heap';
 
 /** What every contender's condition and two hooks do. */
 const tally = { asked: 0, left: 0, entered: 0 };
@@ -45,17 +46,16 @@ async function ours(): Promise<Runner> {
     () => lamp.go(),
     () => lamp.currentState,
   );
-  const heap = (): number => (globalThis.gc?.(), process.memoryUsage().heapUsed);
   let before = 0;
   return {
     ...runner,
     async prepare() {
       await runner.prepare?.();
-      before = heap();
+      before = usedHeap();
     },
     async check() {
       await runner.check();
-      const kept = heap() - before;
+      const kept = usedHeap() - before;
       ok(kept < 500_000, `A million moves kept ${kept} bytes.`);
       return Math.max(0, kept);
     },
