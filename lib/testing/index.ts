@@ -1,0 +1,10 @@
+export type { FlowchartMatchers } from './matchers/matcher-types';
+export { matchers } from './matchers/matchers';
+export { toAllowAction } from './matchers/to-allow-action';
+export { toBeAssignedTo } from './matchers/to-be-assigned-to';
+export { toFailWith } from './matchers/to-fail-with';
+export { toHaveState } from './matchers/to-have-state';
+export { toSucceed } from './matchers/to-succeed';
+export { toTransition } from './matchers/to-transition';
+export { pathsTo } from './paths-to';
+export { type TestClock, testClock } from './test-clock';

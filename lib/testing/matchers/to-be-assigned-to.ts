@@ -1,0 +1,47 @@
+import { inspect } from 'node:util';
+import { memoryOf } from '../../mixin/memory';
+import type { Model } from '../../mixin/model';
+import type { Store } from '../../storage/store';
+import { requireWorkowner, workownerOf } from '../../workchart/owners';
+import { currentAssignment, type Task } from '../../workchart/task';
+import { type MatcherResult, modelOfSubject, refuseSubject, show, verdict } from './matcher';
+
+/** Two loads of one row are one owner. Without a data source, `id` is taken for the key. */
+function identityOf(model: Model, owner: object): string | object {
+  const owners = model.workchart?.owners ?? [];
+  const name = workownerOf(owners, owner)?.name ?? '';
+  const store = model.connections.at(-1) as Store | undefined;
+  const key = store ? store.references.shapeOf(owners, name)?.key.of(owner) : (owner as { id?: string }).id;
+  return (key ?? null) === null ? owner : `${name} ${key}`;
+}
+
+const showOwner = (owner: object): string => inspect(owner, { depth: 0, breakLength: Infinity });
+
+function standing(task: Task | undefined): string {
+  if (!task) return 'has not been opened';
+  const owner = currentAssignment(task)?.assignedTo;
+  if (owner) return `is assigned to ${showOwner(owner)}`;
+  return task.status === 'offered' ? 'is offered, and has no owner' : `is ${task.status}`;
+}
+
+export function toBeAssignedTo(received: unknown, owner: unknown, delegate?: string): MatcherResult {
+  const model = modelOfSubject('toBeAssignedTo', received);
+  const workchart =
+    model.workchart ?? refuseSubject('toBeAssignedTo', 'an entity with "delegates"', received);
+  requireWorkowner(workchart.owners, owner, 'The first argument of toBeAssignedTo');
+  const names = delegate === undefined ? [...workchart.delegates.keys()] : [model.delegate(delegate).name];
+  const tasks = memoryOf(received as object).loadedTasks();
+  const latest = names.map((name) => tasks.findLast((task) => task.delegate === name));
+
+  const wanted = identityOf(model, owner as object);
+  const pass = latest.some((task) => {
+    const actual = currentAssignment(task)?.assignedTo;
+    return actual && identityOf(model, actual) === wanted;
+  });
+  return verdict(
+    pass,
+    `${delegate === undefined ? 'a task' : show(delegate)} of ${model.name}`,
+    `be assigned to ${showOwner(owner as object)}`,
+    names.map((name, index) => `${show(name)} ${standing(latest[index])}.`).join('\n'),
+  );
+}
