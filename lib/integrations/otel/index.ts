@@ -1,0 +1,3 @@
+import './peers';
+
+export { instrumentFlowchart, type InstrumentOptions } from './instrument-flowchart';
