@@ -1,0 +1,28 @@
+import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { Flow, FlowOptions } from '../../runtime/flow';
+
+/** The options of `connectFlowchart`, and the worker's. In `services`, a class stands for its provider. */
+export type FlowchartModuleOptions = FlowOptions & {
+  /** The options of `flow.startWorker`, or `false` for a process that runs no jobs. */
+  readonly worker?: boolean | Parameters<Flow['startWorker']>[0];
+};
+
+/** What Nest must know before any factory runs. */
+export interface Placement {
+  /** The `name` of the data source in `TypeOrmModule`. */
+  readonly dataSource?: string;
+  /** Registers `FlowchartExceptionFilter` for the whole application. Default: true. */
+  readonly filter?: boolean;
+}
+
+export interface FlowchartOptionsFactory {
+  createFlowchartOptions(): FlowchartModuleOptions | Promise<FlowchartModuleOptions>;
+}
+
+export type FlowchartModuleAsyncOptions = Placement &
+  Pick<ModuleMetadata, 'imports'> &
+  (
+    | Pick<FactoryProvider<FlowchartModuleOptions>, 'useFactory' | 'inject'>
+    | { readonly useClass: Type<FlowchartOptionsFactory> }
+    | { readonly useExisting: Type<FlowchartOptionsFactory> }
+  );

@@ -1,0 +1,3 @@
+import { requirePeers } from '../load-peer';
+
+requirePeers('typeorm-flowchart/nestjs', ['@nestjs/common', '@nestjs/core', '@nestjs/typeorm']);
