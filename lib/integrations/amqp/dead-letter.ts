@@ -1,0 +1,36 @@
+import type { Message, Options } from 'amqplib';
+import { Setback } from '../../operations/failure';
+import type { Link } from './link';
+
+const MAX_REASON_LENGTH = 1000;
+
+/** Copies a delivery to a queue, with the reason in a header, and resolves once the broker has it. */
+export async function deadLetter(
+  link: Link,
+  queue: string,
+  delivery: Message,
+  reason: string,
+): Promise<void> {
+  // The copy must not expire, claim its sender's login, or go to the queues that CC names.
+  const { expiration: _expiration, userId: _userId, headers, ...kept } = delivery.properties;
+  const { CC: _cc, BCC: _bcc, ...theirs } = headers ?? {};
+  const ours = {
+    'x-flowchart-error': reason.slice(0, MAX_REASON_LENGTH),
+    'x-flowchart-exchange': delivery.fields.exchange,
+    'x-flowchart-routing-key': delivery.fields.routingKey,
+  };
+  const send = (properties: Options.Publish): Promise<void> =>
+    link.publish({
+      exchange: '',
+      routingKey: queue,
+      content: delivery.content,
+      properties: { ...properties, persistent: true, mandatory: true },
+    });
+
+  await link.ensureQueue(queue);
+  await send({ ...kept, headers: { ...theirs, ...ours } }).catch((error: unknown) => {
+    if (!(error instanceof Setback)) throw error;
+    // amqplib reads some properties that it cannot write, such as very large headers.
+    return send({ headers: ours });
+  });
+}

@@ -1,0 +1,66 @@
+import { type ConfirmChannel, IllegalOperationError, type Options } from 'amqplib';
+import { Setback } from '../../operations/failure';
+
+export interface Outgoing {
+  readonly exchange: string;
+  readonly routingKey: string;
+  readonly content: Buffer;
+  readonly properties: Options.Publish;
+}
+
+/** The broker's own "no" has a numeric code, where a socket's error has a word. */
+export function refusalOf(error: unknown): Setback | undefined {
+  const { code, message } = (error ?? {}) as { code?: unknown; message?: string };
+  return typeof code === 'number' && code >= 400
+    ? new Setback('publish_failed', `The broker refused: ${message}`)
+    : undefined;
+}
+
+function unroutable({ exchange, routingKey }: Outgoing): Setback {
+  const cause =
+    exchange === ''
+      ? `There is no queue "${routingKey}". Declare it first.`
+      : `No queue is bound to "${exchange}" for "${routingKey}". Bind one, or set "mandatory: false".`;
+  return new Setback('unroutable', cause);
+}
+
+/** Publishes with confirms. It rejects a `Setback` for a refusal, and another error when the connection is lost. */
+export class Outlet {
+  private readonly pending = new Map<Outgoing, { returned: boolean }>();
+  private refusal: Setback | undefined;
+  private closed = false;
+
+  constructor(private readonly channel: ConfirmChannel) {
+    channel.on('error', (error) => (this.refusal = refusalOf(error)));
+    channel.on('close', () => (this.closed = true));
+    // A return comes before its confirm, and carries no delivery tag.
+    channel.on('return', ({ fields, properties }) => {
+      for (const [message, fate] of this.pending) {
+        fate.returned ||=
+          message.routingKey === fields.routingKey && message.properties.messageId === properties.messageId;
+      }
+    });
+  }
+
+  async publish(message: Outgoing): Promise<void> {
+    const fate = { returned: false };
+    this.pending.set(message, fate);
+    const unconfirmed = await this.send(message).finally(() => this.pending.delete(message));
+    if (unconfirmed && this.closed)
+      throw this.refusal ?? new Error('The connection was lost before the confirm.');
+    if (unconfirmed)
+      throw new Setback('publish_failed', 'The broker did not take the message. Is its queue full?');
+    if (fate.returned) throw unroutable(message);
+  }
+
+  private send({ exchange, routingKey, content, properties }: Outgoing): Promise<unknown> {
+    return new Promise((resolve) => {
+      try {
+        this.channel.publish(exchange, routingKey, content, properties, resolve);
+      } catch (error) {
+        if (error instanceof IllegalOperationError) throw error;
+        throw new Setback('publish_failed', `The message cannot be encoded: ${(error as Error).message}`);
+      }
+    });
+  }
+}

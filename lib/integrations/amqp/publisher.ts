@@ -1,0 +1,59 @@
+import { once, setMaxListeners } from 'node:events';
+import { Setback } from '../../operations/failure';
+import { backOff } from './backoff';
+import type { Link } from './link';
+import type { Outgoing } from './outlet';
+
+/** Sends the messages of steps, again if the connection is lost before the broker confirms. */
+export class Publisher {
+  private readonly sending = new Set<Promise<unknown>>();
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly link: Link,
+    private readonly reconnectFor: number,
+  ) {
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  async publish(message: Outgoing, signal: AbortSignal): Promise<void> {
+    if (this.closing.signal.aborted) throw new Setback('publish_failed', 'The AMQP broker was closed.');
+    const sent = this.keepTrying(message, signal);
+    // A broker that is short of memory or disk holds its confirms back, and `close` need not outwait the step.
+    const over = Promise.race([sent, once(signal, 'abort')]).catch(() => undefined);
+    this.sending.add(over);
+    await sent.finally(() => this.sending.delete(over));
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    await Promise.all(this.sending);
+    await this.link.close();
+  }
+
+  private async keepTrying(message: Outgoing, signal: AbortSignal): Promise<void> {
+    const deadline = performance.now() + this.reconnectFor;
+    const { replyTo } = message.properties;
+    for (let tries = 0; ; tries++) {
+      try {
+        // The reply may come before any receiver has started.
+        await (replyTo === undefined ? this.link.connection() : this.link.ensureQueueOnce(replyTo));
+        signal.throwIfAborted();
+        return await this.link.publish(message);
+      } catch (error) {
+        if (error instanceof Setback) throw error;
+        if (performance.now() < deadline) await backOff(tries, this.closing.signal);
+        signal.throwIfAborted();
+        if (performance.now() >= deadline || this.closing.signal.aborted) {
+          throw new Setback('publish_failed', `The broker cannot be reached: ${causeOf(error)}`);
+        }
+      }
+    }
+  }
+}
+
+/** Where a host has several addresses, the error of connecting has a code and no message. */
+function causeOf(error: unknown): string {
+  const { message, code } = error as Error & { code?: string };
+  return message || String(code);
+}

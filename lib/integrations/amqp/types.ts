@@ -1,0 +1,78 @@
+import type { Options, SocketOptions } from 'amqplib';
+import type { StepContext } from '../../operations/context';
+import type { RunFailure } from '../../operations/durable/run-types';
+import type { AnyOperation } from '../../operations/is-operation';
+import type { Duration } from '../../time/duration';
+
+export interface AmqpOptions {
+  /** An `amqp://` or `amqps://` address, or amqplib's object for one. */
+  readonly connection: string | Options.Connect;
+  /** Passed to amqplib, for TLS. */
+  readonly socketOptions?: SocketOptions;
+  /** How long a step keeps trying to reach the broker before it fails. Default: 30 seconds. */
+  readonly reconnectFor?: Duration;
+}
+
+export type FromContext<Data, T> = T | ((context: StepContext<Data>) => T | PromiseLike<T>);
+
+/** Where a message goes: a `queue`, or an `exchange` with a `routingKey`. */
+export interface PublishOptions<Data = Record<string, unknown>> {
+  readonly queue?: FromContext<Data, string>;
+  readonly exchange?: string;
+  readonly routingKey?: FromContext<Data, string>;
+  /** Sent as JSON; bytes go as they are. A participant of a YAML definition sends its `with` by default. */
+  readonly body?: (context: StepContext<Data>) => unknown;
+  readonly headers?: FromContext<Data, Readonly<Record<string, unknown>>>;
+  /** The message's `type` property. */
+  readonly type?: string;
+  /** Fail the step if no queue takes the message. Default: true. */
+  readonly mandatory?: boolean;
+}
+
+export interface RequestOptions<
+  Data = Record<string, unknown>,
+  S = never,
+  Into = never,
+> extends PublishOptions<Data> {
+  /** The queue of a receiver. */
+  readonly replyTo: string;
+  /** Checks and types the reply. */
+  readonly reply?: S;
+  /** Keeps the reply whole in this field. Otherwise its fields join the data. */
+  readonly into?: Into;
+}
+
+/** A delivery, as `route` sees it. */
+export interface AmqpMessage {
+  /** The content as JSON. Reading it throws if it is not. */
+  readonly body: unknown;
+  readonly content: Buffer;
+  readonly exchange: string;
+  readonly routingKey: string;
+  readonly headers: Readonly<Record<string, unknown>>;
+  readonly type: string | undefined;
+  readonly messageId: string | undefined;
+  readonly correlationId: string | undefined;
+}
+
+/** What a message is to do. A `key` makes a repeat harmless, and is made of the `messageId` by default. */
+export type AmqpInstruction =
+  | { readonly launch: AnyOperation | string; readonly input?: unknown; readonly key?: string }
+  | { readonly run: string; readonly signal: string; readonly payload?: unknown; readonly key?: string }
+  | { readonly run: string; readonly fail: RunFailure };
+
+export interface ReceiveOptions {
+  /** Declared as a durable queue if it is missing. */
+  readonly queue: string;
+  /** Reads the messages that are no reply to a `request`. `null` drops one. */
+  readonly route?: (message: AmqpMessage) => AmqpInstruction | null | PromiseLike<AmqpInstruction | null>;
+  /** Default: the queue's name and `.dead`. With `false` a message is rejected, for the queue's own policy. */
+  readonly deadLetterQueue?: string | false;
+  /** How many messages are under way at once. Default: 1, which keeps their order. */
+  readonly concurrency?: number;
+}
+
+export interface AmqpReceiver {
+  /** Finishes the messages under way, and closes its connection. */
+  stop(): Promise<void>;
+}
