@@ -33,6 +33,7 @@ export type {
 export type { DeclaredHooks, Flowprocessor } from './flowchart/tree';
 // A user's declaration files name these.
 export type {
+  AllNames,
   FlowClass,
   FlowInstance,
   FlowMembers,
@@ -40,6 +41,9 @@ export type {
   HasWorkprocessor,
   Marked,
   NamedChartMembers,
+  OwnAction,
+  OwnCharts,
+  OwnState,
   UnnamedChartMembers,
   WorkMembers,
 } from './mixin/types';

@@ -72,16 +72,25 @@ export interface ChartView<S extends State> {
   readonly flowprocessor: Flowprocessor<S>;
 }
 
+/** Being conditional, it is known to be one of the class's states inside the class too, where `this` is generic. */
+export type OwnState<T> = T extends Charted ? StateOf<T> : never;
+
+export type OwnAction<T> = T extends Charted ? ActionOf<T> : never;
+
+export type OwnCharts<T> = T extends Charted
+  ? { readonly [C in Exclude<ChartNameOf<T>, ''>]: ChartView<ChartStateOf<T, C>> }
+  : never;
+
 // Typed from `this`, so that they widen with every `withFlow` of a class, where an intersection would narrow.
 export interface UnnamedChartMembers extends Charted {
   /** Always read from the column. */
-  readonly currentState: StateOf<this>;
+  readonly currentState: OwnState<this>;
   /** The state that this instance last left; null before its first move. */
-  readonly previousState: StateOf<this> | null;
+  readonly previousState: OwnState<this> | null;
 }
 
 export interface NamedChartMembers extends Charted {
-  readonly charts: { readonly [C in Exclude<ChartNameOf<this>, ''>]: ChartView<ChartStateOf<this, C>> };
+  readonly charts: OwnCharts<this>;
 }
 
 export interface HasFlowprocessor<T extends Charted> {
@@ -105,14 +114,14 @@ export interface FlowMembers<T extends Charted> {
     ...call: Parameters<ActionMethod<T, A>>
   ): Promise<boolean>;
   /** The actions that could fire now. No hook runs. */
-  availableActions(call?: Call<ActorOf<T>>): Promise<ActionOf<T>[]>;
+  availableActions(call?: Call<ActorOf<T>>): Promise<OwnAction<this>[]>;
   /** Every reason why an action would not fire; empty when it would. */
   whyNot(action: ActionOf<T>, call?: Call<ActorOf<T>>): Promise<Reason[]>;
 }
 
 export type DelegateMethod<T extends Charted> = (
   to: OwnerOf<T>,
-  by: OwnerOf<T> | null,
+  by?: OwnerOf<T> | null,
   call?: Pick<Call, 'note' | 'manager'>,
 ) => Promise<boolean>;
 
