@@ -1,4 +1,5 @@
 import { tracingChannel } from 'node:diagnostics_channel';
+import { traced } from '../../flowchart/traced';
 import type { Call } from '../../flowchart/transition';
 import type { Firing } from '../../mixin/firing';
 import type { Fields } from '../../mixin/memory';
@@ -38,5 +39,5 @@ export function saveTransition(store: Store, firing: Firing, call: Call): Promis
     from: stateByValue.get(value)?.name ?? value,
     stateColumn,
   };
-  return channel.tracePromise(() => move(store, firing, call), trace) as Promise<boolean>;
+  return traced(channel, () => move(store, firing, call), trace);
 }
