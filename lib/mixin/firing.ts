@@ -133,7 +133,8 @@ export class Firing implements MoveHost, Underway {
 
   private enter(move: Move): MaybePromise<boolean> {
     const chart = Move.chartOf(move);
-    const to = chart.stateByValue.get(move.to) as Flowstate;
+    const rule = Move.ruleOf(move);
+    const to = (rule.branch ? chart.stateByValue.get(move.to) : rule.to[0]) as Flowstate;
     setPrevious(this.memory, chart, move.from);
     const waiting = runHooks(to.preprocess, this.entity, move);
     return waiting ? waiting.then(this.arrive.bind(this, move, to)) : this.arrive(move, to);
