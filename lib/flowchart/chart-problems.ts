@@ -1,0 +1,131 @@
+import { toMilliseconds } from '../time/duration';
+import type { Action, Chart, Flowstate, Rule, Timer } from './chart';
+import { describeValue } from './definition-reader';
+import { isThenable } from './maybe-async';
+import type { State } from './names';
+import { checkSchema } from './schema';
+
+/** Something in a chart that is legal, but can hardly be meant. */
+export interface ChartProblem {
+  readonly code: 'UNREACHABLE_STATE' | 'SHADOWED_TRANSITION' | 'DEAD_TIMER' | 'UNKNOWN_STATE';
+  readonly className: string;
+  /** Null for the unnamed chart. */
+  readonly chart: string | null;
+  readonly state: State;
+  readonly action?: string;
+  /** For `UNKNOWN_STATE`: how many rows hold it. */
+  readonly rows?: number;
+  readonly message: string;
+}
+
+export function chartProblem(chart: Chart, found: Omit<ChartProblem, 'className' | 'chart'>): ChartProblem {
+  const { className, name } = chart;
+  const message = `${className}${name && ` (chart "${name}")`}: ${found.message}`;
+  return { ...found, className, chart: name || null, message };
+}
+
+/** The transitions that can be taken: none after the first that has no condition. */
+function liveRules(action: Action, state: Flowstate): readonly Rule[] {
+  const rules = action.rulesFrom.get(state) ?? [];
+  const certain = rules.findIndex(({ conditions }) => conditions.length === 0);
+  return certain < 0 ? rules : rules.slice(0, certain + 1);
+}
+
+function unreachableStates(chart: Chart): ChartProblem[] {
+  const reached = new Set([chart.init]);
+  for (const state of reached) {
+    for (const { to } of chart.actions.flatMap((action) => liveRules(action, state))) {
+      for (const target of to) reached.add(target);
+    }
+  }
+  return chart.states
+    .filter((state) => !reached.has(state))
+    .map(({ name }) =>
+      chartProblem(chart, {
+        code: 'UNREACHABLE_STATE',
+        state: name,
+        message: `no actions lead from ${describeValue(chart.init.name)} to the state ${describeValue(name)}. Add a transition to it, or remove it.`,
+      }),
+    );
+}
+
+/** Gives the earlier transition that is taken whenever `rule` could be. */
+function shadowOf(rule: Rule, action: Action, state: Flowstate): Rule | undefined {
+  const rules = action.rulesFrom.get(state) ?? [];
+  const asked = new Set(rule.conditions.map(({ source }) => source));
+  return rules
+    .slice(0, rules.indexOf(rule))
+    .find(({ conditions }) => conditions.every(({ source }) => asked.has(source)));
+}
+
+function shadowedTransitions(chart: Chart, action: Action): ChartProblem[] {
+  return action.rules.flatMap((rule, index) => {
+    const shadowed = rule.from.flatMap((state) => {
+      const earlier = shadowOf(rule, action, state);
+      return earlier ? [{ state: state.name, earlier }] : [];
+    });
+    // A transition from every state, after the special cases, is how one writes "otherwise".
+    if (rule.from === chart.states && shadowed.length < rule.from.length) return [];
+    return shadowed.map(({ state, earlier }) =>
+      chartProblem(chart, {
+        code: 'SHADOWED_TRANSITION',
+        state,
+        action: action.name,
+        message:
+          `transition ${index + 1} of "${action.name}" is never taken from ${describeValue(state)}, as transition ` +
+          `${action.rules.indexOf(earlier) + 1} passes whenever it would. Reorder them, or add a condition to the earlier one.`,
+      }),
+    );
+  });
+}
+
+function inputFault({ input: schema }: Action, { input }: Timer): string | undefined {
+  const checked = schema && checkSchema(schema, input);
+  if (isThenable(checked)) {
+    // Its answer would come too late for this check, and its failure is the timer's to report.
+    Promise.resolve(checked).catch(() => undefined);
+    return undefined;
+  }
+  if (!checked || !('problems' in checked)) return undefined;
+  const faults = checked.problems.map(({ path, message }) => (path ? `${path}: ${message}` : message));
+  return `its input is not valid (${faults.join('; ')}). Correct the timer's "input".`;
+}
+
+/** NaN where it depends on the entity or on a calendar, so that it is neither before nor after another. */
+function fixedWait({ wait, calendar }: Timer): number {
+  return typeof wait === 'function' || calendar ? NaN : toMilliseconds(wait, 'wait');
+}
+
+function whyDead(chart: Chart, state: Flowstate, timer: Timer): string | undefined {
+  const actionOf = ({ action }: Timer): Action | undefined =>
+    chart.actions.find(({ name }) => name === action);
+  const action = actionOf(timer);
+  // The action of another chart depends on that chart's state.
+  if (!action) return undefined;
+  if (!action.rulesFrom.has(state))
+    return 'the action has no transition from that state. Add the state to its "from".';
+  const earlier = state.after.find((other) => {
+    const rival = actionOf(other);
+    const certain = rival?.rulesFrom.get(state)?.some(({ conditions }) => conditions.length === 0);
+    return rival && certain && fixedWait(other) < fixedWait(timer) && !inputFault(rival, other);
+  });
+  if (!earlier) return inputFault(action, timer);
+  return `the timer for "${earlier.action}" always ends the stay before it. Shorten its wait, or remove it.`;
+}
+
+function deadTimers(chart: Chart, state: Flowstate): ChartProblem[] {
+  return state.after.flatMap((timer) => {
+    const why = whyDead(chart, state, timer);
+    if (why === undefined) return [];
+    const message = `the timer of ${describeValue(state.name)} can never fire "${timer.action}": ${why}`;
+    return chartProblem(chart, { code: 'DEAD_TIMER', state: state.name, action: timer.action, message });
+  });
+}
+
+export function chartProblems(chart: Chart): ChartProblem[] {
+  return [
+    ...unreachableStates(chart),
+    ...chart.actions.flatMap((action) => shadowedTransitions(chart, action)),
+    ...chart.states.flatMap((state) => deadTimers(chart, state)),
+  ];
+}
