@@ -23,6 +23,8 @@ export interface Dialect {
   placeholders(sql: string): string;
   /** Selects a JSON column as text, which drivers would otherwise parse or not as they please. */
   jsonText(column: string): string;
+  /** A column as something that groups by its exact value, whatever its collation. */
+  exactly(column: string): string;
   /** What to run in place of TypeORM's statement that begins a transaction. */
   begin(statement: string): string;
   /** A deadlock, a serialization failure or a lock that timed out. */

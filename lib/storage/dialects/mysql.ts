@@ -22,6 +22,7 @@ export const mysql: Dialect = {
   listParameter: (values) => (values.length > 0 ? values : [null]),
   placeholders: (sql) => sql,
   jsonText: (column) => `CAST(${column} AS CHAR)`,
+  exactly: (column) => `CAST(${column} AS BINARY)`,
   begin: (statement) => statement,
   isConflict: (error) => endsTransaction(error) || driverField(error, 'errno') === LOCK_WAIT_TIMEOUT,
   endsTransaction,

@@ -23,6 +23,7 @@ export const postgres: Dialect = {
     return sql.replace(/"[^"]*"|'[^']*'|\?/g, (match) => (match === '?' ? `$${++count}` : match));
   },
   jsonText: (column) => `${column}::text`,
+  exactly: (column) => `${column}::text`,
   begin: (statement) => statement,
   isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
   endsTransaction: () => false,

@@ -15,6 +15,7 @@ export const sqlite: Dialect = {
   listParameter: (values) => JSON.stringify(values),
   placeholders: (sql) => sql,
   jsonText: (column) => `CAST(${column} AS TEXT)`,
+  exactly: (column) => `${column} COLLATE BINARY`,
   // A deferred transaction that reads and then writes fails at once when another process wrote in between.
   begin: (statement) => (statement === 'BEGIN TRANSACTION' ? 'BEGIN IMMEDIATE TRANSACTION' : statement),
   isConflict: (error) => codeOf(error).startsWith('SQLITE_BUSY'),
