@@ -1,10 +1,115 @@
+import { setMaxListeners } from 'node:events';
+import { InvalidArgument, InvalidStatus } from '../errors';
+import { followCharts } from '../jobs/charts/follow-charts';
+import type { Job, JobRetryOptions, Jobs, JobWorker, RunDueOptions, WorkerOptions } from '../jobs/job-types';
+import { jobsOf } from '../jobs/jobs-of';
+import { listJobs } from '../jobs/list-jobs';
+import { cancelJob, getJob, retryJob } from '../jobs/manage-job';
+import { startPolling } from '../jobs/running/polling-worker';
+import { startOnQueue } from '../jobs/running/queue-worker';
+import { type Drain, runDue } from '../jobs/running/run-due';
+import {
+  checkOptions,
+  readConcurrency,
+  readCount,
+  readRetryPolicy,
+  readWorkerSettings,
+} from '../jobs/settings';
+import { nextWakeAt } from '../jobs/sql/due';
+import { deleteInPages } from '../storage/queries/prune';
 import type { Store } from '../storage/store';
+import { jobSchema } from '../storage/tables/job-tables';
+import { Scope } from '../storage/transactions/scope';
 import type { Part } from './part';
 
-export type JobsOptions = object;
-export type JobsApi = object;
-export type JobsEvents = object;
+export interface JobsOptions {
+  /** How timers, background hooks and escalations are retried. */
+  readonly jobs?: JobRetryOptions;
+}
 
-export function connectJobs(_store: Store, _options: JobsOptions): Part<JobsApi> {
-  return { api: {} };
+export interface JobsApi {
+  readonly jobs: Jobs;
+
+  /**
+   * Runs jobs as they fall due, until it is stopped or the flow is closed. It keeps the process alive.
+   *
+   * @example
+   * const worker = flow.startWorker({ concurrency: 5 });
+   * process.once('SIGTERM', () => void worker.stop());
+   */
+  startWorker(options?: WorkerOptions): JobWorker;
+}
+
+export interface JobsEvents {
+  job: Job;
+}
+
+function readDrain(options: RunDueOptions, closing: AbortSignal): Drain {
+  checkOptions('runDue', options, ['limit', 'concurrency', 'signal']);
+  const { limit, concurrency = 1, signal } = options;
+  if (signal !== undefined && typeof (signal as Partial<AbortSignal> | null)?.addEventListener !== 'function')
+    throw new InvalidArgument('"signal" must be an AbortSignal.');
+  return {
+    limit: limit === undefined ? Infinity : readCount('limit', limit),
+    concurrency: readConcurrency(concurrency),
+    signals: signal ? [closing, signal] : [closing],
+  };
+}
+
+export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
+  const board = jobsOf(store);
+  const retry = readRetryPolicy(options.jobs ?? {}, (error) => store.report(error));
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  /** The ways to wait for each worker and drain. */
+  const active = new Set<() => Promise<unknown>>();
+  followCharts(board);
+
+  function checkOpen(): void {
+    if (closing.signal.aborted) throw new InvalidStatus('This flow is closed. Connect again to run jobs.');
+  }
+
+  const jobs: Jobs = {
+    async runDue(given = {}) {
+      const drain = readDrain(given, closing.signal);
+      checkOpen();
+      if (store.transactions.joined()?.queryRunner?.isTransactionActive) {
+        throw new InvalidArgument(
+          'runDue() cannot run inside a transaction, as each job commits its own. Call it after the commit.',
+        );
+      }
+      const draining = Scope.detached(() => runDue(board, retry, drain));
+      const wait = (): Promise<unknown> => draining;
+      active.add(wait);
+      return await draining.finally(() => active.delete(wait));
+    },
+    async nextDueAt() {
+      const at = await nextWakeAt(store, board.routes.known());
+      return at === undefined ? null : new Date(at);
+    },
+    list: (filter = {}) => listJobs(store, filter),
+    get: (id, call) => getJob(store, id, call?.manager),
+    retry: async (id, call) => await retryJob(board, id, call?.manager),
+    cancel: async (id, call) => await cancelJob(board, id, call?.manager),
+  };
+
+  function startWorker(given: WorkerOptions = {}): JobWorker {
+    const settings = readWorkerSettings(given);
+    checkOpen();
+    const worker = Scope.detached(() =>
+      given.queue ? startOnQueue(board, retry, settings, given.queue) : startPolling(board, retry, settings),
+    );
+    const stop = (): Promise<void> => worker.stop().finally(() => active.delete(stop));
+    active.add(stop);
+    return { ...worker, stop };
+  }
+
+  return {
+    api: { jobs, startWorker },
+    prune: (before) => deleteInPages(store, store.table(jobSchema), '{finishedAt} < ?', [before]),
+    async close() {
+      closing.abort();
+      await Promise.allSettled([...active].map((wait) => wait()));
+    },
+  };
 }

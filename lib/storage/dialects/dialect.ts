@@ -27,6 +27,8 @@ export interface Dialect {
   exactly(column: string): string;
   /** What to run in place of TypeORM's statement that begins a transaction. */
   begin(statement: string): string;
+  /** Whether the server commits the open transaction before this statement. Absent where it never does. */
+  commitsImplicitly?(sql: string): boolean;
   /** A deadlock, a serialization failure or a lock that timed out. */
   isConflict(error: unknown): boolean;
   /** The server rolled the whole transaction back, and would run further statements outside it. */

@@ -24,6 +24,7 @@ export const mysql: Dialect = {
   jsonText: (column) => `CAST(${column} AS CHAR)`,
   exactly: (column) => `CAST(${column} AS BINARY)`,
   begin: (statement) => statement,
+  commitsImplicitly: (sql) => /^\s*(ALTER|RENAME|TRUNCATE|(CREATE|DROP)(?!\s+TEMPORARY))\s/i.test(sql),
   isConflict: (error) => endsTransaction(error) || driverField(error, 'errno') === LOCK_WAIT_TIMEOUT,
   endsTransaction,
   isUniqueViolation: (error) => driverField(error, 'errno') === DUPLICATE_ENTRY,

@@ -1,0 +1,20 @@
+import type { Chart, Flowstate } from '../../flowchart/chart';
+import type { Binding } from '../../storage/binding';
+import { classRoute } from '../subjects';
+
+export interface Place {
+  readonly binding: Binding;
+  readonly chart: Chart;
+  readonly state: Flowstate;
+}
+
+export function placesOf(bindings: readonly Binding[]): Place[] {
+  return bindings.flatMap((binding) =>
+    binding.model.charts.flatMap((chart) => chart.states.map((state) => ({ binding, chart, state }))),
+  );
+}
+
+/** It names the state and the action too, so that in a rolling deploy an older worker leaves a new timer alone. */
+export function routeOf({ binding, chart, state }: Place, action?: string): string {
+  return JSON.stringify([classRoute(binding), chart.name, String(state.name), action]);
+}

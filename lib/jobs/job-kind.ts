@@ -1,0 +1,93 @@
+import type { Reason } from '../errors';
+import type { JobRow } from '../storage/tables/job-tables';
+import type { Transaction } from '../storage/transactions/transaction';
+import type { Job } from './job-types';
+
+export type JobSubject = NonNullable<Job['subject']>;
+
+export interface NewJob {
+  /** Default: `newId()`. */
+  readonly id?: string;
+  readonly kind: string;
+  /** Only a worker whose kind lists this among its `routes` takes the job. */
+  readonly route: string;
+  /** For people. It is cut to the length of its column. */
+  readonly name: string;
+  readonly subject?: JobSubject;
+  /** Names it among its subject's jobs, for `cancelTagged`. */
+  readonly tag?: string;
+  /** Epoch milliseconds. Default: now. */
+  readonly runAt?: number;
+  /** Plain JSON. It is never shown, and is erased when the job ends. */
+  readonly payload?: unknown;
+}
+
+export interface ClaimedJob<Payload = unknown> {
+  readonly id: string;
+  readonly name: string;
+  readonly route: string;
+  readonly subject: JobSubject | null;
+  readonly payload: Payload;
+  readonly runAt: number;
+  /** From 1. Attempts that a dead worker began count too. */
+  readonly attempt: number;
+}
+
+/** Nothing completes it. */
+export type JobOutcome = { readonly skipped: readonly Reason[] } | undefined | void;
+
+/** One attempt at a job. */
+export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
+  /** Aborts when the job is cancelled or another worker has taken it. */
+  readonly signal: AbortSignal;
+  /** False once its worker is stopping or at its limit, when a job of many parts should leave the rest to another. */
+  readonly mayGoOn: boolean;
+  /**
+   * Runs `work` in a transaction that begins at its first use, and ends the job in it. If `work` throws, its
+   * writes are gone and the job is still open, so `commit` may be called again.
+   */
+  commit(work: (transaction: Transaction) => Promise<JobOutcome>): Promise<void>;
+  /** Like `commit`, but the job goes on afterwards, unless `work` calls `hold`. It too commits only under the lease. */
+  transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>;
+  /**
+   * Inside `commit` or `transact`, once the subject's row is locked: throws unless the job is still this worker's, and
+   * otherwise ends it there and then, so that the transaction's own cancelling passes it by.
+   */
+  hold(): Promise<void>;
+  /** In place of `commit`: gives the job back until an instant, without counting the attempt. */
+  postpone(until: number): Promise<void>;
+  /** For `enqueue`: a new row as this worker would have claimed it, unless it has no room for it. */
+  leaseNext(row: JobRow): { readonly row: JobRow; readonly committed: () => void } | undefined;
+}
+
+/** Ends many jobs of one route with a few statements. */
+export interface Batching<Payload> {
+  accepts(route: string): boolean;
+  /**
+   * `complete` ends the given jobs in the transaction, and resolves those that were still this worker's. Jobs
+   * that it is not given run one by one afterwards, as all do if this throws.
+   */
+  run(
+    transaction: Transaction,
+    jobs: readonly ClaimedJob<Payload>[],
+    complete: (jobs: readonly ClaimedJob<Payload>[]) => Promise<ClaimedJob<Payload>[]>,
+  ): Promise<void>;
+}
+
+export interface JobKind<Payload = unknown> {
+  /** At most 16 characters. */
+  readonly name: string;
+  /** What this process can run. It is asked at every poll. */
+  routes(): Iterable<string>;
+  /** What it throws is retried with backoff. If it resolves without a `commit`, the job is completed. */
+  run(job: RunningJob<Payload>): Promise<void>;
+  /** Runs in the transaction that marks the job as failed, before the job's row is locked. */
+  onFailed?(transaction: Transaction, job: ClaimedJob<Payload>, error: unknown): Promise<void>;
+  /** In place of the flow's `attempts`. */
+  readonly attempts?: number;
+  /** Why `flow.jobs.cancel` refuses jobs of this kind, and what to call instead. */
+  readonly cancelRefusal?: string;
+  /** One worker runs a subject's jobs of this kind one after the other. */
+  readonly inOrder?: boolean;
+  readonly batching?: Batching<Payload>;
+}

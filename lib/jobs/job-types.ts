@@ -1,0 +1,122 @@
+import type { EntityManager } from 'typeorm';
+import type { Reason } from '../errors';
+import type { Duration } from '../time/duration';
+import type { JobQueue } from './job-queue';
+
+/** A job that waits for its next attempt is `scheduled`, with the `error` of the last. */
+export type JobStatus = 'scheduled' | 'running' | 'completed' | 'skipped' | 'failed' | 'cancelled';
+
+/** A timer, background hook, escalation or step. The `job` event gives one as a commit left it. */
+export interface Job {
+  readonly id: string;
+  /** `timer`, `background`, `escalation`, or a kind of durable runs. */
+  readonly kind: string;
+  /** What it does: a timer's action, or the state whose background hooks it runs. */
+  readonly name: string;
+  readonly status: JobStatus;
+  /** An entity by its chart's key and its own, or a run. */
+  readonly subject: { readonly type: string; readonly id: string } | null;
+  /** When it is or was due; after a failed attempt, when the next is. */
+  readonly runAt: Date;
+  /** How many attempts have begun. */
+  readonly attempts: number;
+  /** What the last failed attempt threw, as `Name: message`. */
+  readonly error: string | null;
+  readonly stack: string | null;
+  /** Why it was skipped. */
+  readonly reasons: readonly Reason[];
+  readonly createdAt: Date;
+  readonly finishedAt: Date | null;
+}
+
+export interface JobFilter {
+  readonly status?: JobStatus | readonly JobStatus[];
+  readonly kind?: string;
+  /** A charted entity, or a class for the jobs of all its rows. */
+  readonly entity?: object;
+  /** Default 100, at most 1,000. */
+  readonly limit?: number;
+  /** The `next` of the page before. */
+  readonly after?: string | null;
+  readonly manager?: EntityManager;
+}
+
+export interface JobPage {
+  readonly items: Job[];
+  /** Null on the last page. */
+  readonly next: string | null;
+}
+
+export interface RunDueOptions {
+  /** Stop after this many jobs. */
+  readonly limit?: number;
+  /** Default 1, which runs them in the order that they fell due. */
+  readonly concurrency?: number;
+  /** Start no further job once it aborts. */
+  readonly signal?: AbortSignal;
+}
+
+/** The calls of `flow.jobs`. */
+export interface Jobs {
+  /**
+   * Runs what is due by the clock, and what that makes due. Resolves how many attempts it made.
+   *
+   * @example
+   * await flow.jobs.runDue({ limit: 500 });
+   */
+  runDue(options?: RunDueOptions): Promise<number>;
+  /** When `runDue` will next find a job that this process can run. It may be in the past. */
+  nextDueAt(): Promise<Date | null>;
+  /**
+   * Oldest first.
+   *
+   * @example
+   * const { items, next } = await flow.jobs.list({ status: 'failed' });
+   */
+  list(filter?: JobFilter): Promise<JobPage>;
+  get(id: string, options?: { readonly manager?: EntityManager }): Promise<Job | null>;
+  /** Makes a failed job due now, with all its attempts. Rejects `NotFound` or `InvalidStatus`. */
+  retry(id: string, options?: { readonly manager?: EntityManager }): Promise<Job>;
+  /** Cancels a scheduled, running or failed job. Rejects `NotFound` or `InvalidStatus`. */
+  cancel(id: string, options?: { readonly manager?: EntityManager }): Promise<Job>;
+}
+
+/** The `jobs` option of `connectFlowchart`. */
+export interface JobRetryOptions {
+  /** How often a job is tried before it is kept as `failed`. Default 8. */
+  readonly attempts?: number;
+  /** The wait after the first failure; default 1 second. Each further wait is four times as long, up to an hour. */
+  readonly backoff?: Duration | ((attempt: number) => Duration);
+}
+
+export interface WorkerOptions {
+  /** How many jobs run at once. Default 5. Keep it below the size of the connection pool. */
+  readonly concurrency?: number;
+  /** How long an idle worker waits between looks, as a duration or in milliseconds. Default 1 second. */
+  readonly pollInterval?: Duration | number;
+  /** How long after a worker falls silent others take its jobs. Default 30 seconds. */
+  readonly lease?: Duration | number;
+  /** Hands due jobs out through a broker, such as `bullmqQueue(…)`. */
+  readonly queue?: JobQueue;
+}
+
+export interface JobWorker {
+  /** Takes no more jobs, and resolves when those that are running have ended. */
+  stop(): Promise<void>;
+  /** Like `stop`, until `resume`. */
+  pause(): Promise<void>;
+  resume(): void;
+}
+
+/** What `tracingChannel('typeorm-flowchart:job')` publishes for each attempt. */
+export interface JobTrace {
+  readonly id: string;
+  readonly kind: string;
+  readonly name: string;
+  readonly subject: Job['subject'];
+  /** From 1. */
+  readonly attempt: number;
+  readonly runAt: Date;
+  /** How an attempt that did not throw ended. `lost`: it was cancelled, or another worker took it. */
+  readonly result?: 'completed' | 'skipped' | 'postponed' | 'lost';
+}

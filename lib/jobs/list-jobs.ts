@@ -1,0 +1,62 @@
+import { InvalidArgument } from '../errors';
+import { describeValue, listOf } from '../flowchart/definition-reader';
+import type { Store } from '../storage/store';
+import { jobSchema } from '../storage/tables/job-tables';
+import { describeJob } from './describe-job';
+import { isJobId } from './job-id';
+import type { JobFilter, JobPage, JobStatus } from './job-types';
+import { checkOptions, readCount } from './settings';
+import type { Clause } from './sql/update-unlocked';
+
+const STATUSES: readonly JobStatus[] = [
+  'scheduled',
+  'running',
+  'completed',
+  'skipped',
+  'failed',
+  'cancelled',
+];
+const MAX_PAGE = 1_000;
+
+function refuse(name: string, expected: string, value: unknown): never {
+  throw new InvalidArgument(`"${name}" must be ${expected}, not ${describeValue(value).slice(0, 80)}.`);
+}
+
+function statusCondition(status: NonNullable<JobFilter['status']>): Clause {
+  const statuses = listOf(status);
+  for (const one of statuses)
+    if (!STATUSES.includes(one)) refuse('status', `one of ${STATUSES.join(', ')}`, one);
+  // PostgreSQL reads an index in order only for a single value.
+  return statuses.length === 1 ? ['{status} = ?', statuses] : ['{status} IN (...)', [statuses]];
+}
+
+/** Pages through jobs by id, so that the last page costs what the first does. */
+export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage> {
+  checkOptions('jobs.list', filter, ['status', 'kind', 'entity', 'limit', 'after', 'manager']);
+  const { status, kind, entity, after, manager } = filter;
+  const limit = readCount('limit', filter.limit ?? 100, MAX_PAGE);
+  const binding = entity === undefined ? undefined : store.catalog.require(entity);
+  const subjectId = typeof entity === 'object' ? binding?.shape.key.stored(entity) : undefined;
+  if (kind !== undefined && (typeof kind !== 'string' || !/^[\w-]+$/.test(kind)))
+    refuse('kind', "a word such as 'timer'", kind);
+  if (after !== undefined && after !== null && !isJobId(after))
+    refuse('after', 'the "next" of a page', after);
+
+  const conditions: Clause[] = [['{id} > ?', [after ?? '']]];
+  if (status !== undefined) conditions.push(statusCondition(status));
+  if (kind !== undefined) conditions.push(['{kind} = ?', [kind]]);
+  if (binding) conditions.push(['{subjectType} = ?', [binding.key]]);
+  if (subjectId !== undefined) conditions.push(['{subjectId} = ?', [subjectId]]);
+  const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY {id} LIMIT ?`;
+  const parameters = [...conditions.flatMap(([, values]) => values), limit + 1];
+  const rows = await store.transactions.read(
+    (runner) => store.table(jobSchema).select(runner, rest, parameters),
+    manager,
+  );
+  const page = rows.slice(0, limit);
+  return {
+    // MySQL takes keys that differ in trailing spaces for the same.
+    items: page.filter((row) => row.subjectId === (subjectId ?? row.subjectId)).map(describeJob),
+    next: rows.length > limit ? (page.at(-1)?.id ?? null) : null,
+  };
+}

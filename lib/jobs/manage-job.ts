@@ -1,0 +1,63 @@
+import type { EntityManager, QueryRunner } from 'typeorm';
+import { InvalidStatus, NotFound } from '../errors';
+import { describeValue } from '../flowchart/definition-reader';
+import type { Store } from '../storage/store';
+import { type JobRow, jobSchema } from '../storage/tables/job-tables';
+import type { Transaction } from '../storage/transactions/transaction';
+import { describeJob } from './describe-job';
+import type { JobBoard } from './job-board';
+import { isJobId } from './job-id';
+import type { Job } from './job-types';
+import { waiting } from './sql/leased';
+
+async function find(store: Store, runner: QueryRunner, id: unknown, lock = ''): Promise<JobRow | undefined> {
+  return isJobId(id)
+    ? (await store.table(jobSchema).select(runner, `WHERE {id} = ?${lock}`, [id]))[0]
+    : undefined;
+}
+
+async function lockJob(store: Store, { runner }: Transaction, id: unknown): Promise<JobRow> {
+  const row = await find(store, runner, id, store.dialect.forUpdate);
+  if (row) return row;
+  throw new NotFound(`No job has the id ${describeValue(id).slice(0, 80)}. Take one from flow.jobs.list().`);
+}
+
+export async function getJob(store: Store, id: unknown, manager?: EntityManager): Promise<Job | null> {
+  const row = await store.transactions.read((runner) => find(store, runner, id), manager);
+  return row ? describeJob(row) : null;
+}
+
+export function retryJob(board: JobBoard, id: unknown, manager?: EntityManager): Promise<Job> {
+  const { store } = board;
+  return store.transactions.run(
+    async (transaction) => {
+      const row = await lockJob(store, transaction, id);
+      if (row.status !== 'failed')
+        throw new InvalidStatus(`Job ${row.id} is ${row.status}, and only a failed job can be retried.`);
+      const now = store.now().getTime();
+      const changes = { ...waiting(now), attempts: 0 };
+      await store.table(jobSchema).update(transaction.runner, changes, '{id} = ?', [row.id]);
+      const describe = (): Job => describeJob({ ...row, ...changes });
+      store.events.emit(transaction, 'job', describe);
+      transaction.afterCommit(() => board.wake(now));
+      return describe();
+    },
+    { manager },
+  );
+}
+
+export function cancelJob(board: JobBoard, id: unknown, manager?: EntityManager): Promise<Job> {
+  const { store, routes } = board;
+  return store.transactions.run(
+    async (transaction) => {
+      const row = await lockJob(store, transaction, id);
+      if (row.finishedAt !== null)
+        throw new InvalidStatus(`Job ${row.id} is ${row.status} already, so there is nothing to cancel.`);
+      const advice = routes.kind(row.kind)?.cancelRefusal;
+      if (advice) throw new InvalidStatus(`Job ${row.id} cannot be cancelled by itself. ${advice}`);
+      await board.cancel(transaction, [row.id]);
+      return describeJob(await lockJob(store, transaction, id));
+    },
+    { manager },
+  );
+}

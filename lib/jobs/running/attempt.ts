@@ -1,0 +1,162 @@
+import { randomUUID } from 'node:crypto';
+import type { Store } from '../../storage/store';
+import { type JobRow, jobSchema } from '../../storage/tables/job-tables';
+import type { AfterCommit } from '../../storage/transactions/journal';
+import type { Transaction } from '../../storage/transactions/transaction';
+import { describeJob, reasonsDetail } from '../describe-job';
+import type { JobBoard } from '../job-board';
+import type { JobOutcome, RunningJob } from '../job-kind';
+import { JobLost } from '../job-lost';
+import { inOwnTransaction, onOwnConnection } from '../sql/connection';
+import { finished, selectLeased, updateLeased, waiting } from '../sql/leased';
+import { Claimed } from './claimed-job';
+import type { Lease } from './leases';
+
+export interface AttemptHost {
+  readonly board: JobBoard;
+  /** In milliseconds. */
+  readonly leaseLength: number;
+  /** Whether the slot would run one more job straight away. */
+  takesNext(): boolean;
+}
+
+/** One run of a claimed job. Everything that it stores passes the fence of its lease. */
+export class Attempt extends Claimed implements RunningJob {
+  /** How it ended, once that has committed. */
+  result: 'completed' | 'skipped' | 'postponed' | undefined;
+  /** The job that was leased to run after it. */
+  next: JobRow | undefined;
+  private readonly store: Store;
+  private transaction: Transaction | undefined;
+  /** What the open transaction has made of the job's row. */
+  private ending: Partial<JobRow> | undefined;
+  private offeredNext = false;
+
+  constructor(
+    private readonly host: AttemptHost,
+    private readonly lease: Lease,
+  ) {
+    super(lease.row, host.board.routes.of(lease.row.route).name);
+    this.store = host.board.store;
+  }
+
+  get signal(): AbortSignal {
+    return this.lease.signal;
+  }
+
+  get mayGoOn(): boolean {
+    return this.host.takesNext();
+  }
+
+  transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    return this.inTransaction(async (transaction) => {
+      const value = await work(transaction);
+      if (this.ending || !transaction.scope.begun) return value;
+      const leased = await selectLeased(
+        this.store,
+        transaction.runner,
+        [this.row],
+        this.store.dialect.forUpdate,
+      );
+      return leased.size > 0 ? value : this.lose();
+    });
+  }
+
+  async commit(work: (transaction: Transaction) => Promise<JobOutcome>): Promise<void> {
+    const unstored = await this.inTransaction(async (transaction) => {
+      const outcome = await work(transaction);
+      if (!transaction.scope.begun) return this.changesFor(outcome);
+      if (!this.ending) await this.endIn(transaction, this.changesFor(outcome));
+      else if (outcome) await this.amend(transaction, this.changesFor(outcome));
+      return undefined;
+    });
+    if (unstored) await this.endAlone(unstored);
+  }
+
+  async hold(): Promise<void> {
+    if (!this.transaction) throw new Error('A job can be held only inside its own transaction.');
+    if (!this.ending) await this.endIn(this.transaction, this.changesFor());
+  }
+
+  async postpone(until: number): Promise<void> {
+    await this.endAlone({ ...waiting(until), runAt: this.runAt, attempts: this.attempt - 1 });
+  }
+
+  leaseNext(row: JobRow): ReturnType<RunningJob['leaseNext']> {
+    if (this.next || this.offeredNext || !this.host.takesNext()) return undefined;
+    this.offeredNext = true;
+    const wakeAt = this.store.now().getTime() + this.host.leaseLength;
+    const leased = { ...row, status: 'running', lease: randomUUID(), wakeAt, attempts: 1 };
+    return { row: leased, committed: () => void (this.next = leased) };
+  }
+
+  /** Ends a job that has nothing else to store, with one statement. */
+  async endAlone(changes = this.changesFor()): Promise<void> {
+    const { store } = this;
+    await this.fence(() =>
+      onOwnConnection(store, (runner) => updateLeased(store, runner, this.row, changes)),
+    );
+    const listeners: AfterCommit[] = [];
+    this.announce({ afterCommit: (listener) => void listeners.push(listener) }, changes);
+    await store.transactions.runAfterCommit(listeners);
+  }
+
+  async endIn(transaction: Transaction, changes: Partial<JobRow>): Promise<void> {
+    await this.fence(() => updateLeased(this.store, transaction.runner, this.row, changes));
+    this.ending = changes;
+    transaction.onRollback(() => this.reopen());
+  }
+
+  async inTransaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    if (this.lease.lost) this.lose();
+    try {
+      return await inOwnTransaction(this.store, async (transaction) => {
+        this.transaction = transaction;
+        const value = await work(transaction);
+        if (this.ending) this.announce(transaction, this.ending);
+        return value;
+      });
+    } catch (error) {
+      this.reopen();
+      throw error;
+    } finally {
+      this.transaction = this.ending = undefined;
+      this.offeredNext = false;
+    }
+  }
+
+  private async fence(update: () => Promise<boolean>): Promise<void> {
+    // Set first, or a renewal that sees the row ended would take the lease for lost.
+    this.lease.ending = true;
+    if (!(await update())) this.lose();
+  }
+
+  private async amend({ runner }: Transaction, changes: Partial<JobRow>): Promise<void> {
+    await this.store.table(jobSchema).update(runner, changes, '{id} = ?', [this.id]);
+    this.ending = changes;
+  }
+
+  private changesFor(outcome?: JobOutcome): Partial<JobRow> {
+    const ended = finished(outcome ? 'skipped' : 'completed', this.store.now().getTime());
+    return { ...ended, detail: outcome ? reasonsDetail(outcome.skipped) : null };
+  }
+
+  private announce(transaction: Pick<Transaction, 'afterCommit'>, changes: Partial<JobRow>): void {
+    const { status, wakeAt } = changes;
+    transaction.afterCommit(() => {
+      this.result = status === 'completed' || status === 'skipped' ? status : 'postponed';
+      if (typeof wakeAt === 'number') this.host.board.wake(wakeAt);
+    });
+    this.store.events.emit(transaction, 'job', () => describeJob({ ...this.row, ...changes }));
+  }
+
+  private reopen(): void {
+    this.ending = undefined;
+    this.lease.ending = false;
+  }
+
+  private lose(): never {
+    this.lease.lose();
+    throw new JobLost(this.id);
+  }
+}

@@ -1,0 +1,77 @@
+import { tracingChannel } from 'node:diagnostics_channel';
+import { traced } from '../../flowchart/traced';
+import type { Store } from '../../storage/store';
+import { errorDetail } from '../describe-job';
+import type { JobKind } from '../job-kind';
+import { JobLost } from '../job-lost';
+import type { JobTrace } from '../job-types';
+import type { RetryPolicy } from '../settings';
+import { waiting } from '../sql/leased';
+import type { Attempt } from './attempt';
+
+/** How many more attempts a job gets whose workers die, before it is taken for the cause. */
+const SPARE_ATTEMPTS = 5;
+
+export const jobChannel = tracingChannel<unknown, JobTrace>('typeorm-flowchart:job');
+
+async function perform(kind: JobKind, attempt: Attempt, limit: number): Promise<JobTrace['result']> {
+  if (attempt.attempt > limit + SPARE_ATTEMPTS)
+    throw new Error(`This job was begun ${attempt.attempt - 1} times, and its last worker never came back.`);
+  try {
+    await kind.run(attempt);
+    if (!attempt.result) await attempt.endAlone();
+    return attempt.result;
+  } catch (error) {
+    if (error instanceof JobLost) return 'lost';
+    throw error;
+  }
+}
+
+async function fail(store: Store, kind: JobKind, attempt: Attempt, error: unknown): Promise<void> {
+  const changes = { status: 'failed', wakeAt: null, lease: null, detail: errorDetail(error) };
+  try {
+    await attempt.inTransaction(async (transaction) => {
+      await kind.onFailed?.(transaction, attempt, error);
+      await attempt.endIn(transaction, changes);
+    });
+  } catch (trouble) {
+    if (trouble instanceof JobLost) throw trouble;
+    await attempt.endAlone(changes);
+    store.report(trouble);
+  }
+  store.report(error);
+}
+
+/** Runs a job and stores how it went. It rejects only if that could not be stored; the lease then runs out. */
+export async function runAttempt(
+  store: Store,
+  retry: RetryPolicy,
+  kind: JobKind,
+  attempt: Attempt,
+): Promise<void> {
+  const { id, name, subject, runAt } = attempt;
+  const limit = kind.attempts ?? retry.attempts;
+  const trace = { id, kind: kind.name, name, subject, attempt: attempt.attempt, runAt: new Date(runAt) };
+  const work = (): Promise<unknown> => perform(kind, attempt, limit);
+  try {
+    await (isTraced() ? traced(jobChannel, work, trace) : work());
+  } catch (error) {
+    if (attempt.result) return store.report(error);
+    const again = (): Promise<void> =>
+      attempt.endAlone({
+        ...waiting(store.now().getTime() + retry.delayAfter(attempt.attempt)),
+        detail: errorDetail(error),
+      });
+    await (attempt.attempt < limit ? again() : fail(store, kind, attempt, error)).catch(
+      (trouble: unknown) => {
+        if (!(trouble instanceof JobLost)) throw trouble;
+      },
+    );
+  }
+}
+
+export function isTraced(): boolean {
+  return [jobChannel.start, jobChannel.asyncEnd, jobChannel.error].some(
+    ({ hasSubscribers }) => hasSubscribers,
+  );
+}

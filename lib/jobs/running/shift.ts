@@ -1,0 +1,137 @@
+import type { Store } from '../../storage/store';
+import type { JobRow } from '../../storage/tables/job-tables';
+import type { JobBoard, Watcher } from '../job-board';
+import type { Batching } from '../job-kind';
+import type { RetryPolicy } from '../settings';
+import { claimDue, listDue, type Wanted } from '../sql/due';
+import { giveBack } from '../sql/leased';
+import { Attempt, type AttemptHost } from './attempt';
+import { type Lease, Leases } from './leases';
+import { isTraced, runAttempt } from './run-attempt';
+import { runBatch } from './run-batch';
+
+/** After this many jobs that hand over to each other, the next queues like any other. */
+const LONGEST_CHAIN = 100;
+
+export interface ShiftOptions {
+  readonly retry: RetryPolicy;
+  /** In milliseconds. */
+  readonly lease: number;
+  /** Gets the errors of the database itself. */
+  readonly report: (error: unknown) => void;
+}
+
+/** The jobs that one worker, or one call of `runDue`, has claimed: it runs them and keeps their leases. */
+export class Shift {
+  /** How many jobs it has taken on, less those that it gave back. */
+  taken = 0;
+  /** It takes on no more than this. */
+  quota = Infinity;
+  stopping = false;
+  private readonly store: Store;
+  private readonly leases: Leases;
+  private readonly watcher: Watcher = { cancelled: (ids) => this.leases.cancelled(ids) };
+  /** The last job of each subject whose jobs run in order. */
+  private readonly tails = new Map<string, Promise<unknown>>();
+
+  constructor(
+    readonly board: JobBoard,
+    private readonly options: ShiftOptions,
+  ) {
+    this.store = board.store;
+    this.leases = new Leases(board.store, options.lease, options.report);
+    board.watchers.add(this.watcher);
+  }
+
+  async due(limit: number): Promise<Pick<JobRow, 'id' | 'attempts'>[]> {
+    const wanted = this.wanted(limit);
+    return wanted.routes.length > 0 ? await listDue(this.store, wanted) : [];
+  }
+
+  async claim(limit: number, id?: string): Promise<Lease[]> {
+    const wanted = { ...this.wanted(limit), id };
+    if (wanted.routes.length === 0) return [];
+    // Counted ahead, so that a hand-over in the meantime stays within the quota.
+    this.taken += limit;
+    try {
+      const rows = await claimDue(this.store, wanted, wanted.now + this.options.lease);
+      return rows.map((row) => this.take(row));
+    } finally {
+      this.taken -= limit;
+    }
+  }
+
+  /** How the job can run together with others, if it can. */
+  batchingOf({ row }: Lease): Batching<unknown> | undefined {
+    const { kind, name } = this.board.routes.of(row.route);
+    return row.attempts === 1 && kind.batching?.accepts(name) && !isTraced() ? kind.batching : undefined;
+  }
+
+  /** Runs one job, or several that share their batching. It never rejects. */
+  async run(leases: readonly Lease[]): Promise<void> {
+    const batching = leases.length > 1 ? this.batchingOf(leases[0] as Lease) : undefined;
+    const done = batching && (await runBatch(this.board, batching, leases));
+    const rest = leases.filter(({ row }) => !done?.has(row.id));
+    for (const lease of leases) if (done?.has(lease.row.id)) this.leases.drop(lease);
+    for (const [position, lease] of rest.entries()) {
+      if (this.stopping) return await this.giveBack(rest.slice(position));
+      await this.runInTurn(lease);
+    }
+  }
+
+  /** It never rejects: a job that could not be given back waits for its lease to run out. */
+  async giveBack(leases: readonly Lease[]): Promise<void> {
+    if (leases.length === 0) return;
+    for (const lease of leases) this.leases.drop(lease);
+    this.taken -= leases.length;
+    const rows = leases.map(({ row }) => row);
+    await giveBack(this.store, rows).catch(this.options.report);
+  }
+
+  async close(): Promise<void> {
+    this.board.watchers.delete(this.watcher);
+    await this.leases.close();
+  }
+
+  private wanted(limit: number): Wanted {
+    const now = this.store.now().getTime();
+    return { now, routes: this.board.routes.known(), except: this.leases.overdue(now), limit };
+  }
+
+  private take(row: JobRow): Lease {
+    this.taken++;
+    return this.leases.add(row);
+  }
+
+  private async runInTurn(lease: Lease): Promise<void> {
+    const { route, kind, subjectType, subjectId } = lease.row;
+    if (!this.board.routes.of(route).kind.inOrder) return await this.runChain(lease);
+    const subject = `${kind} ${subjectType} ${subjectId}`;
+    const turn = this.tails.get(subject)?.then(() => this.runChain(lease)) ?? this.runChain(lease);
+    this.tails.set(subject, turn);
+    await turn;
+    if (this.tails.get(subject) === turn) this.tails.delete(subject);
+  }
+
+  private async runChain(first: Lease): Promise<void> {
+    const { board, store, options } = this;
+    let length = 1;
+    const host: AttemptHost = {
+      board,
+      leaseLength: options.lease,
+      takesNext: () => !this.stopping && length < LONGEST_CHAIN && this.taken < this.quota,
+    };
+    for (let lease = first; ; length++) {
+      const attempt = new Attempt(host, lease);
+      if (lease.lost) this.taken--;
+      else
+        await runAttempt(store, options.retry, board.routes.of(lease.row.route).kind, attempt).catch(
+          options.report,
+        );
+      this.leases.drop(lease);
+      if (!attempt.next) return;
+      lease = this.take(attempt.next);
+      if (this.stopping || this.taken > this.quota) return await this.giveBack([lease]);
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import { InvalidArgument } from '../errors';
+import { describeValue } from '../flowchart/definition-reader';
+import { toMilliseconds } from '../time/duration';
+import type { JobRetryOptions, WorkerOptions } from './job-types';
+
+const HOUR = 3_600_000;
+const LONGEST_INTERVAL = 24 * HOUR;
+const MAX_CONCURRENCY = 10_000;
+
+export const DEFAULT_LEASE = 30_000;
+
+export interface RetryPolicy {
+  readonly attempts: number;
+  /** Milliseconds to wait after the failure of an attempt. */
+  delayAfter(attempt: number): number;
+}
+
+export interface WorkerSettings {
+  readonly concurrency: number;
+  readonly pollInterval: number;
+  readonly lease: number;
+}
+
+/** A misspelt option would otherwise be passed over in silence. */
+export function checkOptions(call: string, given: unknown, keys: readonly string[]): void {
+  if (typeof given !== 'object' || given === null || Array.isArray(given))
+    throw new InvalidArgument(`${call} takes an object of options, not ${describeValue(given)}.`);
+  const unknown = Object.keys(given).find((key) => !keys.includes(key));
+  if (unknown !== undefined)
+    throw new InvalidArgument(`${call} has no option "${unknown}". It takes: ${keys.join(', ')}.`);
+}
+
+export function readCount(name: string, value: unknown, most = Number.MAX_SAFE_INTEGER): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most) return value;
+  const range = most === Number.MAX_SAFE_INTEGER ? 'of at least 1' : `from 1 to ${most}`;
+  throw new InvalidArgument(`"${name}" must be a whole number ${range}, not ${describeValue(value)}.`);
+}
+
+export const readConcurrency = (value: unknown): number => readCount('concurrency', value, MAX_CONCURRENCY);
+
+function readDuration(name: string, value: unknown): number {
+  try {
+    return toMilliseconds(value, `"${name}"`);
+  } catch (error) {
+    throw new InvalidArgument((error as Error).message);
+  }
+}
+
+function readInterval(name: string, value: unknown): number {
+  const milliseconds = typeof value === 'number' ? Math.round(value) : readDuration(name, value);
+  if (milliseconds >= 1 && milliseconds <= LONGEST_INTERVAL) return milliseconds;
+  throw new InvalidArgument(`"${name}" must be from 1 millisecond to 1 day, not ${describeValue(value)}.`);
+}
+
+export function readWorkerSettings(options: WorkerOptions): WorkerSettings {
+  checkOptions('startWorker', options, ['concurrency', 'pollInterval', 'lease', 'queue']);
+  const { concurrency = 5, pollInterval = 1_000, lease = DEFAULT_LEASE, queue } = options;
+  if (queue !== undefined && typeof (queue as Partial<typeof queue> | null)?.start !== 'function') {
+    throw new InvalidArgument(
+      `"queue" must be a job queue such as bullmqQueue({ connection }), not ${describeValue(queue)}.`,
+    );
+  }
+  return {
+    concurrency: readConcurrency(concurrency),
+    pollInterval: readInterval('pollInterval', pollInterval),
+    lease: readInterval('lease', lease),
+  };
+}
+
+/** `report` gets what a `backoff` function throws, as the failure that it was asked about must still be stored. */
+export function readRetryPolicy(options: JobRetryOptions, report: (error: unknown) => void): RetryPolicy {
+  checkOptions('"jobs"', options, ['attempts', 'backoff']);
+  const { attempts = 8, backoff = '1s' } = options;
+  const first = typeof backoff === 'function' ? 1_000 : readDuration('jobs.backoff', backoff);
+  const growing = (attempt: number): number =>
+    Math.min(first * 4 ** Math.min(attempt - 1, 16), Math.max(first, HOUR));
+  return {
+    attempts: readCount('jobs.attempts', attempts),
+    delayAfter(attempt) {
+      try {
+        if (typeof backoff === 'function') return readDuration('jobs.backoff', backoff(attempt));
+      } catch (error) {
+        report(error);
+      }
+      return growing(attempt);
+    },
+  };
+}

@@ -1,0 +1,23 @@
+import type { QueryRunner } from 'typeorm';
+import type { Store } from '../../storage/store';
+import type { Transaction } from '../../storage/transactions/transaction';
+
+/** Runs statements that each commit by themselves. A worker's never join a transaction of the application's. */
+export async function onOwnConnection<T>(
+  store: Store,
+  work: (runner: QueryRunner) => Promise<T>,
+): Promise<T> {
+  const runner = store.dataSource.createQueryRunner();
+  try {
+    return await work(runner);
+  } finally {
+    await runner.release();
+  }
+}
+
+export function inOwnTransaction<T>(
+  store: Store,
+  work: (transaction: Transaction) => Promise<T>,
+): Promise<T> {
+  return store.transactions.run(work, { lazy: true });
+}
