@@ -26,6 +26,6 @@ export interface Case {
   readonly unit: string;
   readonly contenders: Readonly<Record<string, () => Promise<Runner>>>;
   readonly ratios: readonly Ratio[];
-  /** Counted rounds, after one to warm up. Default: 7. */
+  /** Counted rounds, after the warm-up. Default: 7. */
   readonly rounds?: number;
 }

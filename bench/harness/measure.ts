@@ -3,6 +3,9 @@ import { once } from 'node:events';
 import type { Case } from './case';
 import type { Round } from './contender';
 
+/** Code that waits on a database needs some thousand calls before the compiler has done its work. */
+const WARM_UP_MILLISECONDS = 4000;
+
 function answerOf<T>(child: ChildProcess, name: string): Promise<T> {
   return new Promise((resolve, reject) => {
     const fail = (): void => reject(new Error(`The contender "${name}" stopped.`));
@@ -11,6 +14,17 @@ function answerOf<T>(child: ChildProcess, name: string): Promise<T> {
       resolve(message as T);
     });
   });
+}
+
+function play(child: ChildProcess, name: string): Promise<Round> {
+  child.send('round');
+  return answerOf(child, name);
+}
+
+async function warmUp(child: ChildProcess, name: string): Promise<void> {
+  const start = performance.now();
+  do await play(child, name);
+  while (performance.now() - start < WARM_UP_MILLISECONDS);
 }
 
 /** Each contender's rounds. They take turns, in an order that rotates, so that noise falls on all alike. */
@@ -27,14 +41,12 @@ export async function measure(
       const child = fork(require.resolve('./contender'), [file, name, contender], { execArgv });
       children.set(contender, child);
       await answerOf(child, contender);
+      await warmUp(child, contender);
     }
-    for (let round = 0; round <= rounds; round++) {
+    for (let round = 0; round < rounds; round++) {
       const shift = round % names.length;
       for (const contender of [...names.slice(shift), ...names.slice(0, shift)]) {
-        const child = children.get(contender) as ChildProcess;
-        child.send('round');
-        const result = await answerOf<Round>(child, contender);
-        if (round > 0) results.get(contender)?.push(result);
+        results.get(contender)?.push(await play(children.get(contender) as ChildProcess, contender));
       }
     }
     return results;
