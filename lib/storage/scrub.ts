@@ -1,3 +1,6 @@
+import { types } from 'node:util';
+import { InvalidArgument } from '../errors';
+
 export const DEFAULT_SCRUB_KEYS: readonly string[] = [
   'password',
   'passwd',
@@ -13,8 +16,14 @@ export const DEFAULT_SCRUB_KEYS: readonly string[] = [
 ];
 
 const SCRUBBED = '[scrubbed]';
+/** Far from where the stack of JSON.stringify, or of PostgreSQL's parser, would run out. */
+const MAX_DEPTH = 100;
 
 const lettersOf = (key: string): string => key.toLowerCase().replace(/[\s_-]/g, '');
+
+const areKeys = (keys: unknown): boolean =>
+  Array.isArray(keys) &&
+  keys.every((key) => (typeof key === 'string' ? lettersOf(key) : types.isRegExp(key)));
 
 /** Spells values as JSON for the record, without the values of keys that look secret. */
 export class Scrubber {
@@ -22,6 +31,8 @@ export class Scrubber {
   private readonly patterns: readonly RegExp[];
 
   constructor(keys: readonly (string | RegExp)[]) {
+    if (!areKeys(keys))
+      throw new InvalidArgument('The "scrubKeys" option must be a list of words and regular expressions.');
     this.words = keys.flatMap((key) => (typeof key === 'string' ? lettersOf(key) : []));
     this.patterns = keys.flatMap((key) => (typeof key === 'string' ? [] : key));
   }
@@ -43,13 +54,10 @@ export class Scrubber {
     const json = JSON.stringify(value, function (this: unknown, key, item: unknown) {
       if (item !== undefined && key !== '' && isSecret(key)) return SCRUBBED;
       if (typeof item === 'bigint') return String(item);
-      // MariaDB refuses half of a surrogate pair in a JSON column.
-      if (typeof item === 'string') return item.replace(/\p{Surrogate}/gu, '\uFFFD');
       if (typeof item !== 'object' || item === null) return item;
       ancestors.length = ancestors.indexOf(this) + 1;
       if (ancestors.includes(item)) return '[circular]';
-      // MariaDB also refuses JSON nested deeper than this.
-      if (ancestors.push(item) > 30) return '[too deep]';
+      if (ancestors.push(item) > MAX_DEPTH) return '[too deep]';
       return item;
     }) as string | undefined;
     return json ?? null;

@@ -25,7 +25,7 @@ export interface StoreOptions {
   readonly onError?: (error: unknown) => unknown;
   /** What hooks find in `transition.services`. */
   readonly services?: object;
-  /** Keys whose values are left out of stored inputs. A string matches any key that contains it. */
+  /** Keys whose values are left out of stored inputs, in place of the default list. A word matches any key that contains it. */
   readonly scrubKeys?: readonly (string | RegExp)[];
 }
 

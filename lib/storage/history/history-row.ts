@@ -2,6 +2,7 @@ import type { Binding } from '../binding';
 import type { StoredMove } from '../change';
 import { storedNote } from '../note';
 import type { Store } from '../store';
+import { KEY_LIMIT } from '../tables/columns';
 import type { HistoryRow } from '../tables/history-table';
 
 export type NewHistoryRow = Omit<HistoryRow, 'id' | 'removedAt'>;
@@ -19,7 +20,8 @@ export function historyRow(
     subjectId,
     chart: move.chart.name,
     action: move.action,
-    fromState: move.from === null ? null : String(move.from),
+    // A repair may start from whatever the column held.
+    fromState: move.from === null ? null : String(move.from).slice(0, KEY_LIMIT),
     toState: String(move.to.name),
     byType: by?.type ?? null,
     byId: by?.id ?? null,

@@ -39,7 +39,7 @@ export async function historyRows(
 ): Promise<HistoryRow[]> {
   const where = 'WHERE {subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL ORDER BY {id}';
   const rows = await store.table(historySchema).select(runner, where, [binding.key, id]);
-  // MySQL compares text without regard to case.
+  // MySQL compares text without its trailing spaces.
   return sinceLastInsert(rows.filter(({ subjectId }) => subjectId === id));
 }
 

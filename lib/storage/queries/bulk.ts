@@ -1,94 +1,109 @@
-import type { EntityManager, FindOptionsWhere } from 'typeorm';
+import { setImmediate } from 'node:timers/promises';
+import type { EntityManager } from 'typeorm';
 import { InvalidTransition, StaleState, TransactionConflict } from '../../errors';
-import type { Action } from '../../flowchart/chart';
+import { type Action, stateOfValue } from '../../flowchart/chart';
 import { checkCall } from '../../flowchart/decide';
-import type { ActionOf, ActorOf, AnyCharted, Charted, InputOf } from '../../flowchart/names';
+import type { State } from '../../flowchart/names';
 import type { Call } from '../../flowchart/transition';
 import { fireAndSave } from '../../mixin/fire';
+import { type Fields, memoryOf } from '../../mixin/memory';
 import type { Binding } from '../binding';
 import { storedNote } from '../note';
 import { selectByKey } from '../rows/select-by-key';
 import type { Store } from '../store';
-import { bareMoves, movePage, type RawRow } from './bulk-page';
-import { nextPage, type Where } from './pages';
+import { chunksOf, groupBy } from '../tables/chunks';
+import { type BulkCounts, type BulkOptions, type BulkResult, checkBulkOptions } from './bulk-options';
+import { moveRows, unloadedMove } from './bulk-page';
+import type { Where } from './matching';
+import { idOf, type ListedRow, pagesOf } from './pages';
 
-const PAGE = 500;
+export type { BulkCounts, BulkOptions, BulkResult };
+
+/** Few, since an entity may be large, and goes stale while those before it move. */
+const LOADED_AT_ONCE = 100;
 const KEPT_ERRORS = 100;
-
-export interface BulkCounts {
-  readonly moved: number;
-  /** The conditions refused, or the action does not start in the row's state. */
-  readonly refused: number;
-  /** Someone else moved the row first. */
-  readonly conflicted: number;
-  readonly failed: number;
-}
-
-export interface BulkResult extends BulkCounts {
-  /** Of the first 100 rows that failed. */
-  readonly errors: readonly { readonly id: unknown; readonly error: unknown }[];
-}
-
-export interface BulkOptions<
-  T extends Charted = AnyCharted,
-  A extends ActionOf<T> = ActionOf<T>,
-> extends Call<ActorOf<T>> {
-  readonly where?: FindOptionsWhere<T> | FindOptionsWhere<T>[];
-  readonly input?: InputOf<T, A>;
-  /** Called after each page, with the counts so far. */
-  readonly onProgress?: (counts: BulkCounts) => unknown;
-  /** Stops before the next row. The call then resolves with what was done. */
-  readonly signal?: AbortSignal;
-}
 
 interface Job {
   readonly store: Store;
   readonly binding: Binding;
   readonly action: Action;
   readonly call: Call & { readonly manager: EntityManager };
+  /** The same, with its input as the action's schema gives it back. */
+  readonly checked: Call;
   readonly signal: AbortSignal | undefined;
   readonly counts: { -readonly [Name in keyof BulkCounts]: number };
   readonly errors: BulkResult['errors'][number][];
 }
 
-async function moveOne({ binding, action, call, counts, errors }: Job, entity: object): Promise<void> {
+async function moveOne(job: Job, entity: object, listed: State): Promise<keyof BulkCounts> {
+  const { chart, name, rulesFrom } = memoryOf(entity).model.action(job.action.name);
+  const value = (entity as Fields)[chart.stateColumn];
+  if (stateOfValue(chart, value) !== listed) return 'conflicted';
+  const from = chart.stateByValue.get(value);
+  // Settled here, since an InvalidTransition from below may be that of another entity, fired by a hook.
+  if (from && !rulesFrom.has(from)) return 'refused';
   try {
-    counts[(await fireAndSave(entity, action.name, call)) ? 'moved' : 'refused']++;
+    return (await fireAndSave(entity, name, job.call)) ? 'moved' : 'refused';
   } catch (error) {
-    if (error instanceof InvalidTransition && error.action === action.name) counts.refused++;
-    else if (error instanceof StaleState || error instanceof TransactionConflict) counts.conflicted++;
-    else if (++counts.failed <= KEPT_ERRORS)
-      errors.push({ id: binding.metadata.getEntityIdMixedMap(entity), error });
+    const movedBeforeLock =
+      chart.lock &&
+      error instanceof InvalidTransition &&
+      error.className === chart.className &&
+      error.action === name;
+    if (movedBeforeLock || error instanceof StaleState || error instanceof TransactionConflict)
+      return 'conflicted';
+    if (job.errors.length < KEPT_ERRORS)
+      job.errors.push({ id: job.binding.metadata.getEntityIdMixedMap(entity), error });
+    return 'failed';
   }
 }
 
-async function moveEach(job: Job, keys: readonly string[]): Promise<void> {
+async function moveEach(job: Job, rows: readonly ListedRow[]): Promise<void> {
   const { store, binding, call, counts, signal } = job;
-  const entities = await store.transactions.read(
-    ({ manager }) => selectByKey(manager, binding.shape, keys),
-    call.manager,
-  );
-  for (const key of keys) {
-    if (signal?.aborted) return;
-    const entity = entities.get(key);
-    if (entity) await moveOne(job, entity);
-    else counts.conflicted++;
+  for (const chunk of chunksOf(rows, LOADED_AT_ONCE)) {
+    const states = new Map(chunk.map((row) => [idOf(binding, row), row.state]));
+    const entities = await store.transactions.read(
+      ({ manager }) => selectByKey(manager, binding.shape, states.keys()),
+      call.manager,
+    );
+    for (const [id, state] of states) {
+      if (signal?.aborted) return;
+      const entity = entities.get(id);
+      counts[entity ? await moveOne(job, entity, state) : 'conflicted']++;
+    }
+    await setImmediate();
   }
 }
 
-/** Resolves false if the page has to go row by row, as when one of its rows breaks a constraint. */
-async function moveAtOnce(
-  { store, binding, action, call, counts }: Job,
-  page: readonly RawRow[],
-): Promise<boolean> {
-  const moves = bareMoves(store, binding, action);
-  if (!moves) return false;
-  const done = await movePage(store, binding, action, moves, page, await checkCall(action, call)).catch(
-    () => undefined,
-  );
-  if (!done) return false;
-  for (const name of ['moved', 'refused', 'conflicted'] as const) counts[name] += done[name];
+/** Deals with rows of one state without loading them. Resolves false if they have to go one by one. */
+async function moveAtOnce(job: Job, state: State, rows: readonly ListedRow[]): Promise<boolean> {
+  const { store, binding, action, counts } = job;
+  const from = action.chart.stateByValue.get(state);
+  // A child class may have a chart of its own.
+  if (!from || binding.metadata.childEntityMetadatas.length > 0) return false;
+  if (!action.rulesFrom.has(from)) {
+    counts.refused += rows.length;
+    return true;
+  }
+  const move = unloadedMove(store, binding, action, from);
+  // If one row breaks a constraint, going one by one tells which, and lets the others move.
+  const moved = move && (await moveRows(store, binding, move, rows, job.checked).catch(() => undefined));
+  if (moved === undefined) return false;
+  counts.moved += moved;
+  counts.conflicted += rows.length - moved;
   return true;
+}
+
+async function movePage(job: Job, page: readonly ListedRow[]): Promise<void> {
+  const left = new Set<State>();
+  for (const [state, rows] of groupBy(page, (row) => row.state)) {
+    if (job.signal?.aborted) return;
+    if (!(await moveAtOnce(job, state, rows))) left.add(state);
+  }
+  await moveEach(
+    job,
+    page.filter(({ state }) => left.has(state)),
+  );
 }
 
 export async function bulk(
@@ -102,30 +117,22 @@ export async function bulk(
   const { by, input, note, signal, onProgress, manager = store.dataSource.manager } = options;
   const call = { by, input, note, manager };
   // What is wrong for every row is refused once.
-  await checkCall(action, call);
+  checkBulkOptions(store, options);
   storedNote(note);
+  store.references.ofEntity(binding.model.workchart?.owners ?? [], by);
+  const checked = await checkCall(action, call);
   const counts = { moved: 0, refused: 0, conflicted: 0, failed: 0 };
-  const job: Job = { store, binding, action, call, signal, counts, errors: [] };
-  const { shape } = binding;
-  const { column } = binding.stateField(action.chart);
+  const job: Job = { store, binding, action, call, checked, signal, counts, errors: [] };
 
-  let after: unknown[] | undefined;
-  while (!signal?.aborted) {
-    const page = await store.transactions.read((runner) => {
-      const query = nextPage(runner.manager, shape, options.where as Where, after, PAGE);
-      return query
-        .addSelect(`${query.alias}.${column.propertyPath}`, column.databaseName)
-        .getRawMany<RawRow>();
-    }, manager);
-    if (page.length === 0) break;
-    if (!(await moveAtOnce(job, page)))
-      await moveEach(
-        job,
-        page.map((row) => shape.key.ofRecord(row) as string),
-      );
+  for await (const page of pagesOf(store, binding, action.chart, {
+    where: options.where as Where,
+    manager,
+  })) {
+    await movePage(job, page);
     await onProgress?.({ ...counts });
-    if (page.length < PAGE) break;
-    after = shape.key.columns.map(({ databaseName }) => page.at(-1)?.[databaseName]);
+    // better-sqlite3 never waits, so timers and requests would stand still until the last row.
+    await setImmediate();
+    if (signal?.aborted) break;
   }
   return { ...counts, errors: job.errors };
 }

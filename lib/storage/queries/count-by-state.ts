@@ -1,6 +1,7 @@
 import type { EntityManager, FindOptionsWhere, ObjectLiteral } from 'typeorm';
 import { stateOfValue } from '../../flowchart/chart';
 import type { Store } from '../store';
+import { matching } from './matching';
 
 export interface CountOptions<T = ObjectLiteral> {
   readonly chart?: string;
@@ -17,21 +18,21 @@ export async function countByState(
   const binding = store.catalog.require(type);
   const chart = binding.model.chart(options.chart);
   const { column } = binding.stateField(chart);
-  const { metadata } = binding;
-  const records = await store.transactions.read((runner) => {
-    const state = `subject.${chart.stateColumn}`;
-    const [key, ...otherKeys] = metadata.primaryColumns;
-    // A condition on a to-many relation repeats rows.
-    const count =
-      options.where && key && otherKeys.length === 0
-        ? `COUNT(DISTINCT subject.${key.propertyPath})`
-        : 'COUNT(*)';
-    return runner.manager
-      .createQueryBuilder(metadata.target, 'subject')
-      .setFindOptions({ ...(options.where && { where: options.where }), loadEagerRelations: false })
-      .select(state, 'state')
-      .addSelect(count, 'count')
-      .groupBy(state)
+  const records = await store.transactions.read(({ manager }) => {
+    const rows = matching(manager, binding.metadata, options.where);
+    rows.addSelect(`subject.${chart.stateColumn}`, 'state');
+    binding.shape.key.columns.forEach(({ databaseName }, position) =>
+      rows.addSelect(`${rows.escape('subject')}.${rows.escape(databaseName)}`, `key${position}`),
+    );
+    return manager
+      .createQueryBuilder()
+      .select('matched.state', 'state')
+      .addSelect('COUNT(*)', 'count')
+      .from(`(${rows.getQuery()})`, 'matched')
+      .setParameters(rows.getParameters())
+      .groupBy('matched.state')
+      .addGroupBy(store.dialect.exactly('matched.state'))
+      .cache(false)
       .getRawMany<{ state: unknown; count: unknown }>();
   }, options.manager);
   const counts = new Map(chart.states.map(({ name }) => [name, 0]));

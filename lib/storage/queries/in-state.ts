@@ -28,9 +28,16 @@ function columnOf(type: AnyClass, chart: Chart): ColumnFacts {
   return declared?.options ?? {};
 }
 
-/** Compared with an enum or a number, `''` is an error on PostgreSQL and equals 0 on MySQL. */
-function mayBeEmpty({ type, enum: values }: ColumnFacts): boolean {
-  return values === undefined && (type === String || /char|text/.test(typeof type === 'string' ? type : ''));
+const isText = ({ type }: ColumnFacts): boolean =>
+  type === String || /char|text/.test(typeof type === 'string' ? type : '');
+
+function storedValues(column: ColumnFacts, states: readonly unknown[], hasInit: boolean): unknown[] {
+  const transformers: ValueTransformer[] = [column.transformer ?? []].flat();
+  const values = states.map((state) => transformers.reduce((value, step): unknown => step.to(value), state));
+  // MySQL takes a number for a position in the enum, and SQLite may compare it as "1.0".
+  if (column.enum !== undefined) return values.map(String);
+  // Compared with an enum or a number, '' is an error on PostgreSQL and equals 0 on MySQL.
+  return isText(column) ? [...values.map(String), ...(hasInit ? [''] : [])] : values;
 }
 
 /**
@@ -63,11 +70,8 @@ export function inState(type: AnyClass, ...args: unknown[]): object {
     if (!declared.includes(state))
       throw new InvalidState(chart.className, state, stateNames(chart), 'inState() got');
   }
-  const column = columnOf(type, chart);
-  const transformers: ValueTransformer[] = [column.transformer ?? []].flat();
-  const values = states.map((state) => transformers.reduce((value, step): unknown => step.to(value), state));
   const hasInit = states.includes(chart.init.name);
-  if (hasInit && mayBeEmpty(column)) values.push('');
+  const values = storedValues(columnOf(type, chart), states, hasInit);
   const name = `flowchartStates${++conditions}`;
   const test = (alias: string): string => `${alias} IN (:...${name})${hasInit ? ` OR ${alias} IS NULL` : ''}`;
   return {

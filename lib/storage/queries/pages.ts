@@ -1,45 +1,78 @@
-import {
-  type EntityManager,
-  type FindOptionsWhere,
-  type ObjectLiteral,
-  type SelectQueryBuilder,
-} from 'typeorm';
-import type { RowShape } from '../rows/row-shape';
+import type { EntityManager } from 'typeorm';
+import { type Chart, stateOfValue } from '../../flowchart/chart';
+import type { State } from '../../flowchart/names';
+import type { Binding } from '../binding';
+import type { Store } from '../store';
+import { matching, type Where } from './matching';
 
-export type Where = FindOptionsWhere<ObjectLiteral> | FindOptionsWhere<ObjectLiteral>[];
+/** Some columns of a row, as the driver gives them. */
+export type RawRow = Record<string, unknown>;
+
+/** A row that is known by its key and its state, without being loaded. */
+export interface ListedRow {
+  readonly record: RawRow;
+  /** As statement parameters. */
+  readonly key: readonly unknown[];
+  readonly state: State;
+}
+
+const PAGE = 1_000;
+
+export const idOf = ({ shape }: Binding, { record }: ListedRow): string =>
+  shape.key.ofRecord(record) as string;
+
+export function listedRows(
+  { dataSource: { driver } }: Store,
+  binding: Binding,
+  chart: Chart,
+  records: readonly RawRow[],
+): ListedRow[] {
+  const { column } = binding.stateField(chart);
+  return records.map((record) => ({
+    record,
+    key: binding.shape.key.columns.map(({ databaseName }) => record[databaseName]),
+    state: stateOfValue(chart, driver.prepareHydratedValue(record[column.databaseName], column)),
+  }));
+}
+
+/** Spelt out, since MariaDB uses no index for a comparison of tuples. */
+function beyond([name, ...others]: readonly string[], position = 0): string {
+  const value = `:after${position}`;
+  return others.length === 0
+    ? `${name} > ${value}`
+    : `${name} >= ${value} AND (${name} > ${value} OR ${beyond(others, position + 1)})`;
+}
 
 /**
- * A query for the next rows that match, in the order of their keys. `after` holds the last key as parameters.
- * Going by key, not by offset, passes each row once although rows stop matching on the way.
+ * The rows that match, in the order of their keys. Going by key, not by offset, passes each row once although
+ * rows stop matching on the way.
  */
-export function nextPage(
-  manager: EntityManager,
-  { metadata, key }: RowShape,
-  where: Where | undefined,
-  after: readonly unknown[] | undefined,
-  size: number,
-): SelectQueryBuilder<ObjectLiteral> {
-  const query = manager
-    .createQueryBuilder(metadata.target, 'subject')
-    .setFindOptions({ ...(where && { where }), loadEagerRelations: false });
-  const names = key.columns.map(
-    ({ databaseName }) => `${query.escape('subject')}.${query.escape(databaseName)}`,
-  );
-  query
-    .select([])
-    .distinct(query.expressionMap.joinAttributes.length > 0)
-    .limit(size);
-  key.columns.forEach(({ databaseName }, position) => {
-    query.addSelect(names[position] as string, databaseName).addOrderBy(names[position] as string, 'ASC');
-  });
-  if (!after) return query;
-  const parameters = Object.fromEntries(after.map((value, position) => [`after${position}`, value]));
-  // Spelt out, since MariaDB uses no index for a comparison of tuples.
-  const beyond = (position: number): string => {
-    const [name, value] = [names[position] as string, `:after${position}`];
-    return position === names.length - 1
-      ? `${name} > ${value}`
-      : `${name} >= ${value} AND (${name} > ${value} OR ${beyond(position + 1)})`;
-  };
-  return query.andWhere(`(${beyond(0)})`, parameters);
+export async function* pagesOf(
+  store: Store,
+  binding: Binding,
+  chart: Chart,
+  { where, manager }: { where: Where | undefined; manager: EntityManager },
+): AsyncGenerator<ListedRow[]> {
+  const { columns } = binding.shape.key;
+  const { driver } = store.dataSource;
+  const nameOf = ({ databaseName }: { databaseName: string }): string =>
+    `${driver.escape('subject')}.${driver.escape(databaseName)}`;
+  const read = (after: readonly unknown[] | undefined): Promise<RawRow[]> =>
+    store.transactions.read((runner) => {
+      const query = matching(runner.manager, binding.metadata, where).limit(PAGE);
+      for (const column of [...columns, binding.stateField(chart).column])
+        query.addSelect(nameOf(column), column.databaseName);
+      for (const column of columns) query.addOrderBy(nameOf(column), 'ASC');
+      if (after) {
+        const parameters = Object.fromEntries(after.map((value, position) => [`after${position}`, value]));
+        query.andWhere(`(${beyond(columns.map(nameOf))})`, parameters);
+      }
+      return query.getRawMany<RawRow>();
+    }, manager);
+
+  let page: ListedRow[] | undefined;
+  do {
+    page = listedRows(store, binding, chart, await read(page?.at(-1)?.key));
+    if (page.length > 0) yield page;
+  } while (page.length === PAGE);
 }

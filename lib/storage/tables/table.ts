@@ -23,9 +23,10 @@ export function escapedTable({ driver }: DataSource, metadata: EntityMetadata): 
  */
 export class Table<Row extends object> {
   readonly name: string;
+  /** Every column under its property's name, for `rows`. */
+  readonly selection: string;
   private readonly names = new Map<string, string>();
   private readonly statements = new Map<string, string>();
-  private readonly selection: string;
   private readonly bigints: string[];
 
   constructor(
@@ -70,7 +71,12 @@ export class Table<Row extends object> {
 
   /** Whole rows. `rest` follows the FROM clause. */
   async select(runner: QueryRunner, rest: string, parameters?: readonly unknown[]): Promise<Row[]> {
-    const { records } = await this.run(runner, `SELECT ${this.selection} FROM {table} ${rest}`, parameters);
+    return await this.rows(runner, `SELECT ${this.selection} FROM {table} ${rest}`, parameters);
+  }
+
+  /** Whole rows, from any statement that yields `selection`. */
+  async rows(runner: QueryRunner, template: string, parameters?: readonly unknown[]): Promise<Row[]> {
+    const { records } = await this.run(runner, template, parameters);
     for (const record of records) {
       for (const property of this.bigints)
         if (record[property] !== null) record[property] = Number(record[property]);
