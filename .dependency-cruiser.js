@@ -52,7 +52,13 @@ module.exports = {
     forbid(
       'main-entry-stays-light',
       { path: '^lib/index\\.ts$' },
-      { reachable: true, path: [inFolders(['console', 'cli', 'integrations']), inPackages(optionalPeers)] },
+      {
+        reachable: true,
+        path: [
+          inFolders(['diagram', 'console', 'cli', 'testing', 'integrations']),
+          inPackages(optionalPeers),
+        ],
+      },
     ),
     forbid(
       'optional-peers-stay-in-integrations',

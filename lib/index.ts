@@ -3,6 +3,7 @@ import { install } from './runtime/install';
 install();
 
 export * from './errors';
+export type { ChartProblem } from './flowchart/chart-problems';
 export { Flowchart } from './flowchart/flowchart';
 export {
   type ActionOf,
@@ -31,6 +32,7 @@ export type {
   TransitionAttempt,
 } from './flowchart/transition';
 export type { DeclaredHooks, Flowprocessor } from './flowchart/tree';
+export type * from './jobs/public';
 // A user's declaration files name these.
 export type {
   AllNames,
@@ -48,6 +50,7 @@ export type {
   WorkMembers,
 } from './mixin/types';
 export { withFlow } from './mixin/with-flow';
+export type * from './operations/public';
 export { connectFlowchart } from './runtime/connect-flowchart';
 export type * from './runtime/flow';
 export type { TransitionEvent } from './storage/history/announce-move';

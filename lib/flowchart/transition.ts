@@ -69,6 +69,10 @@ export interface BackgroundTransition<T extends Charted = AnyCharted> extends Om
   'next' | 'manager'
 > {
   readonly id: string;
+  /** From 1. */
+  readonly attempt: number;
+  /** Aborts when the job is cancelled, or another worker has taken it over. */
+  readonly signal: AbortSignal;
   /** What is written through it commits with the job. */
   readonly manager: EntityManager;
 }

@@ -22,7 +22,7 @@ export function checkRequest(model: Model, name: string, to: unknown, by: unknow
 /** Assigns a task in memory, judged against the state that the entity is in now. */
 export function handOver(entity: object, memory: Memory, request: Request): void {
   const { model, tasks } = memory;
-  const chart = request.delegate.during && model.chart(request.delegate.chart);
+  const chart = request.delegate.followsState ? model.chart(request.delegate.chart) : undefined;
   const handover = { ...request, state: chart && stateOfValue(chart, memory.stateValue(entity, chart)) };
   checkDuring(handover, model.name);
   if (tasks) {

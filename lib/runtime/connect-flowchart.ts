@@ -13,7 +13,7 @@ import { connectOperations } from './operations';
 import { attachStore } from './store-of';
 import { connectWork } from './work';
 
-const connected = new WeakSet<DataSource>();
+const connected = new WeakMap<DataSource, Promise<Flow>>();
 
 function checkArguments(dataSource: DataSource, options: FlowOptions): void {
   if (typeof (dataSource as Partial<DataSource> | undefined)?.initialize !== 'function') {
@@ -75,6 +75,23 @@ function assemble(dataSource: DataSource, options: FlowOptions): Flow {
   return flow;
 }
 
+async function connect(dataSource: DataSource, options: FlowOptions): Promise<Flow> {
+  const wasInitialized = dataSource.isInitialized;
+  try {
+    if (!wasInitialized) await dataSource.initialize();
+    return assemble(dataSource, options);
+  } catch (error) {
+    // An open pool would keep the process from ending on this error.
+    if (!wasInitialized && dataSource.isInitialized) await dataSource.destroy();
+    throw error;
+  }
+}
+
+/** The flow of a data source that is connected, or on its way to be. */
+export function flowOf(dataSource: DataSource): Promise<Flow> | undefined {
+  return connected.get(dataSource);
+}
+
 /**
  * Connects the charts of a data source's entities to it, and initialises it if need be.
  *
@@ -84,15 +101,12 @@ function assemble(dataSource: DataSource, options: FlowOptions): Flow {
  */
 export async function connectFlowchart(dataSource: DataSource, options: FlowOptions = {}): Promise<Flow> {
   checkArguments(dataSource, options);
-  connected.add(dataSource);
-  const wasInitialized = dataSource.isInitialized;
+  const connecting = connect(dataSource, options);
+  connected.set(dataSource, connecting);
   try {
-    if (!wasInitialized) await dataSource.initialize();
-    return assemble(dataSource, options);
+    return await connecting;
   } catch (error) {
     connected.delete(dataSource);
-    // An open pool would keep the process from ending on this error.
-    if (!wasInitialized && dataSource.isInitialized) await dataSource.destroy();
     throw error;
   }
 }

@@ -2,6 +2,7 @@ import { InvalidArgument } from '../errors';
 import type { Call } from '../flowchart/transition';
 import { history, type HistoryOptions, stateAt, timeInStates } from '../storage/history/timeline';
 import { bulk, type BulkOptions } from '../storage/queries/bulk';
+import { checkCharts } from '../storage/queries/check-charts';
 import { countByState, type CountOptions } from '../storage/queries/count-by-state';
 import { forceState } from '../storage/saving/saving-form';
 import type { Store } from '../storage/store';
@@ -9,7 +10,15 @@ import type { Flow } from './flow';
 
 type CoreCalls = Pick<
   Flow,
-  'dataSource' | 'history' | 'stateAt' | 'timeInStates' | 'countByState' | 'bulk' | 'forceState' | 'on'
+  | 'dataSource'
+  | 'history'
+  | 'stateAt'
+  | 'timeInStates'
+  | 'countByState'
+  | 'bulk'
+  | 'forceState'
+  | 'check'
+  | 'on'
 >;
 
 const EVENTS = ['transition', 'work', 'job', 'run'];
@@ -27,6 +36,7 @@ export function coreCalls(store: Store): CoreCalls {
     async forceState(entity: object, state: unknown, call: Call & HistoryOptions = {}) {
       await forceState(store, entity, store.catalog.require(entity).model.chart(call.chart), state, call);
     },
+    check: () => checkCharts(store),
     on(event: string, listener: (event: never) => unknown) {
       if (EVENTS.includes(event) && typeof listener === 'function') return store.events.on(event, listener);
       throw new InvalidArgument(`flow.on takes one of ${EVENTS.join(', ')}, and a function.`);

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
+import type { ChartProblem } from '../flowchart/chart-problems';
 import type { ActionOf, ActorOf, AnyClass, Charted, ChartNameOf, ChartStateOf } from '../flowchart/names';
 import type { Call } from '../flowchart/transition';
 import type { TransitionEvent } from '../storage/history/announce-move';
@@ -83,6 +84,9 @@ export interface Flow extends JobsApi, WorkApi, OperationsApi {
     state: NoInfer<ChartStateOf<T, C>>,
     call?: ChartCall<C> & Pick<Call<ActorOf<T>>, 'by' | 'note'>,
   ): Promise<void>;
+
+  /** The problems that `checkChart` finds in every connected class, and stored states that their charts lack. */
+  check(): Promise<ChartProblem[]>;
 
   /** Deletes history, and finished work, jobs and runs, from before an instant. */
   prune(options: { readonly before: Date }): Promise<Pruned>;

@@ -1,3 +1,4 @@
+import type { Flowstate } from '../flowchart/chart';
 import type { Ledger } from '../workchart/ledger';
 import type { Task } from '../workchart/task';
 import type { Binding } from './binding';
@@ -13,6 +14,8 @@ export interface WrittenTask {
 export interface Extension {
   /** Whether `afterChange` has anything to do for this class. A class that nothing follows saves faster. */
   follows?(binding: Binding): boolean;
+  /** Narrows `follows` to the moves that matter, so that the others stay one statement. */
+  followsMove?(from: Flowstate, to: Flowstate): boolean;
   /** After the row, its history and its work are written. */
   afterChange?(change: Change): Promise<void>;
   /** Before work is written. It may still change the ledger. */
