@@ -1,9 +1,12 @@
-import type { EntityManager } from 'typeorm';
+import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { type Chart, stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
 import type { Binding } from '../binding';
+import type { RowShape } from '../rows/row-shape';
 import type { Store } from '../store';
 import { matching, type Where } from './matching';
+
+export type { Where };
 
 /** Some columns of a row, as the driver gives them. */
 export type RawRow = Record<string, unknown>;
@@ -44,31 +47,43 @@ function beyond([name, ...others]: readonly string[], position = 0): string {
 }
 
 /**
- * The rows that match, in the order of their keys. Going by key, not by offset, passes each row once although
- * rows stop matching on the way.
+ * A query for the keys of the next rows that match, in their order. `after` holds the last key as parameters.
+ * Going by key, not by offset, passes each row once although rows stop matching on the way.
  */
+export function nextPage(
+  manager: EntityManager,
+  { metadata, key }: RowShape,
+  where: Where | undefined,
+  after: readonly unknown[] | undefined,
+  size: number,
+): SelectQueryBuilder<ObjectLiteral> {
+  const query = matching(manager, metadata, where).limit(size);
+  const names = key.columns.map(({ databaseName }) => {
+    const name = `${query.escape('subject')}.${query.escape(databaseName)}`;
+    query.addSelect(name, databaseName).addOrderBy(name, 'ASC');
+    return name;
+  });
+  if (!after) return query;
+  const parameters = Object.fromEntries(after.map((value, position) => [`after${position}`, value]));
+  return query.andWhere(`(${beyond(names)})`, parameters);
+}
+
+/** All the rows that match, each page read when it is asked for. */
 export async function* pagesOf(
   store: Store,
   binding: Binding,
   chart: Chart,
   { where, manager }: { where: Where | undefined; manager: EntityManager },
 ): AsyncGenerator<ListedRow[]> {
-  const { columns } = binding.shape.key;
-  const { driver } = store.dataSource;
-  const nameOf = ({ databaseName }: { databaseName: string }): string =>
-    `${driver.escape('subject')}.${driver.escape(databaseName)}`;
+  const { propertyPath, databaseName } = binding.stateField(chart).column;
   const read = (after: readonly unknown[] | undefined): Promise<RawRow[]> =>
-    store.transactions.read((runner) => {
-      const query = matching(runner.manager, binding.metadata, where).limit(PAGE);
-      for (const column of [...columns, binding.stateField(chart).column])
-        query.addSelect(nameOf(column), column.databaseName);
-      for (const column of columns) query.addOrderBy(nameOf(column), 'ASC');
-      if (after) {
-        const parameters = Object.fromEntries(after.map((value, position) => [`after${position}`, value]));
-        query.andWhere(`(${beyond(columns.map(nameOf))})`, parameters);
-      }
-      return query.getRawMany<RawRow>();
-    }, manager);
+    store.transactions.read(
+      (runner) =>
+        nextPage(runner.manager, binding.shape, where, after, PAGE)
+          .addSelect(`subject.${propertyPath}`, databaseName)
+          .getRawMany<RawRow>(),
+      manager,
+    );
 
   let page: ListedRow[] | undefined;
   do {
