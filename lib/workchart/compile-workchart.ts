@@ -1,48 +1,30 @@
-import { chartNamesOf } from '../flowchart/compile-chart';
 import { layersOf, lineageOf, type RawOptions } from '../flowchart/declarations';
-import { DefinitionReader, listOf } from '../flowchart/definition-reader';
-import type { AnyClass, State } from '../flowchart/names';
-import type { CompiledWorkchart, Delegate, SlaRule, Workowner } from './compiled-workchart';
+import { DefinitionReader } from '../flowchart/definition-reader';
+import type { AnyClass } from '../flowchart/names';
+import { compileDelegate, DELEGATE_KEYS } from './compile-delegate';
+import { checkGoal, compileSla, SLA_KEYS } from './compile-sla';
+import type { CompiledWorkchart, Workowner } from './compiled-workchart';
+import { readQuestion } from './read-question';
 
 const KEYS = ['workowners', 'delegates', 'assignedToColumn', 'assignedByColumn', 'eager', 'key'];
-const SLA_KEYS = ['goalTime', 'deadline', 'calendar'];
-const DELEGATE_KEYS = [...SLA_KEYS, 'owner', 'chart', 'during'];
+const OWNER_KEYS = [...SLA_KEYS, 'groups', 'members', 'substitute'];
 
-function compileSla(reader: DefinitionReader, path: string, options: RawOptions): SlaRule {
-  return {
-    goalTime: reader.time(`${path}.goalTime`, options.goalTime),
-    deadline: reader.time(`${path}.deadline`, options.deadline),
-    calendar: reader.calendar(`${path}.calendar`, options.calendar),
-  };
-}
-
-function compileDelegate(
+function compileOwner(
   reader: DefinitionReader,
   name: string,
+  model: () => AnyClass,
   options: RawOptions,
-  owners: readonly Workowner[],
-): Delegate {
-  const path = `delegates.${name}`;
-  const ownerNames = owners.map((owner) => owner.name);
-  if (options.owner !== undefined) reader.oneOf(`${path}.owner`, options.owner, ownerNames, 'owner');
-  const chart =
-    options.chart === undefined
-      ? ''
-      : reader.oneOf(`${path}.chart`, options.chart, chartNamesOf(reader.type), 'chart');
-  const states = layersOf(reader.type).flatMap((layer) => (layer.chart === chart ? layer.states : []));
-  const statesAt = (key: string): Set<State> | undefined => {
-    if (options[key] === undefined) return undefined;
-    const named = listOf(options[key]).map((state) => reader.oneOf(`${path}.${key}`, state, states, 'state'));
-    return named.length > 0
-      ? new Set(named)
-      : reader.fail(`${path}.${key}`, 'names no state. Give one, or leave it out.');
-  };
+): Workowner {
+  const path = `workowners.${name}`;
+  const sla = compileSla(reader, path, options);
+  checkGoal(reader, path, sla);
   return {
     name,
-    ...compileSla(reader, path, options),
-    owners: owners.filter((owner) => owner.name === (options.owner ?? owner.name)),
-    chart,
-    during: statesAt('during'),
+    model,
+    ...sla,
+    groups: readQuestion(reader, `${path}.groups`, options.groups),
+    members: readQuestion(reader, `${path}.members`, options.members),
+    substitute: readQuestion(reader, `${path}.substitute`, options.substitute),
   };
 }
 
@@ -71,12 +53,11 @@ export function compileWorkchart(type: AnyClass): CompiledWorkchart {
   const column = (key: string, fallback: string): string | false =>
     options[key] === false ? false : (reader.text(key, options[key]) ?? fallback);
 
-  const owners = [...models].map(([name, model]): Workowner => {
-    const settings = settingsOf('workowners', [...models.keys()], name, SLA_KEYS);
-    return { name, model, ...compileSla(reader, `workowners.${name}`, settings) };
-  });
+  const owners = [...models].map(([name, model]) =>
+    compileOwner(reader, name, model, settingsOf('workowners', [...models.keys()], name, OWNER_KEYS)),
+  );
   const delegates = names.map((name) =>
-    compileDelegate(reader, name, settingsOf('delegates', names, name, DELEGATE_KEYS), owners),
+    compileDelegate(reader, name, settingsOf('delegates', names, name, DELEGATE_KEYS), owners, names),
   );
   return {
     className: type.name,
@@ -86,6 +67,7 @@ export function compileWorkchart(type: AnyClass): CompiledWorkchart {
     assignedByColumn: column('assignedByColumn', 'assignedBy'),
     eager: reader.flag('eager', options.eager, true),
     key: reader.text('key', options.key),
-    followsState: delegates.some(({ during }) => during !== undefined),
+    followsState: delegates.some(({ followsState }) => followsState),
+    hasFourEyes: delegates.some(({ notSameAs }) => notSameAs.length > 0),
   };
 }

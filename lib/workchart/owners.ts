@@ -18,3 +18,22 @@ export function requireWorkowner(owners: readonly Workowner[], value: unknown, r
     `${role} must be an instance of ${models}, not ${describeValue(value)}. Pass one, or add its model to "owners".`,
   );
 }
+
+type KeyOf = (owner: object) => unknown;
+
+const keys = new WeakMap<object, KeyOf>();
+
+/** Lets the layer that knows a model's primary key say how to tell its instances apart. */
+export function learnKey(model: object, keyOf: KeyOf): void {
+  keys.set(model, keyOf);
+}
+
+/** Whether two instances stand for one person. Of a model that was never connected, `id` tells. */
+export function isSameOwner(owners: readonly Workowner[], left: object, right: object): boolean {
+  if (left === right) return true;
+  const owner = workownerOf(owners, left);
+  if (!owner || owner !== workownerOf(owners, right)) return false;
+  const keyOf = keys.get(owner.model()) ?? (({ id }: { id?: unknown }): unknown => id);
+  const key = keyOf(left);
+  return key !== undefined && key !== null && key === keyOf(right);
+}

@@ -1,6 +1,6 @@
 import { InvalidDefinition } from '../errors';
 import { addDuration } from '../time/calendar';
-import type { Delegate, Workowner } from './compiled-workchart';
+import type { Delegate, SlaRule } from './compiled-workchart';
 import type { Task } from './task';
 
 export type SlaStatus = 'onTrack' | 'pastGoal' | 'pastDeadline';
@@ -13,29 +13,32 @@ export interface Sla {
 
 /** When a task that opened at `start` is due. The task's own settings come before its owner's. */
 export function dueTimes(
+  className: string,
   entity: object,
   delegate: Delegate,
-  owner: Workowner | undefined,
+  owner: SlaRule | undefined,
   start: Date,
 ): Pick<Task, 'goalAt' | 'deadlineAt'> {
   const dueAt = (key: 'goalTime' | 'deadline'): Date | null => {
     const rule = delegate[key] ?? owner?.[key];
     const time = (typeof rule === 'function' ? rule(entity) : rule) ?? null;
     if (time === null) return null;
-    const setting = `${key} of ${entity.constructor.name}.${delegate.name}`;
+    const setting = `${key} of ${className}.${delegate.name}`;
     if (!(time instanceof Date))
       return addDuration(start, time, delegate.calendar ?? owner?.calendar, setting);
     if (Number.isNaN(time.getTime())) throw new InvalidDefinition(`${setting} gave an invalid Date.`);
     return new Date(time);
   };
-  return { goalAt: dueAt('goalTime'), deadlineAt: dueAt('deadline') };
+  const [goalAt, deadlineAt] = [dueAt('goalTime'), dueAt('deadline')];
+  // A deadline from the entity's data may be nearer than the usual goal, which must not keep it from saving.
+  return { goalAt: goalAt && deadlineAt && goalAt > deadlineAt ? deadlineAt : goalAt, deadlineAt };
 }
 
-/** A finished task is judged at its end. */
-export function slaOf(task: Pick<Task, 'goalAt' | 'deadlineAt' | 'finishedAt'>, now: Date): Sla | null {
+/** A finished task is judged at its end, and a paused one at the start of its pause. */
+export function slaOf(task: Pick<Task, 'goalAt' | 'deadlineAt' | 'pausedAt' | 'finishedAt'>, now: Date): Sla | null {
   const { goalAt, deadlineAt } = task;
   if (!goalAt && !deadlineAt) return null;
-  const at = task.finishedAt ?? now;
+  const at = task.finishedAt ?? task.pausedAt ?? now;
   const status =
     deadlineAt && at > deadlineAt ? 'pastDeadline' : goalAt && at > goalAt ? 'pastGoal' : 'onTrack';
   return { goalAt, deadlineAt, status };

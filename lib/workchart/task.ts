@@ -9,6 +9,12 @@ export interface Assignment<Owner = object> {
   readonly at: Date;
 }
 
+export interface TraceEntry extends Assignment {
+  readonly note?: string | undefined;
+  /** Whether it began a loan, or ended one by doing the work or by declining it. */
+  readonly loan?: 'lent' | 'done' | 'declined' | undefined;
+}
+
 /** A work item as an entity holds it. It never changes: each step makes a new one, so undoing is cheap. */
 export interface Task {
   /** Undefined until it is stored. */
@@ -17,11 +23,25 @@ export interface Task {
   readonly revision: number;
   readonly delegate: string;
   readonly status: WorkStatus;
+  readonly group: string | null;
+  readonly priority: number;
   readonly openedAt: Date;
   readonly goalAt: Date | null;
   readonly deadlineAt: Date | null;
+  /** When each escalation is next due, if it is. */
+  readonly goalAlarmAt: Date | null;
+  readonly deadlineAlarmAt: Date | null;
+  readonly pausedAt: Date | null;
+  /** Working milliseconds in the pauses that have ended. */
+  readonly pausedFor: number;
   readonly finishedAt: Date | null;
-  readonly trace: readonly (Assignment & { readonly note?: string | undefined })[];
+  /** Working milliseconds from opening to completion, less pauses. */
+  readonly handledIn: number | null;
+  /** What its owner said on completing it. */
+  readonly note: string | null;
+  /** Whose inboxes hide it, in a form that storage owns. */
+  readonly hiddenFrom: string | null;
+  readonly trace: readonly TraceEntry[];
 }
 
 export const NO_TASKS: readonly Task[] = Object.freeze([]);
@@ -37,4 +57,20 @@ export function openTask(tasks: readonly Task[], delegate: string): Task | undef
 /** The assignment that is in force. A finished or offered task has none. */
 export function currentAssignment(task: Task | undefined): Assignment | undefined {
   return task?.status === 'assigned' ? task.trace.at(-1) : undefined;
+}
+
+/** Its owner; for a finished task, its last. */
+export function lastOwner({ trace }: Task): object | null {
+  return trace.at(-1)?.assignedTo ?? null;
+}
+
+/** Who waits to get it back, the latest lender last. Any other change of owner ends all loans. */
+export function lendersOf({ trace }: Task): object[] {
+  let lenders: (object | null)[] = [];
+  trace.forEach(({ loan, assignedBy }, position) => {
+    if (loan === 'lent') lenders.push(trace[position - 1]?.assignedTo ?? assignedBy);
+    else if (loan) lenders.pop();
+    else lenders = [];
+  });
+  return lenders.filter((lender) => lender !== null);
 }

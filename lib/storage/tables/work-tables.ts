@@ -1,6 +1,6 @@
 import { EntitySchema } from 'typeorm';
-import type { WorkStatus } from '../../workchart/task';
-import { id, instant, integer, key, name, nullable, text, word } from './columns';
+import type { TraceEntry, WorkStatus } from '../../workchart/task';
+import { id, instant, integer, json, key, name, nullable, text, word } from './columns';
 
 export interface WorkRow {
   id: string;
@@ -13,10 +13,23 @@ export interface WorkRow {
   /** The current owner; once it is finished, the last. */
   ownerType: string | null;
   ownerId: string | null;
+  group: string | null;
+  priority: number;
+  /** Where it waits, and its place there: see inbox-keys.ts. Both are null once it is finished. */
+  queue: string | null;
+  sortKey: string | null;
+  /** The personal queues of those whom four eyes keep from an offered item. */
+  hiddenFrom: string | null;
   openedAt: number;
   goalAt: number | null;
   deadlineAt: number | null;
+  goalAlarmAt: number | null;
+  deadlineAlarmAt: number | null;
+  pausedAt: number | null;
+  pausedFor: number;
   finishedAt: number | null;
+  handledIn: number | null;
+  note: string | null;
   /** When the subject was removed. A later row with its key does not own this work. */
   removedAt: number | null;
   revision: number;
@@ -30,7 +43,15 @@ export interface AssignmentRow {
   byType: string | null;
   byId: string | null;
   note: string | null;
+  loan: NonNullable<TraceEntry['loan']> | null;
   at: number;
+}
+
+/** Whose turn it is in one queue. Its row is also the lock under which allocations take turns. */
+export interface RotationRow {
+  id: string;
+  /** A JSON list of personal queues, the one that was served last at its end. */
+  served: string | null;
 }
 
 export const workSchema = new EntitySchema<WorkRow>({
@@ -45,14 +66,31 @@ export const workSchema = new EntitySchema<WorkRow>({
     status: word,
     ownerType: nullable(name),
     ownerId: nullable(key),
+    group: nullable(key),
+    priority: integer,
+    queue: nullable(id),
+    sortKey: nullable(name),
+    hiddenFrom: nullable(text),
     openedAt: instant,
     goalAt: nullable(instant),
     deadlineAt: nullable(instant),
+    goalAlarmAt: nullable(instant),
+    deadlineAlarmAt: nullable(instant),
+    pausedAt: nullable(instant),
+    pausedFor: instant,
     finishedAt: nullable(instant),
+    handledIn: nullable(instant),
+    note: nullable(text),
     removedAt: nullable(instant),
     revision: integer,
   },
-  indices: [{ columns: ['subjectType', 'subjectId', 'position'], unique: true }],
+  indices: [
+    { columns: ['subjectType', 'subjectId', 'position'], unique: true },
+    { columns: ['queue', 'sortKey'] },
+    { columns: ['group', 'sortKey'] },
+    { columns: ['sortKey'] },
+    { columns: ['finishedAt', 'id'] },
+  ],
 });
 
 export const assignmentSchema = new EntitySchema<AssignmentRow>({
@@ -66,8 +104,15 @@ export const assignmentSchema = new EntitySchema<AssignmentRow>({
     byType: nullable(name),
     byId: nullable(key),
     note: nullable(text),
+    loan: nullable(word),
     at: instant,
   },
 });
 
-export const workTables: EntitySchema[] = [workSchema, assignmentSchema];
+export const rotationSchema = new EntitySchema<RotationRow>({
+  name: 'FlowchartRotation',
+  tableName: 'flowchart_rotation',
+  columns: { id: { ...id, primary: true }, served: nullable(json) },
+});
+
+export const workTables: EntitySchema[] = [workSchema, assignmentSchema, rotationSchema];

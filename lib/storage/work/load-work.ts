@@ -17,7 +17,7 @@ export function adoptTasks(entity: object, stored: readonly Task[]): void {
   const { workchart } = memory.model;
   memory.storedTasks = memory.tasks = stored;
   if (!memory.unsaved || !workchart) return;
-  const ledger = new Ledger(workchart, entity, stored, memory.model.now());
+  const ledger = new Ledger(workchart, entity, stored, memory.model.now(), false);
   for (const event of memory.unsavedEvents()) {
     if (event instanceof Move) {
       const chart = Move.chartOf(event);

@@ -6,7 +6,7 @@ import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
 import { type AssignmentRow, assignmentSchema, type WorkRow } from '../tables/work-tables';
 
-export const dateOf = (instant: number | null): Date | null => (instant === null ? null : new Date(instant));
+const dateOf = (instant: number | null): Date | null => (instant === null ? null : new Date(instant));
 
 function refsOf(
   { toType, toId, byType, byId }: AssignmentRow,
@@ -40,15 +40,25 @@ export async function readTasks(
     revision: row.revision,
     delegate: row.delegate,
     status: row.status,
+    group: row.group,
+    priority: row.priority,
     openedAt: new Date(row.openedAt),
     goalAt: dateOf(row.goalAt),
     deadlineAt: dateOf(row.deadlineAt),
+    goalAlarmAt: dateOf(row.goalAlarmAt),
+    deadlineAlarmAt: dateOf(row.deadlineAlarmAt),
+    pausedAt: dateOf(row.pausedAt),
+    pausedFor: row.pausedFor,
     finishedAt: dateOf(row.finishedAt),
+    handledIn: row.handledIn,
+    note: row.note,
+    hiddenFrom: row.hiddenFrom,
     trace: (traces[position] ?? []).map(({ entry, refs: [to, by] }) => ({
       assignedTo: to ? resolve(to) : null,
       assignedBy: by ? resolve(by) : null,
       at: new Date(entry.at),
       note: entry.note ?? undefined,
+      loan: entry.loan ?? undefined,
     })),
   }));
 }

@@ -41,18 +41,18 @@ export class WorkBook {
     subject: Subject,
     { inserted, closing }: OpenOptions = {},
   ): Promise<WorkBook> {
+    const { owners, hasFourEyes } = subject.binding.model.workchart as CompiledWorkchart;
     const known = (inserted ? undefined : memoryOf(subject.entity).storedTasks) ?? NO_TASKS;
     const lacksKnown = (rows: readonly WorkRow[]): boolean =>
       known.some((task) => !rows.some(({ id }) => id === task.id));
     const { rows, lock } = await currentRows(
       store,
       subject,
-      (found) => !inserted && (closing === true || lacksKnown(found)),
+      (found) => !inserted && (closing === true || hasFourEyes || lacksKnown(found)),
     );
     const own = rows.filter(({ subjectId, removedAt }) => subjectId === subject.id && removedAt === null);
     // The instance already holds the traces and owners, unless someone changed them.
     const isKnown = own.length === known.length && own.every((row, position) => isSame(known[position], row));
-    const owners = subject.binding.model.workchart?.owners ?? [];
     const tasks = isKnown
       ? known
       : await readTasks(store, subject.transaction.runner, own, () => owners, lock);
@@ -82,7 +82,9 @@ export class WorkBook {
     const { store, subject, ledger } = this;
     for (const extension of store.extensions) await extension.beforeWork?.(subject, ledger);
     if (ledger.tasks === this.stored) return undefined;
-    const { tasks, written } = await writeTasks(store, subject, this.stored, ledger.tasks, this.lastPosition);
+    const { transaction, binding, id } = subject;
+    const holder = { transaction, kind: 'entity', subjectType: binding.key, subjectId: id } as const;
+    const { tasks, written } = await writeTasks(store, holder, this.stored, ledger, this.lastPosition);
     ledger.tasks = tasks;
     for (const extension of store.extensions) await extension.afterWork?.(subject, written);
     return tasks;

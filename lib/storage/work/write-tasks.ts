@@ -1,105 +1,90 @@
 import { WorkTaken } from '../../errors';
-import type { Task, WorkStatus } from '../../workchart/task';
-import type { Subject } from '../change';
+import { barsOn } from '../../workchart/four-eyes';
+import type { WorkItem } from '../../workchart/item';
+import type { Ledger } from '../../workchart/ledger';
+import { lastOwner, type Task, type WorkStatus } from '../../workchart/task';
 import type { WrittenTask } from '../extension';
-import { storedNote } from '../note';
-import type { Ref } from '../references';
 import type { Store } from '../store';
 import { newId } from '../tables/new-id';
-import { type AssignmentRow, assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
+import { assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
+import type { Transaction } from '../transactions/transaction';
+import { personalQueue } from './inbox-keys';
+import { ownerRef } from './owner-ref';
+import { changingColumns, newAssignments, type RefOf } from './task-rows';
 
 /** A committed change of a work item. */
 export interface WorkEvent {
   readonly id: string;
+  readonly kind: WorkItem['kind'];
+  /** Its subject. Of a run, only `id` is sure to be there. */
   readonly entity: object;
   readonly delegate: string;
   readonly status: WorkStatus;
   /** Its owner; for a finished item, its last. */
   readonly owner: object | null;
+  readonly group: string | null;
   readonly at: Date;
 }
 
-type RefOf = (owner: object | null | undefined) => Ref | undefined;
-
-function changingColumns(task: Task, refOf: RefOf): Partial<WorkRow> {
-  const owner = refOf(task.trace.at(-1)?.assignedTo);
-  return {
-    status: task.status,
-    ownerType: owner?.type ?? null,
-    ownerId: owner?.id ?? null,
-    goalAt: task.goalAt?.getTime() ?? null,
-    deadlineAt: task.deadlineAt?.getTime() ?? null,
-    finishedAt: task.finishedAt?.getTime() ?? null,
-    revision: task.revision,
-  };
+/** Where a ledger's tasks are stored. */
+export interface Holder extends Pick<WorkRow, 'subjectType' | 'subjectId'> {
+  readonly transaction: Transaction;
+  readonly kind: WorkItem['kind'];
 }
 
-function newAssignments({ before, after }: WrittenTask, refOf: RefOf): AssignmentRow[] {
-  const known = before?.trace.length ?? 0;
-  return after.trace.slice(known).map(({ assignedTo, assignedBy, note, at }, offset) => {
-    const [to, by] = [refOf(assignedTo), refOf(assignedBy)];
-    return {
-      workId: after.id,
-      position: known + offset + 1,
-      toType: to?.type ?? null,
-      toId: to?.id ?? null,
-      byType: by?.type ?? null,
-      byId: by?.id ?? null,
-      note: storedNote(note),
-      at: at.getTime(),
-    };
-  });
+function hiddenFrom({ rules, tasks }: Ledger, task: Task, subjectType: string, refOf: RefOf): string | null {
+  if (!rules.hasFourEyes || task.status !== 'offered') return null;
+  const queues = barsOn(rules, tasks, task.delegate).map(({ person }) => personalQueue(subjectType, refOf(person)));
+  return [...new Set(queues)].join() || null;
 }
 
-/** Stores the difference between two lists of one subject's tasks, of which the second extends the first. */
+function announce(store: Store, { transaction, kind }: Holder, { entity, at }: Ledger, task: WrittenTask['after']): void {
+  const { id, delegate, status, group } = task;
+  const describe = (): WorkEvent => ({ id, kind, entity, delegate, status, owner: lastOwner(task), group, at });
+  store.events.emit(transaction, 'work', describe);
+}
+
+/** Stores the difference between one subject's stored tasks and a ledger that began with them. */
 export async function writeTasks(
   store: Store,
-  { transaction, binding, entity, id: subjectId, at }: Subject,
+  holder: Holder,
   stored: readonly Task[],
-  wanted: readonly Task[],
+  ledger: Ledger,
   lastPosition: number,
 ): Promise<{ tasks: Task[]; written: WrittenTask[] }> {
+  const { transaction, subjectType, subjectId } = holder;
   const { runner } = transaction;
+  const { owners, className } = ledger.rules;
   const table = store.table(workSchema);
-  const refOf: RefOf = (owner) =>
-    owner ? store.references.ofOwner(binding.model.workchart?.owners ?? [], owner) : undefined;
+  const refOf: RefOf = (owner) => ownerRef(store, owners, owner);
   const taken = (cause?: unknown): WorkTaken =>
-    new WorkTaken(
-      `Someone else changed the work of this ${binding.model.name} first. Reload it and try again.`,
-      { cause },
-    );
+    new WorkTaken(`Someone else changed the work of this ${className} first. Reload it and try again.`, {
+      cause,
+    });
 
   const written: WrittenTask[] = [];
-  const tasks = wanted.map((task, position) => {
+  const tasks = ledger.tasks.map((task, position) => {
     const before = stored[position];
-    if (task === before) return task;
-    const after = { ...task, id: task.id ?? newId(), revision: task.revision + 1 };
+    const hidden = hiddenFrom(ledger, task, subjectType, refOf);
+    if (task === before && hidden === task.hiddenFrom) return task;
+    const after = { ...task, id: task.id ?? newId(), revision: task.revision + 1, hiddenFrom: hidden };
     written.push({ before, after });
+    if (task !== before) announce(store, holder, ledger, after);
     return after;
   });
 
   const inserts: Partial<WorkRow>[] = [];
   for (const { before, after } of written) {
-    const { id, delegate, status } = after;
-    const columns = changingColumns(after, refOf);
+    const { id, delegate } = after;
+    const columns = changingColumns(after, subjectType, refOf);
     if (!before) {
       const position = lastPosition + inserts.length + 1;
-      inserts.push({
-        id,
-        subjectType: binding.key,
-        subjectId,
-        position,
-        delegate,
-        openedAt: after.openedAt.getTime(),
-        ...columns,
-      });
+      inserts.push({ id, subjectType, subjectId, position, delegate, openedAt: after.openedAt.getTime(), ...columns });
     } else if (
       (await table.update(runner, columns, '{id} = ? AND {revision} = ?', [id, before.revision])) === 0
     ) {
       throw taken();
     }
-    const owner = after.trace.at(-1)?.assignedTo ?? null;
-    store.events.emit(transaction, 'work', (): WorkEvent => ({ id, entity, delegate, status, owner, at }));
   }
   try {
     await table.insert(runner, inserts);

@@ -1,0 +1,64 @@
+import { delegateOf, type WorkRules } from './compiled-workchart';
+import { slaOf, type SlaStatus } from './sla';
+import { type Assignment, isOpen, lastOwner, lendersOf, type Task, type WorkStatus } from './task';
+
+/** A task on one entity, or a person's step in a durable run. */
+export interface WorkItem<Subject = object, Owner = object> {
+  readonly id: string;
+  /** The name of the delegate, or of the run's step. */
+  readonly delegate: string;
+  readonly kind: 'entity' | 'run';
+  /** The entity, or the run. Of a row that is gone, only the key is left. */
+  readonly subject: Subject;
+  readonly status: WorkStatus;
+  /** Null while it is offered. Of a finished item, its last owner. */
+  readonly owner: Owner | null;
+  /** Whom a lent item goes back to. */
+  readonly lender: Owner | null;
+  readonly group: string | null;
+  readonly priority: number;
+  /** The actions that its owner may complete it with. */
+  readonly actions: readonly string[];
+  readonly openedAt: Date;
+  readonly goalAt: Date | null;
+  readonly deadlineAt: Date | null;
+  /** Since when its clock has stood still. The goal and the deadline move when it starts again. */
+  readonly pausedAt: Date | null;
+  readonly finishedAt: Date | null;
+  /** Null when it has no goal and no deadline. */
+  readonly sla: SlaStatus | null;
+  /** Every change of owner, oldest first. */
+  readonly trace: readonly (Assignment<Owner> & { readonly note: string | null })[];
+  /** What its owner said on completing it. */
+  readonly note: string | null;
+}
+
+/** A stored task, as the public sees it at an instant. */
+export function itemOf(
+  task: Task,
+  { kind, entity, rules }: { kind: WorkItem['kind']; entity: object; rules: WorkRules },
+  now: Date,
+): WorkItem {
+  const { id, delegate, status, group, priority, openedAt, goalAt, deadlineAt, pausedAt, finishedAt } = task;
+  const lender = isOpen(task) ? (lendersOf(task).at(-1) ?? null) : null;
+  return {
+    id: id as string,
+    delegate,
+    kind,
+    subject: entity,
+    status,
+    owner: lastOwner(task),
+    lender,
+    group,
+    priority,
+    actions: isOpen(task) && !lender ? delegateOf(rules, delegate).actions : [],
+    openedAt,
+    goalAt,
+    deadlineAt,
+    pausedAt,
+    finishedAt,
+    sla: slaOf(task, now)?.status ?? null,
+    trace: task.trace.map(({ assignedTo, assignedBy, at, note = null }) => ({ assignedTo, assignedBy, at, note })),
+    note: task.note,
+  };
+}
