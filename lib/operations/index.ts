@@ -1,4 +1,6 @@
 export { operation } from './builder/operation';
+// A user's declaration files name it.
+export type { Empty } from './builder/data-types';
 export type { Operation } from './builder/operation-type';
 export type { RetryOptions, StepOptions } from './builder/option-types';
 export { command, type CommandOptions } from './command/command';

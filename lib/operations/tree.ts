@@ -52,7 +52,7 @@ interface Kinds {
   sequence: object;
   step: { run: Runner };
   command: { run: Runner; argv: readonly string[] };
-  message: { run: Runner; reply: boolean; into?: string };
+  message: { run: Runner; reply: boolean; input?: Schema; into?: string };
   action: { entity: Reader; action: string; input?: Reader; by?: Reader; note?: Reader };
   finish: { with?: Reader };
   branch: { select: Reader; labels: readonly string[] };

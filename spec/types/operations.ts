@@ -1,5 +1,5 @@
 import { IsInt } from 'class-validator';
-import { withFlow } from 'typeorm-flowchart';
+import { type Flow, withFlow } from 'typeorm-flowchart';
 import { command, loadOperation, operation, participant } from 'typeorm-flowchart/operations';
 import { z } from 'zod';
 
@@ -148,3 +148,16 @@ operation('long')
   .step('s28', () => ({ f28: 28 }))
   .step('s29', () => ({ f29: 29 }))
   .step('read', ({ data }) => is<number>()(data.f0 + data.f29));
+
+export async function durable(flow: Flow): Promise<void> {
+  const run = await flow.runs.launch(checkout, { total: 1 }, { key: 'a' });
+  is<number | undefined>()(run.data.hold);
+  await flow.runs.launch(operation('none'));
+  await flow.runs.launch('by-name', { any: 1 });
+  // @ts-expect-error The input has the wrong type.
+  await flow.runs.launch(checkout, { total: '1' });
+  // @ts-expect-error The input is missing.
+  await flow.runs.launch(price);
+  // @ts-expect-error There is no such status.
+  await flow.runs.wait(run.id, { for: 'done' });
+}

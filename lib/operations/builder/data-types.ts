@@ -8,16 +8,21 @@ type KeyOfAny<U> = U extends unknown ? keyof U : never;
 type ValueInAny<U, K> = U extends unknown ? (K extends keyof U ? U[K] : never) : never;
 type Lacks<U, K> = U extends unknown ? (K extends keyof U ? (Empty extends Pick<U, K> ? true : never) : true) : never;
 
+/** An alias, since a tuple that is written in place would hold on to `D` and `R`. */
+type Entry<K, Value, Optional> = [K, Value, Optional];
+
 /** Each field of `{ ...d, ...r }` as its key, its type and whether it is optional. */
 type Entries<D, R, K> = K extends unknown
   ? [Lacks<R, K>] extends [never]
-    ? [K, ValueInAny<R, K>, false]
-    : [K, ValueInAny<D, K> | Exclude<ValueInAny<R, K>, undefined>, [Lacks<D, K>] extends [never] ? false : true]
+    ? Entry<K, ValueInAny<R, K>, false>
+    : Entry<K, ValueInAny<D, K> | Exclude<ValueInAny<R, K>, undefined>, [Lacks<D, K>] extends [never] ? false : true>
   : never;
 
 type FromEntries<All> = {
   [E in All as E extends [infer K extends PropertyKey, unknown, false] ? K : never]: E[1 & keyof E];
 } & { [E in All as E extends [infer K extends PropertyKey, unknown, true] ? K : never]?: E[1 & keyof E] };
+
+type AsOneObject<T> = T extends unknown ? { [K in keyof T]: T[K] } : never;
 
 /**
  * `R` over `D`. Where `R` is one of several, a field that some lack is optional. The result is rebuilt from
@@ -25,9 +30,7 @@ type FromEntries<All> = {
  */
 export type Put<D, R> = string extends keyof D | KeyOfAny<R>
   ? D & R
-  : FromEntries<Entries<D, R, keyof D | KeyOfAny<R>>> extends infer T
-    ? { [K in keyof T]: T[K] }
-    : never;
+  : AsOneObject<FromEntries<Entries<D, R, keyof D | KeyOfAny<R>>>>;
 
 export type Flat<T> = Put<Empty, T>;
 
@@ -62,3 +65,6 @@ export type Received<Payload, Into extends string> = [Into] extends [never] ? Pa
 export type ListField<D> = { [K in keyof D]-?: D[K] extends readonly unknown[] ? K : unknown extends D[K] ? K : never }[keyof D] & string;
 
 export type ItemOf<List> = List extends readonly (infer Item)[] ? Item : unknown;
+
+/** An alias for the same reason as `Entry`. */
+export type ListOf<Item> = [Item] extends [unknown] ? Item[] : never;

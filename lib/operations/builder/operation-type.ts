@@ -4,7 +4,7 @@ import type { Duration } from '../../time/duration';
 import type { HandlerContext, StepContext } from '../context';
 import type { AnyOperation } from '../is-operation';
 import type { CallOptions, OperationResult } from '../result';
-import type { Added, Empty, Flat, Grown, ItemOf, ListField, Put, Received, ScratchOf, Together, Without } from './data-types';
+import type { Added, Empty, Flat, Grown, ItemOf, ListField, ListOf, Put, Received, ScratchOf, Together, Without } from './data-types';
 import type * as Options from './option-types';
 import type { BlockOptions, Keys, Read, StepOptions, TaskOptions } from './option-types';
 
@@ -104,7 +104,7 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
     options?: Options.EachOptions<D, Deps, As, Index, Into>,
   ): Operation<
     I,
-    Grown<Grown<Without<D, S>, Omit<Gives<B>, As | Index | S>, 'if'>, Record<Into, Flat<Omit<Gives<B>, As | Index | keyof D>>[]>>,
+    Grown<Grown<Without<D, S>, Omit<Gives<B>, As | Index | S>, 'if'>, Record<Into, ListOf<Flat<Omit<Gives<B>, As | Index | keyof D>>>>>,
     Deps,
     O
   >;

@@ -1,12 +1,11 @@
 import { InvalidDefinition } from '../../errors';
 import { describeValue, listOf } from '../../flowchart/definition-reader';
 import { isSchema, type Schema } from '../../flowchart/schema';
+import { NAME_LIMIT } from '../../mixin/read-names';
 import { toMilliseconds } from '../../time/duration';
 import { isPlain } from '../data';
 import { suggest } from '../nearest';
 import type { Reader } from '../tree';
-
-const MAX_NAME_LENGTH = 120;
 
 /** A wrong option. `option` lets a definition that was read from text point to the line. */
 export function refuseOption(subject: string, option: string, problem: string): never {
@@ -40,8 +39,8 @@ export class Settings {
   name(option: string): string | undefined {
     const value = this.values[option];
     if (value === undefined) return undefined;
-    const fits = typeof value === 'string' && value.length <= MAX_NAME_LENGTH && /^\P{Cc}+$/u.test(value);
-    return fits ? value : this.wrong(option, `a name of 1 to ${MAX_NAME_LENGTH} characters`);
+    const fits = typeof value === 'string' && value.length <= NAME_LIMIT && /^[^\p{Cc}\p{Surrogate}]+$/u.test(value);
+    return fits ? value : this.wrong(option, `a name of 1 to ${NAME_LIMIT} characters`);
   }
 
   count(option: string, least: number, most: number): number | undefined {

@@ -1,4 +1,5 @@
 import { tracingChannel } from 'node:diagnostics_channel';
+import { traced } from '../../flowchart/traced';
 import type { HandlerContext } from '../context';
 import { changesFrom, isPlain, merge, NOTHING } from '../data';
 import { behaviourOf } from '../nodes';
@@ -50,5 +51,5 @@ export async function callTask(
     await (role === 'step' ? callStep(node, owner, context, tools) : callHandlers(node, role, context));
   if (!channel.hasSubscribers) return call();
   const { step, runId, attempt } = context;
-  return channel.tracePromise(call, { operation: owner.operation, step, runId, attempt, role }) as unknown;
+  return traced(channel, call, { operation: owner.operation, step, runId, attempt, role });
 }

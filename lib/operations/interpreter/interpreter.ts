@@ -1,4 +1,3 @@
-import { InvalidStatus } from '../../errors';
 import { merge } from '../data';
 import { type Failure, makeFailure } from '../failure';
 import type { OperationNode } from '../tree';
@@ -12,7 +11,6 @@ import { findTask, type Frame, MAIN, newStrand, openWaits, type RunState, type S
 import { taskEnded } from './task-ended';
 import { logUndo } from './undo-log';
 
-const MAX_KEPT_SIGNALS = 1000;
 const START: Move = { to: 'visit', path: '', key: '' };
 
 function wake({ agenda }: Scene, strand: Strand, move: Move): void {
@@ -48,9 +46,6 @@ function signalled(scene: Scene, signal: Signal): void {
   const { state, host } = scene;
   const strand = state.strands.find(({ wait }) => wait?.type === 'signal' && wait.name === signal.name);
   if (strand) wake(scene, strand, RESUME);
-  else if (state.signals.length >= MAX_KEPT_SIGNALS) {
-    throw new InvalidStatus(`The run already keeps ${MAX_KEPT_SIGNALS} signals that it has not waited for.`);
-  }
   state.signals.push({ name: signal.name, kept: host.keep(signal) });
 }
 

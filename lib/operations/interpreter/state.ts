@@ -24,11 +24,13 @@ export interface Timer {
   until: number;
 }
 
+export const TASK_ROLES = ['step', 'undo', 'onFailure', 'onError', 'onTimeout', 'onCancel'] as const;
+
 /** One call of the user's code. */
 export interface Task {
   type: 'task';
   ticket: string;
-  role: 'step' | 'undo' | HandlerName;
+  role: (typeof TASK_ROLES)[number];
   path: string;
   key: string;
   attempt: number;

@@ -9,7 +9,14 @@ import type { Result } from './host';
 export const VERDICT = Object.freeze({}) as Verdict;
 
 /** Thrown by `fail`, so that the rest of the step does not run. */
-class StepFailed extends Error {}
+class StepFailed extends Error {
+  constructor(
+    readonly code: string,
+    step: string,
+  ) {
+    super(`Step "${step}" failed with "${code}".`);
+  }
+}
 
 export interface TaskFacts {
   readonly data: Data;
@@ -59,7 +66,7 @@ export class TaskContext implements HandlerContext {
       throw new InvalidArgument(`fail() in "${this.step}" needs a code, such as fail('out_of_stock').`);
     }
     this.#access.decide({ type: 'failure', failure: namedFailure(code, details, this.step) });
-    throw new StepFailed(`Step "${this.step}" failed with "${code}".`);
+    throw new StepFailed(code, this.step);
   };
 
   readonly finish = (data?: object): Verdict => this.#give({ type: 'finish', changes: changesFrom(data) });

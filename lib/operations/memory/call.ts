@@ -52,7 +52,7 @@ async function execute(
     const failure = schemaFailure('input', root.name, checked.problems);
     state.end = { exit: { type: 'failure', failure }, data: isPlain(input) ? fieldsOf(input) : NOTHING, written: [] };
   }
-  await recorder?.save({ id, root, startedAt, state, records });
+  await recorder?.save({ id, root, startedAt, state, records, manager: options.manager });
 
   const { exit, data, output } = state.end as Ending;
   const undoErrors = [...state.undoErrors];

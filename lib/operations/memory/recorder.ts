@@ -8,7 +8,7 @@ export interface Recorder {
   now(): number;
   newId(): string;
   manager(): EntityManager;
-  save(call: { id: string; root: OperationNode; startedAt: number; state: RunState; records: StepRecord[] }): Promise<void>;
+  save(call: { id: string; root: OperationNode; startedAt: number; state: RunState; records: StepRecord[]; manager: EntityManager | undefined }): Promise<void>;
 }
 
 /** By `flow.runs`. */

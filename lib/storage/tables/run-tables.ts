@@ -5,9 +5,9 @@ export interface RunRow {
   id: string;
   operation: string;
   version: number;
+  /** Where its definition is, or `call` for the record of a call in memory. */
+  origin: 'code' | 'stored' | 'call';
   key: string | null;
-  /** Of operation and key, since MySQL would take keys that differ in case for the same. */
-  keyDigest: string | null;
   status: string;
   /** Goes up with every write, which is a compare-and-swap on it. */
   revision: number;
@@ -66,8 +66,8 @@ export const runSchema = new EntitySchema<RunRow>({
     id: { ...id, primary: true },
     operation: name,
     version: integer,
+    origin: word,
     key: nullable(key),
-    keyDigest: nullable(id),
     status: word,
     revision: integer,
     steps: integer,
@@ -78,7 +78,7 @@ export const runSchema = new EntitySchema<RunRow>({
     endedAt: nullable(instant),
   },
   indices: [
-    { columns: ['keyDigest'], unique: true },
+    { columns: ['key', 'operation'], unique: true },
     { columns: ['status', 'id'] },
     { columns: ['operation', 'id'] },
   ],

@@ -1,0 +1,16 @@
+import type { RunRow } from '../../storage/tables/run-tables';
+import type { Transaction } from '../../storage/transactions/transaction';
+import type { DurableRun } from './durable-run';
+import type { RunEvent } from './run-types';
+
+/** Moves the run on to its new row, and tells watchers and listeners after the commit. */
+export function announce(transaction: Pick<Transaction, 'afterCommit'>, run: DurableRun, next: RunRow): void {
+  const { engine, effects, row } = run;
+  run.row = next;
+  transaction.afterCommit(() => engine.watcher.changed(next));
+  engine.store.events.emit(transaction, 'run', () => {
+    const { id, operation, version, status } = next;
+    const steps = effects.steps.map(({ step, kind, status }) => ({ step, kind, status }));
+    return { id, operation, version, status, previousStatus: row.revision === 0 ? null : row.status, steps } as RunEvent;
+  });
+}

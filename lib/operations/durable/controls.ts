@@ -1,0 +1,84 @@
+/* What an operator, or the application, does to a run from outside. */
+import { InvalidArgument, InvalidStatus } from '../../errors';
+import { describeValue } from '../../flowchart/definition-reader';
+import type { Transaction } from '../../storage/transactions/transaction';
+import { freeze, isPlain } from '../data';
+import { type Failure, makeFailure } from '../failure';
+import type { DurableRun, Letter } from './durable-run';
+import type { Engine } from './engine';
+import { lockRun } from './find-run';
+import type { Run, RunCall, RunFailure } from './run-types';
+import { saveRun } from './save-run';
+
+/** Answering false leaves the run as it is. */
+export type Control = (run: DurableRun, transaction: Transaction) => boolean | void | Promise<boolean | void>;
+
+export function changeRun(engine: Engine, id: string, { manager }: RunCall, control: Control): Promise<Run> {
+  const change = async (transaction: Transaction): Promise<Run> => {
+    const run = await lockRun(engine, transaction, id);
+    if ((await control(run, transaction)) !== false) {
+      await run.deliver();
+      await saveRun(transaction, run);
+    }
+    return run.describe();
+  };
+  return engine.store.transactions.run(change, { manager });
+}
+
+export function refuseStatus({ row }: DurableRun, attempt: string, remedy = ''): never {
+  const how = row.endedAt === null ? `is ${row.status}` : `has ended as ${row.status}`;
+  throw new InvalidStatus(`The run ${row.id} ${how}, so it cannot ${attempt}. ${remedy}`.trim());
+}
+
+export function checkFailure(error: RunFailure): Failure {
+  const { code, message = code, details } = (error ?? {}) as Partial<RunFailure>;
+  if (typeof code === 'string' && code !== '' && typeof message === 'string') return makeFailure(code, message, null, details);
+  throw new InvalidArgument(`An error needs a code, as in { code: 'declined' }, and is ${describeValue(error)}.`);
+}
+
+/** It goes ahead of the mail, which might otherwise take the run to its end first. */
+function interrupt(run: DurableRun, letter: Letter): void {
+  run.mail.unshift(letter);
+  run.paused = false;
+}
+
+export const pause: Control = (run) => {
+  if (run.paused) return false;
+  if (run.state.end || run.row.status === 'failed') refuseStatus(run, 'be paused');
+  return (run.paused = true);
+};
+
+export const resume: Control = (run) => {
+  if (run.state.end) refuseStatus(run, 'be resumed');
+  if (run.row.status === 'failed') refuseStatus(run, 'be resumed', 'Retry it, or cancel it.');
+  if (!run.paused) return false;
+  run.paused = false;
+  return true;
+};
+
+export const cancel: Control = (run) => {
+  if (run.row.endedAt === null) return interrupt(run, { type: 'cancel' });
+  return run.row.status === 'cancelled' ? false : refuseStatus(run, 'be cancelled');
+};
+
+export const kill: Control = (run) => {
+  if (run.row.endedAt === null) return run.kill(run.describe().data);
+  return run.row.status === 'cancelled' ? false : refuseStatus(run, 'be killed');
+};
+
+export function fail(error: RunFailure): Control {
+  const failure = checkFailure(error);
+  return (run) => (run.state.end ? refuseStatus(run, 'be failed') : interrupt(run, { type: 'fail', failure }));
+}
+
+export function retry(data: unknown = {}): Control {
+  if (!isPlain(data)) throw new InvalidArgument(`"data" must be an object of fields, not ${describeValue(data)}.`);
+  const changes = freeze(data);
+  return (run) => {
+    if (!run.state.strands.some(({ wait }) => wait?.type === 'parked')) {
+      refuseStatus(run, 'be retried', 'Only a run that an exception has parked can; see also rerun().');
+    }
+    run.check(changes);
+    run.mail.push({ type: 'retry', changes });
+  };
+}

@@ -1,0 +1,56 @@
+import type { RunRow } from '../../storage/tables/run-tables';
+import { NOTHING, omit } from '../data';
+import type { Failure } from '../failure';
+import type { RunState, Strand } from '../interpreter/state';
+import type { OperationNode } from '../tree';
+import type { Run, RunPosition, RunStatus } from './run-types';
+
+function parkedFailure({ strands }: RunState): Failure | undefined {
+  for (const { wait } of strands) if (wait?.type === 'parked') return wait.failure;
+  return undefined;
+}
+
+export function statusOf(state: RunState, held: { paused: boolean; mail: boolean }, now: number): RunStatus {
+  const { end, strands } = state;
+  if (end) return !end.exit ? 'completed' : end.exit.type === 'cancel' ? 'cancelled' : 'failed';
+  if (held.paused) return 'paused';
+  if (held.mail) return 'running';
+  if (parkedFailure(state)) return 'failed';
+  return strands.some(({ wait }) => wait?.type === 'task' && wait.dueAt <= now) ? 'running' : 'waiting';
+}
+
+function positionOf({ wait, frames }: Strand, row: RunRow): RunPosition[] {
+  if (!wait) return [];
+  const { path = '', name: step = row.operation, kind = 'operation', timer } = frames.at(-1) ?? {};
+  const place = { path, step, kind };
+  if (wait.type === 'parked') return [{ ...place, state: 'failed' }];
+  if (wait.type === 'task' && wait.dueAt <= row.updatedAt) return [{ ...place, state: 'running' }];
+  const until = wait.type === 'task' ? wait.dueAt : wait.type === 'timer' ? wait.until : timer?.until;
+  const details = {
+    ...(until !== undefined && { until: new Date(until) }),
+    ...(wait.type === 'signal' && { signal: wait.name }),
+    ...(wait.type === 'work' && { workId: wait.ticket }),
+  };
+  return [{ ...place, state: 'waiting', ...details }];
+}
+
+export function describeRun(row: RunRow, state: RunState, tree: OperationNode | undefined): Run {
+  const { end, strands } = state;
+  const [main] = strands;
+  const exit = end?.exit;
+  const run: Run = {
+    id: row.id,
+    operation: row.operation,
+    version: row.version,
+    key: row.key,
+    status: row.status as RunStatus,
+    data: end?.data ?? (main ? omit(main.data, main.scratch) : NOTHING),
+    error: (exit && 'failure' in exit ? exit.failure : parkedFailure(state)) ?? null,
+    undoErrors: [...state.undoErrors],
+    position: strands.flatMap((strand) => positionOf(strand, row)),
+    createdAt: new Date(row.createdAt),
+    updatedAt: new Date(row.updatedAt),
+    endedAt: row.endedAt === null ? null : new Date(row.endedAt),
+  };
+  return Object.defineProperty(run, 'tree', { value: tree });
+}

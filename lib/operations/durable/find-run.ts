@@ -1,0 +1,27 @@
+import type { QueryRunner } from 'typeorm';
+import { NotFound } from '../../errors';
+import { describeValue } from '../../flowchart/definition-reader';
+import type { Store } from '../../storage/store';
+import { type RunRow, runSchema } from '../../storage/tables/run-tables';
+import type { Transaction } from '../../storage/transactions/transaction';
+import { DurableRun } from './durable-run';
+import type { Engine } from './engine';
+import { isId } from './paging';
+import { transactionSource } from './source';
+
+export async function findRow(store: Store, runner: QueryRunner, id: unknown, lock = ''): Promise<RunRow | undefined> {
+  return isId(id) ? (await store.table(runSchema).select(runner, `WHERE {id} = ?${lock}`, [id]))[0] : undefined;
+}
+
+export function noSuchRun(id: unknown): never {
+  throw new NotFound(`There is no run with the id ${describeValue(id).slice(0, 80)}.`);
+}
+
+/** `seen` is a copy from before the lock. If it is untouched and the run has not changed since, it serves. */
+export async function lockRun(engine: Engine, transaction: Transaction, id: string, seen?: DurableRun): Promise<DurableRun> {
+  const { store } = engine;
+  const row = (await findRow(store, transaction.runner, id, store.dialect.forUpdate)) ?? noSuchRun(id);
+  const source = transactionSource(store, transaction);
+  if (seen?.row.revision === row.revision && !seen.touched) return Object.assign(seen, { source });
+  return await DurableRun.open(engine, row, source, seen?.known);
+}

@@ -1,0 +1,32 @@
+import { runStepSchema } from '../../storage/tables/run-tables';
+import type { StepStatus } from '../interpreter/host';
+import { traceEntry } from '../result';
+import { checkOptions } from './check-options';
+import { Decoder } from './decoder';
+import type { Engine } from './engine';
+import { findRow, noSuchRun } from './find-run';
+import { isId, pageSize, refuseCursor } from './paging';
+import type { RunHistoryOptions, RunStep } from './run-types';
+import { dataScrubber } from './scrub-data';
+import { callerSource } from './source';
+import type { StepDetail } from './step-detail';
+
+export async function history({ store, cache }: Engine, id: string, given?: RunHistoryOptions): Promise<RunStep[]> {
+  const { limit, after, manager } = checkOptions('history', given, ['limit', 'after']);
+  if (after && !/^\d{1,9}$/.test(after)) refuseCursor(after);
+  const rest = `WHERE {runId} = ? AND {number} > ? ORDER BY {number}${limit === undefined ? '' : ` LIMIT ${pageSize(limit)}`}`;
+  if (!isId(id)) noSuchRun(id);
+  const source = callerSource(store, manager);
+  const rows = await source.read((runner) => store.table(runStepSchema).select(runner, rest, [id, Number(after ?? 0)]));
+  if (rows.length === 0 && !(await source.read((runner) => findRow(store, runner, id)))) noSuchRun(id);
+
+  const texts = rows.map(({ detail }) => detail);
+  const details = await new Decoder(store, cache, source, { keysOnly: true }).documents<StepDetail>([id], texts);
+  const scrub = dataScrubber(store.scrubber);
+  return rows.map(({ number, step, kind, status, startedAt, endedAt }, index) => {
+    const { path, attempts, before, changes, error } = details[index] as StepDetail;
+    const data = { before: scrub(before), changes: scrub(changes), error: scrub(error) };
+    const record = { step, kind, path, status: status as StepStatus, attempts, startedAt, endedAt, ...data };
+    return { id: String(number), ...traceEntry(record) };
+  });
+}

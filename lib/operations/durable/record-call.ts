@@ -1,0 +1,38 @@
+import { newId } from '../../storage/tables/new-id';
+import type { Recorder } from '../memory/recorder';
+import { newState } from '../interpreter/state';
+import { DurableRun } from './durable-run';
+import type { Engine } from './engine';
+import { newRow } from './launch';
+import { saveRun } from './save-run';
+import { dataScrubber } from './scrub-data';
+import { transactionSource } from './source';
+
+/** Keeps calls in memory as runs that have ended. Nothing resumes from them, so no secret is stored. */
+export function callRecorder(engine: Engine): Recorder {
+  const { store } = engine;
+  return {
+    now: () => engine.now(),
+    newId,
+    manager: () => store.transactions.joined() ?? store.dataSource.manager,
+    async save({ id, root, startedAt, state: { end, undoErrors }, records, manager }) {
+      const scrub = dataScrubber(store.scrubber);
+      const row = newRow({ operation: root.operation, version: root.version, origin: 'call' }, id, null, startedAt);
+      const { data = {}, exit } = end ?? {};
+      const ending = { data: scrub(data), written: [], exit: exit && 'failure' in exit ? { ...exit, failure: scrub(exit.failure) } : exit };
+      const write = store.transactions.run(
+        async (transaction) => {
+          const run = new DurableRun(engine, row, root, transactionSource(store, transaction));
+          run.state = { ...newState(data), strands: [], undoErrors: undoErrors.map(scrub), end: ending };
+          for (const { before, changes, error, ...rest } of records) {
+            run.record({ ...rest, before: scrub(before), changes: scrub(changes), error: scrub(error) }, () => undefined);
+          }
+          await saveRun(transaction, run);
+        },
+        { manager },
+      );
+      // The call has had its effects, so its caller must get its result.
+      await write.catch((error: unknown) => store.report(error));
+    },
+  };
+}

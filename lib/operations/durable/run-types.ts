@@ -1,0 +1,145 @@
+import type { EntityManager } from 'typeorm';
+import type { Schema } from '../../flowchart/schema';
+import type { Duration } from '../../time/duration';
+import type { Failure } from '../failure';
+import type { TraceEntry } from '../result';
+import type { OperationNode } from '../tree';
+
+export const RUN_STATUSES = ['running', 'waiting', 'paused', 'failed', 'completed', 'cancelled'] as const;
+
+export type RunStatus = (typeof RUN_STATUSES)[number];
+
+/** Where one live branch of a run stands. */
+export interface RunPosition {
+  /** The node's place in the operation's tree. */
+  readonly path: string;
+  readonly step: string;
+  readonly kind: string;
+  readonly state: 'running' | 'waiting' | 'failed';
+  /** When it goes on, or times out. */
+  readonly until?: Date;
+  readonly signal?: string;
+  readonly workId?: string;
+}
+
+/** A durable run, as it was when it was read. */
+export interface Run<Data = Record<string, unknown>> {
+  readonly id: string;
+  readonly operation: string;
+  readonly version: number;
+  readonly key: string | null;
+  /** `failed` with a `position` is parked, for `retry` or `cancel`; without one it was undone and has ended. */
+  readonly status: RunStatus;
+  readonly data: Readonly<Data>;
+  readonly error: Failure | null;
+  /** What undos and handlers threw. */
+  readonly undoErrors: readonly Failure[];
+  readonly position: readonly RunPosition[];
+  readonly createdAt: Date;
+  readonly updatedAt: Date;
+  readonly endedAt: Date | null;
+  /** For diagrams, if this process knows the operation. Not enumerable. */
+  readonly tree?: OperationNode;
+}
+
+/** An entry of a run's history. Entities in its data hold only their keys. */
+export interface RunStep extends TraceEntry {
+  readonly id: string;
+}
+
+/** What `flow.on('run')` hears after each commit of a run. */
+export interface RunEvent {
+  readonly id: string;
+  readonly operation: string;
+  readonly version: number;
+  readonly status: RunStatus;
+  /** Null at the launch. */
+  readonly previousStatus: RunStatus | null;
+  readonly steps: readonly Pick<TraceEntry, 'step' | 'kind' | 'status'>[];
+}
+
+export interface RunCall {
+  /** The transaction to join. */
+  readonly manager?: EntityManager;
+}
+
+export interface RunLaunchOptions extends RunCall {
+  /** Launching the operation with this key again gives the same run. */
+  readonly key?: string;
+  /** When to begin. */
+  readonly delay?: Duration | Date;
+  /** A run that has not ended this long after its launch is undone, and fails with the code `expired`. */
+  readonly expiresIn?: Duration;
+  /** With an operation's name: which version. Default: the highest. */
+  readonly version?: number;
+}
+
+/** A failure that is reported from outside the run. */
+export interface RunFailure {
+  readonly code: string;
+  readonly message?: string;
+  readonly details?: unknown;
+}
+
+export interface RunSignalOptions extends RunCall {
+  /** A second signal with this name and key is ignored, also once the run has ended. */
+  readonly key?: string;
+  /** Fails the step that takes the signal. */
+  readonly error?: RunFailure;
+}
+
+export interface RunHistoryOptions extends RunCall {
+  /** At most 1000. Default: all. */
+  readonly limit?: number;
+  /** The `id` of the last entry that was read. */
+  readonly after?: string | null;
+}
+
+export interface RunFilter extends RunCall {
+  readonly operation?: string | { readonly name: string };
+  readonly status?: RunStatus | readonly RunStatus[];
+  readonly key?: string;
+  /** Default 50, at most 1000. */
+  readonly limit?: number;
+  /** The `next` of the page before. */
+  readonly after?: string | null;
+}
+
+export interface RunWaitOptions {
+  /** Default: `completed`, `failed` or `cancelled`. */
+  readonly for?: RunStatus | readonly RunStatus[];
+  /** In real time, whatever the `clock`. */
+  readonly timeout?: Duration;
+  readonly signal?: AbortSignal;
+}
+
+export interface KnownOperation {
+  readonly name: string;
+  readonly version: number;
+  readonly stored: boolean;
+  readonly input: Schema | undefined;
+  readonly tree: OperationNode;
+}
+
+export interface ScheduleOptions extends RunCall {
+  /** An IANA time zone. Default: `UTC`. */
+  readonly zone?: string;
+  readonly input?: object;
+  /** Tells several schedules of one operation apart. Default: the operation's name. */
+  readonly key?: string;
+}
+
+export interface Schedule {
+  readonly key: string;
+  readonly operation: string;
+  readonly cron: string;
+  readonly zone: string;
+  readonly nextAt: Date;
+}
+
+export interface StoredDefinition {
+  readonly name: string;
+  readonly version: number;
+  readonly source: string;
+  readonly createdAt: Date;
+}

@@ -1,0 +1,23 @@
+import type { EntityManager, QueryRunner } from 'typeorm';
+import type { Store } from '../../storage/store';
+import type { Transaction } from '../../storage/transactions/transaction';
+
+/** Where a run's rows are read from. */
+export interface Source {
+  read<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T>;
+  /** Ends a SELECT where a plain one might miss rows that are newer than the caller's transaction. */
+  readonly lock: string;
+}
+
+/** The caller's transaction if there is one, and otherwise any connection. */
+export function callerSource({ transactions }: Store, manager?: EntityManager): Source {
+  return { read: (work) => transactions.read(work, manager), lock: '' };
+}
+
+export function runnerSource(runner: QueryRunner): Source {
+  return { read: (work) => work(runner), lock: '' };
+}
+
+export function transactionSource({ dialect }: Store, { runner, freshReads }: Transaction): Source {
+  return { ...runnerSource(runner), lock: freshReads ? '' : dialect.forUpdate };
+}

@@ -1,0 +1,44 @@
+import { InvalidArgument, TimedOut } from '../../errors';
+import type { RunRow } from '../../storage/tables/run-tables';
+import { toMilliseconds } from '../../time/duration';
+import { later } from '../interpreter/later';
+import { checkOptions } from './check-options';
+import type { Engine } from './engine';
+import { findRow, noSuchRun } from './find-run';
+import { checkStatuses, describeRows } from './read-runs';
+import type { Run, RunStatus, RunWaitOptions } from './run-types';
+import { callerSource } from './source';
+
+const SETTLED: readonly RunStatus[] = ['completed', 'failed', 'cancelled'];
+
+export async function waitForRun(engine: Engine, id: string, given?: RunWaitOptions): Promise<Run> {
+  const { store, watcher } = engine;
+  const { for: asked = SETTLED, timeout, signal } = checkOptions('wait', given, ['for', 'timeout', 'signal']);
+  const wanted = checkStatuses('for', asked);
+  const limit = timeout === undefined ? Infinity : toMilliseconds(timeout, '"timeout"');
+  if (store.transactions.joined()) {
+    throw new InvalidArgument('flow.runs.wait() cannot be called in a transaction or a step, which might hold the run up. Wait after it.');
+  }
+  const source = callerSource(store);
+  const cleanUps: (() => void)[] = [];
+  let status: string | undefined;
+
+  const reached = new Promise<RunRow>((resolve, reject) => {
+    const hear = (row: RunRow): void => {
+      status = row.status;
+      if (row.endedAt !== null || wanted.includes(row.status as RunStatus)) resolve(row);
+    };
+    const abort = (): void => reject(signal?.reason as Error);
+    const timeOut = (): void => reject(new TimedOut(`The run is still ${status} after ${limit} ms. Is a worker running?`));
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', abort);
+    cleanUps.push(() => signal?.removeEventListener('abort', abort));
+    // Watching begins before the read, so that no change falls between the two.
+    cleanUps.push(watcher.watch(id, 0, hear, reject));
+    const first = source.read(async (runner) => hear((await findRow(store, runner, id)) ?? noSuchRun(id)));
+    // Without a limit this timer never fires, and only keeps the process alive.
+    first.then(() => cleanUps.length > 0 && cleanUps.push(later(limit, timeOut)), reject);
+  });
+  const row = await reached.finally(() => cleanUps.splice(0).forEach((cleanUp) => cleanUp()));
+  return (await describeRows(engine, source, [row]))[0] as Run;
+}

@@ -1,0 +1,75 @@
+import { InvalidStatus } from '../../errors';
+import type { Store } from '../../storage/store';
+import { chunksOf } from '../../storage/tables/chunks';
+import { type RunRow, runSchema } from '../../storage/tables/run-tables';
+import { Scope } from '../../storage/transactions/scope';
+import { isId } from './paging';
+
+const POLL_INTERVAL = 200;
+
+type Listener = (row: RunRow) => void;
+
+interface Watch {
+  revision: number;
+  /** Each with what it does if the flow is closed first. */
+  readonly listeners: Map<Listener, ((error: Error) => void) | undefined>;
+}
+
+/** Tells of changes to runs: of this process's at their commit, and of others' by one poll for all. */
+export class Watcher {
+  private readonly watches = new Map<string, Watch>();
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly store: Store) {}
+
+  /** Hears of revisions after `since`. Returns the way to stop. */
+  watch(id: string, since: number, listener: Listener, closed?: (error: Error) => void): () => void {
+    const watch = this.watches.get(id) ?? { revision: since, listeners: new Map() as Watch['listeners'] };
+    watch.revision = Math.min(watch.revision, since);
+    this.watches.set(id, watch);
+    watch.listeners.set(listener, closed);
+    this.arm();
+    return () => {
+      if (watch.listeners.delete(listener) && watch.listeners.size === 0) this.watches.delete(id);
+    };
+  }
+
+  changed(row: RunRow): void {
+    const watch = this.watches.get(row.id);
+    if (!watch || row.revision <= watch.revision) return;
+    watch.revision = row.revision;
+    for (const listener of [...watch.listeners.keys()]) listener(row);
+  }
+
+  close(): void {
+    for (const { listeners } of this.watches.values()) {
+      for (const closed of listeners.values()) closed?.(new InvalidStatus('The flow was closed while a run was waited for.'));
+    }
+    this.watches.clear();
+    clearTimeout(this.timer);
+  }
+
+  private arm(): void {
+    if (this.timer || this.watches.size === 0) return;
+    const tick = async (): Promise<void> => {
+      // Whoever works on the runs reports an outage, and the next poll makes up for this one.
+      await this.poll().catch(() => undefined);
+      this.timer = undefined;
+      this.arm();
+    };
+    this.timer = Scope.detached(() => setTimeout(() => void tick(), POLL_INTERVAL).unref());
+  }
+
+  private async poll(): Promise<void> {
+    const table = this.store.table(runSchema);
+    for (const ids of chunksOf([...this.watches.keys()].filter(isId), 1000)) {
+      const rows = await this.store.transactions.read(async (runner) => {
+        const sql = 'SELECT {id} AS id, {revision} AS revision FROM {table} WHERE {id} IN (...)';
+        const { records } = await table.run<Pick<RunRow, 'id' | 'revision'>>(runner, sql, [ids]);
+        const newer = records.filter(({ id, revision }) => revision > (this.watches.get(id)?.revision ?? Infinity));
+        return newer.length === 0 ? [] : await table.select(runner, 'WHERE {id} IN (...)', [newer.map(({ id }) => id)]);
+      });
+      for (const row of rows) this.changed(row);
+    }
+  }
+}
