@@ -2,8 +2,9 @@ import { tracingChannel } from 'node:diagnostics_channel';
 import { afterCommitHooks } from '../../mixin/after-commit';
 import type { StoredMove } from '../../storage/change';
 import type { Extension } from '../../storage/extension';
-import { movePage, type RawRow } from '../../storage/queries/bulk-page';
-import { columnName, hydrate, keyCondition } from '../../storage/rows/row-sql';
+import { writeMove } from '../../storage/queries/bulk-page';
+import { idOf, type ListedRow, listedRows, type RawRow } from '../../storage/queries/pages';
+import { columnName, keyCondition } from '../../storage/rows/row-sql';
 import { bareMove } from '../../storage/saving/quick-move/eligibility';
 import type { Store } from '../../storage/store';
 import { groupBy } from '../../storage/tables/chunks';
@@ -32,7 +33,7 @@ async function lockWaiting(
   { runner }: Transaction,
   { binding, chart, state }: Place,
   jobs: readonly ClaimedJob[],
-): Promise<Map<string | undefined, RawRow>> {
+): Promise<Map<string | undefined, ListedRow>> {
   const { key } = binding.shape;
   const field = binding.stateField(chart);
   const stubs = jobs.flatMap(({ subject }) => key.stub(subject?.id ?? '') ?? []);
@@ -42,10 +43,8 @@ async function lockWaiting(
   const sql = `SELECT ${columns} FROM ${binding.table} WHERE ${where}${store.dialect.forUpdateSkipLocked}`;
   const parameters = stubs.flatMap((stub) => key.parameters(stub));
   const rows = (await runner.query(store.dialect.placeholders(sql), parameters)) as RawRow[];
-  const waiting = rows.filter(
-    (row) => chart.stateByValue.get(hydrate(store, [field], row)[field.slot]) === state,
-  );
-  return new Map(waiting.map((row) => [key.ofRecord(row), row]));
+  const waiting = listedRows(store, binding, chart, rows).filter((row) => row.state === state.name);
+  return new Map(waiting.map((row) => [idOf(binding, row), row]));
 }
 
 /** Fires timers that only set a column and write history, hundreds to a transaction. */
@@ -60,14 +59,12 @@ export function bareTimers(
       for (const [route, jobs] of groupBy(all, (job) => job.route)) {
         const place = places.get(route) as Place;
         const move = bareMoveOf(store, place, own);
-        if (!move?.action) continue;
+        if (!move) continue;
         const rows = await lockWaiting(store, transaction, place, jobs);
         const completed = await complete(jobs.filter(({ subject }) => rows.has(subject?.id)));
         if (completed.length === 0) continue;
-        const page = completed.map(({ subject }) => rows.get(subject?.id) as RawRow);
-        const action = place.binding.model.action(move.action);
-        const { manager } = transaction;
-        await movePage(store, place.binding, action, new Map([[place.state, move]]), page, { manager });
+        const page = completed.map(({ subject }) => rows.get(subject?.id) as ListedRow);
+        await writeMove(store, transaction.runner, place.binding, move, page);
       }
     },
   };

@@ -19,13 +19,8 @@ export function updateUnlocked(
   const select = `SELECT {id} AS id FROM {table} WHERE ${where}${forUpdateSkipLocked}`;
   if (writesInWith) {
     // As an array the ids are found once, and the planner cannot choose a join that reads the whole table.
-    const sql = `UPDATE {table} SET ${set} WHERE {id} = ANY(ARRAY(${select})) RETURNING {id} AS id`;
-    return onOwnConnection(store, async (runner) => {
-      const { records } = await table.run<{ id: string }>(runner, sql, [...news, ...values]);
-      return records.length > 0
-        ? await table.select(runner, 'WHERE {id} IN (...)', [records.map(({ id }) => id)])
-        : [];
-    });
+    const sql = `UPDATE {table} SET ${set} WHERE {id} = ANY(ARRAY(${select})) RETURNING ${table.selection}`;
+    return onOwnConnection(store, (runner) => table.rows(runner, sql, [...news, ...values]));
   }
   return inOwnTransaction(store, async ({ runner }) => {
     const ids = (await table.run<{ id: string }>(runner, select, values)).records.map(({ id }) => id);

@@ -1,0 +1,36 @@
+import type { ConnectionOptions } from 'bullmq';
+import { InvalidArgument } from '../../errors';
+import { describeValue } from '../../flowchart/definition-reader';
+import type { JobQueue } from '../../jobs/job-queue';
+import { checkOptions } from '../../jobs/settings';
+import { startConsumer } from './consumer';
+
+export interface BullmqQueueOptions {
+  /** What BullMQ takes: options such as `{ url }` or `{ host, port }`, or an ioredis client, which stays open. */
+  readonly connection: ConnectionOptions;
+  /** Starts the queue's name. Applications that share a Redis and a database name need one each. Default `flowchart`. */
+  readonly name?: string;
+  /** BullMQ's prefix for keys. Default `bull`. */
+  readonly prefix?: string;
+}
+
+/**
+ * Hands due jobs to workers through BullMQ. The job table stays the record, so Redis may lose everything.
+ *
+ * @example
+ * flow.startWorker({ queue: bullmqQueue({ connection: { url: 'redis://localhost:6379' } }) });
+ */
+export function bullmqQueue(options: BullmqQueueOptions): JobQueue {
+  checkOptions('bullmqQueue', options, ['connection', 'name', 'prefix']);
+  const { connection, name = 'flowchart', prefix = 'bull' } = options;
+  if (typeof connection !== 'object' || (connection as unknown) === null)
+    throw new InvalidArgument(
+      `"connection" must be an ioredis client, or options such as { url: 'redis://…' }.`,
+    );
+  if (typeof name !== 'string' || !/^[^:]+$/.test(name))
+    throw new InvalidArgument(`"name" must be text with no colon, not ${describeValue(name)}.`);
+  if (typeof prefix !== 'string' || prefix === '')
+    throw new InvalidArgument(`"prefix" must be text that is not empty, not ${describeValue(prefix)}.`);
+  // Workers that know different classes get different queues, so that none is handed a job that it must leave alone.
+  return { start: (source) => startConsumer(source, `${name}-${source.key}`, { connection, prefix }) };
+}

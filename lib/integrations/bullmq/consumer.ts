@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type ConnectionOptions, Queue, Worker } from 'bullmq';
+import { InvalidArgument } from '../../errors';
+import type { JobSource } from '../../jobs/job-queue';
+import type { JobWorker } from '../../jobs/job-types';
+import { LOW_WATER, Sweeper, type Ticket } from './sweeper';
+
+/** How long a worker that stops waits for a Redis that does not answer. */
+const GRACE_MILLISECONDS = 1_000;
+
+interface Address {
+  readonly connection: ConnectionOptions;
+  readonly prefix: string;
+}
+
+async function briefly(work: Promise<unknown>): Promise<void> {
+  await Promise.race([work.catch(() => undefined), sleep(GRACE_MILLISECONDS, undefined, { ref: false })]);
+}
+
+function openWorker(
+  source: JobSource,
+  name: string,
+  address: Address,
+  run: (id: string) => Promise<void>,
+): Worker<Ticket> {
+  const { concurrency, lease } = source;
+  try {
+    return new Worker<Ticket>(name, ({ data }) => run(data.id), {
+      ...address,
+      concurrency,
+      lockDuration: lease,
+      stalledInterval: lease,
+      runRetryDelay: source.pollInterval,
+    });
+  } catch (error) {
+    throw new InvalidArgument(`BullMQ cannot use this "connection". ${(error as Error).message}`);
+  }
+}
+
+/** One process's two ends of the queue: it sends what is due, and runs what it is handed. */
+export function startConsumer(source: JobSource, name: string, address: Address): JobWorker {
+  const running = new Set<Promise<unknown>>();
+  let ranSinceHurry = 0;
+  let stopping = false;
+  const report = (error: unknown): void => {
+    if (!stopping) source.report(error);
+  };
+  // Only progress hurries the sweep, or a due job that cannot be claimed would be sent round without a pause.
+  const hurryAfter = (count: number): void => {
+    if (ranSinceHurry < count) return;
+    ranSinceHurry = 0;
+    sweeper.hurry();
+  };
+
+  const worker = openWorker(source, name, address, async (id) => {
+    const job = source.run(id).catch(report);
+    running.add(job);
+    if (await job) ranSinceHurry++;
+    running.delete(job);
+    hurryAfter(LOW_WATER / 2);
+  });
+  worker.on('error', report).on('drained', () => hurryAfter(1));
+  const queue = new Queue<Ticket>(name, { ...address, streams: { events: { maxLen: 100 } } }).on(
+    'error',
+    report,
+  );
+  const sweeper = new Sweeper(source, queue);
+  const stopListening = source.onDue(() => sweeper.hurry());
+
+  return {
+    async pause() {
+      sweeper.paused = true;
+      await worker.pause(true);
+    },
+    resume() {
+      sweeper.paused = false;
+      sweeper.hurry();
+      void worker.resume();
+    },
+    async stop() {
+      stopping = true;
+      stopListening();
+      const settled = worker.pause();
+      await Promise.all([sweeper.stop(), ...running]);
+      await briefly(settled);
+      // Forced, as a polite close waits for ever while Redis is down.
+      await briefly(Promise.all([worker.close(true), queue.getBackend().close(true)]));
+    },
+  };
+}

@@ -1,0 +1,3 @@
+import './peers';
+
+export { bullmqQueue, type BullmqQueueOptions } from './bullmq-queue';

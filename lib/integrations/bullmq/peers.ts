@@ -1,0 +1,3 @@
+import { requirePeers } from '../load-peer';
+
+requirePeers('typeorm-flowchart/bullmq', ['bullmq', 'ioredis']);
