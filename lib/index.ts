@@ -62,6 +62,7 @@ export type { WorkEvent } from './storage/work/write-tasks';
 export { type BusinessCalendar, businessCalendar, type BusinessCalendarOptions } from './time/calendar';
 export type { Clock } from './time/clock';
 export type { Duration } from './time/duration';
+export type * from './work/public';
 export type * from './workchart/options';
 export type { Sla, SlaStatus } from './workchart/sla';
 export type { Assignment, WorkStatus } from './workchart/task';

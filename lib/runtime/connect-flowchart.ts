@@ -2,7 +2,7 @@ import type { DataSource } from 'typeorm';
 import { InvalidArgument } from '../errors';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
-import { pruneStorage } from '../storage/queries/prune';
+import { pruneHistory } from '../storage/queries/prune';
 import type { Store } from '../storage/store';
 import { flowchartEntities } from '../storage/tables/flowchart-entities';
 import { Wrapping } from '../storage/wrap';
@@ -66,7 +66,12 @@ function assemble(dataSource: DataSource, options: FlowOptions): Flow {
     async prune(given) {
       const before = instantOf('before', (given as Partial<typeof given> | undefined)?.before);
       const runs = (await operations.prune?.(before)) ?? 0;
-      return { ...(await pruneStorage(store, before)), jobs: (await jobs.prune?.(before)) ?? 0, runs };
+      return {
+        history: await pruneHistory(store, before),
+        work: (await work.prune?.(before)) ?? 0,
+        jobs: (await jobs.prune?.(before)) ?? 0,
+        runs,
+      };
     },
     close: () => (closing ??= close()),
   };

@@ -50,7 +50,10 @@ export interface Delegate extends SlaRule {
   readonly sameAs: readonly string[];
   readonly notSameAs: readonly string[];
   readonly actions: readonly string[];
-  readonly escalations: { readonly goal?: Escalation | undefined; readonly deadline?: Escalation | undefined };
+  readonly escalations: {
+    readonly goal?: Escalation | undefined;
+    readonly deadline?: Escalation | undefined;
+  };
 }
 
 /** As much of a workchart as keeping its tasks takes. */

@@ -26,5 +26,7 @@ export function barsOn(rules: WorkRules, tasks: readonly Task[], name: string): 
       ? task.delegate !== name &&
         (notSameAs.includes(task.delegate) || delegateOf(rules, task.delegate).notSameAs.includes(name))
       : notSameAs.includes(task.delegate);
-  return tasks.filter(counts).flatMap((task) => handsOn(task).map((person) => ({ person, because: task.delegate })));
+  return tasks
+    .filter(counts)
+    .flatMap((task) => handsOn(task).map((person) => ({ person, because: task.delegate })));
 }

@@ -58,7 +58,12 @@ export function itemOf(
     pausedAt,
     finishedAt,
     sla: slaOf(task, now)?.status ?? null,
-    trace: task.trace.map(({ assignedTo, assignedBy, at, note = null }) => ({ assignedTo, assignedBy, at, note })),
+    trace: task.trace.map(({ assignedTo, assignedBy, at, note = null }) => ({
+      assignedTo,
+      assignedBy,
+      at,
+      note,
+    })),
     note: task.note,
   };
 }

@@ -87,10 +87,7 @@ export interface DelegateOptions<T extends Charted> extends SlaOptions<T> {
   readonly group?: string | ((entity: T) => string | null | undefined);
   /** Assigns it as it opens. With no candidate it stays offered. */
   readonly allocate?:
-    | 'roundRobin'
-    | 'leastLoaded'
-    | 'random'
-    | ((entity: T, candidates: OwnerOf<T>[]) => Answer<OwnerOf<T>>);
+    'roundRobin' | 'leastLoaded' | 'random' | ((entity: T, candidates: OwnerOf<T>[]) => Answer<OwnerOf<T>>);
   /** As it opens, it goes to whoever has or did this task on the same entity. */
   readonly sameAs?: OneOrMany<DelegateOf<T>>;
   /** Four eyes: whoever has or did this task on the same entity can never have it. */

@@ -35,7 +35,10 @@ export function dueTimes(
 }
 
 /** A finished task is judged at its end, and a paused one at the start of its pause. */
-export function slaOf(task: Pick<Task, 'goalAt' | 'deadlineAt' | 'pausedAt' | 'finishedAt'>, now: Date): Sla | null {
+export function slaOf(
+  task: Pick<Task, 'goalAt' | 'deadlineAt' | 'pausedAt' | 'finishedAt'>,
+  now: Date,
+): Sla | null {
   const { goalAt, deadlineAt } = task;
   if (!goalAt && !deadlineAt) return null;
   const at = task.finishedAt ?? task.pausedAt ?? now;

@@ -67,8 +67,8 @@ export function lastOwner({ trace }: Task): object | null {
 /** Who waits to get it back, the latest lender last. Any other change of owner ends all loans. */
 export function lendersOf({ trace }: Task): object[] {
   let lenders: (object | null)[] = [];
-  trace.forEach(({ loan, assignedBy }, position) => {
-    if (loan === 'lent') lenders.push(trace[position - 1]?.assignedTo ?? assignedBy);
+  trace.forEach(({ loan }, position) => {
+    if (loan === 'lent') lenders.push(trace[position - 1]?.assignedTo ?? null);
     else if (loan) lenders.pop();
     else lenders = [];
   });

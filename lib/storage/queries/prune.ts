@@ -2,7 +2,6 @@ import type { QueryRunner } from 'typeorm';
 import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
 import type { Table } from '../tables/table';
-import { assignmentSchema, workSchema } from '../tables/work-tables';
 
 const PAGE = 1_000;
 
@@ -34,12 +33,6 @@ export async function deleteInPages<Row extends { id: unknown }>(
   }
 }
 
-export async function pruneStorage(store: Store, before: number): Promise<{ history: number; work: number }> {
-  const assignments = store.table(assignmentSchema);
-  return {
-    history: await deleteInPages(store, store.table(historySchema), '{at} < ?', [before]),
-    work: await deleteInPages(store, store.table(workSchema), '{finishedAt} < ?', [before], (runner, ids) =>
-      assignments.delete(runner, '{workId} IN (...)', [ids]),
-    ),
-  };
+export function pruneHistory(store: Store, before: number): Promise<number> {
+  return deleteInPages(store, store.table(historySchema), '{at} < ?', [before]);
 }

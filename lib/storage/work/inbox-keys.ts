@@ -11,7 +11,8 @@ export function digest(...parts: readonly (string | null)[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 24);
 }
 
-export const personalQueue = (subjectType: string, { type, id }: Ref): string => digest(subjectType, type, id);
+export const personalQueue = (subjectType: string, { type, id }: Ref): string =>
+  digest(subjectType, type, id);
 
 /** With no group, the queue that all owners see. */
 export const sharedQueue = (subjectType: string, group: string | null): string => digest(subjectType, group);
@@ -23,9 +24,15 @@ const NO_DEADLINE = 999_999_999_999_999;
 export const SORT_KEY = /^\d{25}[\da-f]{32}$/;
 
 /** Highest priority, nearest deadline, oldest. Digits sort alike in every collation. */
-export function sortKeyOf({ id = '', priority, deadlineAt }: Pick<Task, 'id' | 'priority' | 'deadlineAt'>): string {
+export function sortKeyOf({
+  id = '',
+  priority,
+  deadlineAt,
+}: Pick<Task, 'id' | 'priority' | 'deadlineAt'>): string {
   const due = deadlineAt ? Math.min(Math.max(deadlineAt.getTime() + EPOCH, 0), NO_DEADLINE) : NO_DEADLINE;
   return (
-    String(PRIORITY_LIMIT - priority).padStart(10, '0') + String(due).padStart(15, '0') + id.replaceAll('-', '')
+    String(PRIORITY_LIMIT - priority).padStart(10, '0') +
+    String(due).padStart(15, '0') +
+    id.replaceAll('-', '')
   );
 }

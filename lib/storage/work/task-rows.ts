@@ -12,7 +12,8 @@ const instantOf = (date: Date | null): number | null => date?.getTime() ?? null;
 export function changingColumns(task: Task, subjectType: string, refOf: RefOf): Partial<WorkRow> {
   const person = lastOwner(task);
   const owner = person && refOf(person);
-  const queue = (): string => (owner ? personalQueue(subjectType, owner) : sharedQueue(subjectType, task.group));
+  const queue = (): string =>
+    owner ? personalQueue(subjectType, owner) : sharedQueue(subjectType, task.group);
   return {
     status: task.status,
     ownerType: owner?.type ?? null,

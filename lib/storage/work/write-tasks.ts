@@ -34,13 +34,29 @@ export interface Holder extends Pick<WorkRow, 'subjectType' | 'subjectId'> {
 
 function hiddenFrom({ rules, tasks }: Ledger, task: Task, subjectType: string, refOf: RefOf): string | null {
   if (!rules.hasFourEyes || task.status !== 'offered') return null;
-  const queues = barsOn(rules, tasks, task.delegate).map(({ person }) => personalQueue(subjectType, refOf(person)));
+  const queues = barsOn(rules, tasks, task.delegate).map(({ person }) =>
+    personalQueue(subjectType, refOf(person)),
+  );
   return [...new Set(queues)].join() || null;
 }
 
-function announce(store: Store, { transaction, kind }: Holder, { entity, at }: Ledger, task: WrittenTask['after']): void {
+function announce(
+  store: Store,
+  { transaction, kind }: Holder,
+  { entity, at }: Ledger,
+  task: WrittenTask['after'],
+): void {
   const { id, delegate, status, group } = task;
-  const describe = (): WorkEvent => ({ id, kind, entity, delegate, status, owner: lastOwner(task), group, at });
+  const describe = (): WorkEvent => ({
+    id,
+    kind,
+    entity,
+    delegate,
+    status,
+    owner: lastOwner(task),
+    group,
+    at,
+  });
   store.events.emit(transaction, 'work', describe);
 }
 
@@ -79,7 +95,15 @@ export async function writeTasks(
     const columns = changingColumns(after, subjectType, refOf);
     if (!before) {
       const position = lastPosition + inserts.length + 1;
-      inserts.push({ id, subjectType, subjectId, position, delegate, openedAt: after.openedAt.getTime(), ...columns });
+      inserts.push({
+        id,
+        subjectType,
+        subjectId,
+        position,
+        delegate,
+        openedAt: after.openedAt.getTime(),
+        ...columns,
+      });
     } else if (
       (await table.update(runner, columns, '{id} = ? AND {revision} = ?', [id, before.revision])) === 0
     ) {

@@ -1,0 +1,48 @@
+import type { NewJob } from '../jobs/job-kind';
+import { jobsOf } from '../jobs/jobs-of';
+import { classRoute } from '../jobs/subjects';
+import type { Subject } from '../storage/change';
+import type { WrittenTask } from '../storage/extension';
+import type { Store } from '../storage/store';
+import type { Task } from '../workchart/task';
+
+export const ESCALATION = 'escalation';
+
+export const ALARMS = { goal: 'goalAlarmAt', deadline: 'deadlineAlarmAt' } as const;
+
+/** What an escalation's job carries. */
+export interface Alarm {
+  readonly workId: string;
+  readonly missed: keyof typeof ALARMS;
+  readonly at: number;
+}
+
+/** When the escalation is due. Undefined if it is not, as while the clock is stopped. */
+export function alarmOf(task: Task | undefined, missed: Alarm['missed']): number | undefined {
+  return task?.pausedAt ? undefined : task?.[ALARMS[missed]]?.getTime();
+}
+
+/** Keeps one job for each alarm that is set, in the transaction that changed it. */
+export async function setAlarms(
+  store: Store,
+  { transaction, binding, id }: Subject,
+  written: readonly WrittenTask[],
+): Promise<void> {
+  const subject = { type: binding.key, id };
+  const stale: string[] = [];
+  const jobs: NewJob[] = [];
+  for (const { before, after } of written) {
+    for (const missed of ['goal', 'deadline'] as const) {
+      const [was, at] = [alarmOf(before, missed), alarmOf(after, missed)];
+      if (was === at) continue;
+      const tag = `${after.id}:${missed}`;
+      if (was !== undefined) stale.push(tag);
+      if (at === undefined) continue;
+      const name = `${binding.model.name}.${after.delegate} ${missed}`;
+      const payload: Alarm = { workId: after.id, missed, at };
+      jobs.push({ kind: ESCALATION, route: classRoute(binding), name, subject, tag, runAt: at, payload });
+    }
+  }
+  if (stale.length > 0) await jobsOf(store).cancelTagged(transaction, subject, stale);
+  if (jobs.length > 0) await jobsOf(store).enqueue(transaction, jobs);
+}

@@ -1,0 +1,42 @@
+import { InvalidArgument } from '../errors';
+import { describeValue } from '../flowchart/definition-reader';
+
+const MAX_LIMIT = 1_000;
+
+export const ITEM_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+
+export const isItemId = (id: unknown): id is string => typeof id === 'string' && ITEM_ID.test(id);
+
+/** A misspelt filter would show someone everybody's work, so it is refused. */
+export function readOptions<T extends object>(
+  call: string,
+  given: T | undefined,
+  keys: readonly (keyof T)[],
+): Partial<T> {
+  const options: unknown = given ?? {};
+  if (typeof options !== 'object' || Array.isArray(options))
+    throw new InvalidArgument(
+      `The options of flow.work.${call} must be an object, not ${describeValue(options)}.`,
+    );
+  const unknown = Object.keys(options as object).find((key) => !keys.includes(key as keyof T));
+  if (unknown === undefined) return options as Partial<T>;
+  throw new InvalidArgument(`flow.work.${call} has no option "${unknown}". It takes: ${keys.join(', ')}.`);
+}
+
+export function readChoice<T>(name: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw new InvalidArgument(`"${name}" is ${describeValue(value)}. Use one of: ${choices.join(', ')}.`);
+}
+
+export function readText(name: string, value: unknown): string {
+  if (typeof value === 'string' && !value.includes('\0')) return value;
+  throw new InvalidArgument(`"${name}" must be text without U+0000, not ${describeValue(value)}.`);
+}
+
+export function readLimit(limit: unknown, fallback: number): number {
+  if (limit === undefined) return fallback;
+  if (typeof limit === 'number' && Number.isInteger(limit) && limit >= 1 && limit <= MAX_LIMIT) return limit;
+  throw new InvalidArgument(
+    `"limit" must be a whole number from 1 to ${MAX_LIMIT}, not ${describeValue(limit)}.`,
+  );
+}

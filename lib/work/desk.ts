@@ -1,0 +1,155 @@
+import type { QueryRunner } from 'typeorm';
+import { NotFound, WorkNotOpen } from '../errors';
+import { describeValue } from '../flowchart/definition-reader';
+import type { RowShape } from '../storage/rows/row-shape';
+import { selectRows } from '../storage/rows/row-sql';
+import { selectByKey } from '../storage/rows/select-by-key';
+import { closeBook } from '../storage/saving/record-change';
+import type { Store } from '../storage/store';
+import { escapedTable } from '../storage/tables/table';
+import { type WorkRow, workSchema } from '../storage/tables/work-tables';
+import type { Transaction } from '../storage/transactions/transaction';
+import { adoptTasks } from '../storage/work/load-work';
+import { readTasks } from '../storage/work/read-tasks';
+import { WorkBook } from '../storage/work/work-book';
+import { writeTasks } from '../storage/work/write-tasks';
+import type { WorkRules } from '../workchart/compiled-workchart';
+import { itemOf, type WorkItem } from '../workchart/item';
+import { Ledger } from '../workchart/ledger';
+import type { Task } from '../workchart/task';
+import { isItemId } from './arguments';
+import { runHostOf, runIdOf } from './run-host';
+import { RUN } from './subject-types';
+import type { Workplace } from './workplace';
+
+/** One item with its subject, locked. Change its `ledger`, then `write()` once. */
+export class Desk {
+  constructor(
+    readonly transaction: Transaction,
+    /** As it was found. Only its id and subject are sure to be current. */
+    readonly row: WorkRow,
+    readonly ledger: Ledger,
+    readonly write: () => Promise<unknown>,
+  ) {}
+
+  get task(): Task {
+    const task = this.ledger.tasks.find(({ id }) => id === this.row.id);
+    if (task) return task;
+    throw notOpen(this.row.id, 'cancelled');
+  }
+
+  get name(): string {
+    return `${this.ledger.rules.className}.${this.row.delegate}`;
+  }
+
+  item(now = this.ledger.at): WorkItem {
+    const { entity, rules } = this.ledger;
+    return itemOf(this.task, { kind: this.row.subjectType === RUN ? 'run' : 'entity', entity, rules }, now);
+  }
+}
+
+export const notOpen = (id: string, status: string): WorkNotOpen =>
+  new WorkNotOpen(`The work item ${id} is ${status} already. List the open work again.`);
+
+export async function findRow(
+  { store, types }: Workplace,
+  runner: QueryRunner,
+  id: unknown,
+): Promise<WorkRow> {
+  const [row] = isItemId(id) ? await store.table(workSchema).select(runner, 'WHERE {id} = ?', [id]) : [];
+  if (row && types.rulesOf(row.subjectType)) return row;
+  throw new NotFound(
+    `No work item has the id ${describeValue(id)}. Pass the "id" of an item from flow.work.list().`,
+  );
+}
+
+/** An item that has no entity to be locked by, and no other task to mind. Undefined if it cannot be locked. */
+export async function openAlone(
+  store: Store,
+  transaction: Transaction,
+  { id }: Pick<WorkRow, 'id'>,
+  rules: WorkRules,
+  subjectOf: (row: WorkRow) => object | Promise<object>,
+  lock = store.dialect.forUpdate,
+): Promise<Desk | undefined> {
+  const { runner } = transaction;
+  const [row] = await store.table(workSchema).select(runner, `WHERE {id} = ?${lock}`, [id]);
+  if (!row) return undefined;
+  const stored = await readTasks(
+    store,
+    runner,
+    [row],
+    () => rules.owners,
+    transaction.freshReads ? '' : store.dialect.forUpdate,
+  );
+  const ledger = new Ledger(rules, await subjectOf(row), stored, store.now());
+  const holder = { ...row, transaction, kind: row.subjectType === RUN ? 'run' : 'entity' } as const;
+  return new Desk(transaction, row, ledger, async () => {
+    ledger.tasks = (await writeTasks(store, holder, stored, ledger, 0)).tasks;
+  });
+}
+
+/** For an entity that is locked already. Undefined if it can have no open work. */
+export async function openOnEntity(
+  store: Store,
+  transaction: Transaction,
+  row: WorkRow,
+  entity: object,
+): Promise<Desk | undefined> {
+  const binding = store.catalog.find(entity.constructor);
+  if (!binding?.model.workchart || binding.deletedAt?.read(entity)) return undefined;
+  const book = await WorkBook.open(store, {
+    transaction,
+    binding,
+    entity,
+    id: row.subjectId,
+    at: store.now(),
+  });
+  adoptTasks(entity, book.ledger.tasks);
+  return new Desk(transaction, row, book.ledger, async () => {
+    // A mirror that the entity's query leaves out must still be looked at before it is overwritten.
+    const hidden = binding.mirrors.map(({ field }) => field).filter(({ column }) => !column.isSelect);
+    const [stored] =
+      hidden.length > 0 ? await selectRows(store, transaction.runner, binding, [entity], hidden) : [];
+    await closeBook(store, book, stored ?? undefined);
+  });
+}
+
+/**
+ * Locks an item's entity and loads it. A run's item is locked itself. `'busy'` is for `skipLocked` only. An item
+ * whose row was deleted past the chart, as by `delete()`, is cancelled here, and is `'gone'`.
+ */
+export async function openDesk(
+  { store, types }: Workplace,
+  transaction: Transaction,
+  row: WorkRow,
+  skipLocked = false,
+): Promise<Desk | 'busy' | 'gone'> {
+  const { runner } = transaction;
+  const rules = types.rulesOf(row.subjectType) as WorkRules;
+  const lock = skipLocked ? store.dialect.forUpdateSkipLocked : store.dialect.forUpdate;
+  if (row.subjectType === RUN) {
+    const id = runIdOf(row);
+    const run = async (): Promise<object> => (await runHostOf(store).load(runner, [id])).get(id) ?? { id };
+    return (await openAlone(store, transaction, row, rules, run, lock)) ?? (skipLocked ? 'busy' : 'gone');
+  }
+
+  const shape = store.catalog.subjectShape(row.subjectType) as RowShape;
+  const stub = shape.key.stub(row.subjectId);
+  const target = { shape, table: escapedTable(store.dataSource, shape.metadata) };
+  const exists = async (suffix: string): Promise<boolean> =>
+    stub !== undefined && (await selectRows(store, runner, target, [stub], [], suffix))[0] !== null;
+  if (await exists(lock)) {
+    const entity = (await selectByKey(transaction.manager, shape, [row.subjectId])).get(row.subjectId);
+    const desk = entity && (await openOnEntity(store, transaction, row, entity));
+    if (desk) return desk;
+  } else if (skipLocked && (await exists(''))) {
+    return 'busy';
+  }
+  const orphan = await openAlone(store, transaction, row, rules, () => stub ?? { id: row.subjectId });
+  if (orphan?.row.finishedAt === null) {
+    orphan.ledger.finish(orphan.task, 'cancelled');
+    await orphan.write();
+  }
+  return 'gone';
+}

@@ -1,0 +1,71 @@
+import type { QueryRunner } from 'typeorm';
+import { peekMemory } from '../mixin/memory';
+import type { RowShape } from '../storage/rows/row-shape';
+import { selectByKey } from '../storage/rows/select-by-key';
+import { groupBy } from '../storage/tables/chunks';
+import type { WorkRow } from '../storage/tables/work-tables';
+import { readTasks } from '../storage/work/read-tasks';
+import type { WorkRules } from '../workchart/compiled-workchart';
+import { itemOf, type WorkItem } from '../workchart/item';
+import type { Task } from '../workchart/task';
+import { runHostOf, runIdOf } from './run-host';
+import { RUN } from './subject-types';
+import type { Workplace } from './workplace';
+
+async function loadSubjects(
+  { store }: Workplace,
+  runner: QueryRunner,
+  rows: readonly WorkRow[],
+): Promise<Map<WorkRow, object>> {
+  const subjects = new Map<WorkRow, object>();
+  for (const [subjectType, group] of groupBy(rows, (row) => row.subjectType)) {
+    if (subjectType === RUN) {
+      const runs = await runHostOf(store).load(runner, [...new Set(group.map(runIdOf))]);
+      for (const row of group) subjects.set(row, runs.get(runIdOf(row)) ?? { id: runIdOf(row) });
+      continue;
+    }
+    const shape = store.catalog.subjectShape(subjectType) as RowShape;
+    const found = await selectByKey(
+      runner.manager,
+      shape,
+      group.map(({ subjectId }) => subjectId),
+    );
+    for (const row of group) {
+      const entity = row.removedAt === null ? found.get(row.subjectId) : undefined;
+      subjects.set(row, entity ?? shape.key.stub(row.subjectId) ?? { id: row.subjectId });
+    }
+  }
+  return subjects;
+}
+
+/** Gives rows their subjects and people, in a number of queries that depends only on their classes. */
+export async function loadItems(
+  workplace: Workplace,
+  runner: QueryRunner,
+  rows: readonly WorkRow[],
+  now: Date,
+): Promise<WorkItem[]> {
+  const { store, types } = workplace;
+  const subjects = await loadSubjects(workplace, runner, rows);
+  const rulesOf = (row: WorkRow): WorkRules =>
+    store.catalog.find(subjects.get(row)?.constructor)?.model.workchart ??
+    (types.rulesOf(row.subjectType) as WorkRules);
+  // An entity that loads its work eagerly has brought the task along.
+  const tasks = new Map(
+    rows.map((row) => {
+      const loaded = peekMemory(subjects.get(row) as object)?.storedTasks;
+      return [row, loaded?.find(({ id, revision }) => id === row.id && revision === row.revision)];
+    }),
+  );
+  const lacking = rows.filter((row) => !tasks.get(row));
+  const read = await readTasks(store, runner, lacking, (row) => rulesOf(row).owners);
+  lacking.forEach((row, position) => tasks.set(row, read[position]));
+  return rows.map((row) => {
+    const kind = row.subjectType === RUN ? 'run' : 'entity';
+    return itemOf(
+      tasks.get(row) as Task,
+      { kind, entity: subjects.get(row) as object, rules: rulesOf(row) },
+      now,
+    );
+  });
+}

@@ -1,0 +1,2 @@
+export type { WorkItem } from '../workchart/item';
+export type * from './types';

@@ -1,0 +1,54 @@
+import type { Store } from '../storage/store';
+import { rotationSchema } from '../storage/tables/work-tables';
+import type { Transaction } from '../storage/transactions/transaction';
+
+/**
+ * Who was served when, in one queue. Remembering people, not counting turns, stays even while some are passed
+ * over, join or leave. Its row is locked until the commit, so every process sees the turns of the others.
+ */
+export class Rotation {
+  private constructor(
+    private readonly store: Store,
+    private readonly transaction: Transaction,
+    private readonly id: string,
+    private readonly served: readonly string[],
+  ) {}
+
+  static async lock(store: Store, transaction: Transaction, id: string): Promise<Rotation> {
+    const { runner, manager } = transaction;
+    const key = store.dataSource
+      .getMetadata(rotationSchema)
+      .primaryColumns.map(({ databaseName }) => databaseName);
+    // An upsert locks the row whether or not it was there; a locking read of a missing row would lock a gap.
+    await manager
+      .createQueryBuilder()
+      .insert()
+      .into(rotationSchema, ['id'])
+      .values({ id })
+      .orUpdate(key, key)
+      .callListeners(false)
+      .updateEntity(false)
+      .execute();
+    const [row] = await store
+      .table(rotationSchema)
+      .select(runner, `WHERE {id} = ?${store.dialect.forUpdate}`, [id]);
+    return new Rotation(store, transaction, id, JSON.parse(row?.served ?? '[]') as string[]);
+  }
+
+  /** Those never served, in the given order, and then the longest waiting. */
+  inTurn<T extends { readonly queue: string }>(candidates: readonly T[]): T[] {
+    const places = new Map(this.served.map((queue, place) => [queue, place]));
+    return candidates.toSorted(
+      (left, right) => (places.get(left.queue) ?? -1) - (places.get(right.queue) ?? -1),
+    );
+  }
+
+  /** Forgets whoever is not among `members` any more. */
+  async serve(queue: string, members: ReadonlySet<string>): Promise<void> {
+    const served = JSON.stringify([
+      ...this.served.filter((other) => other !== queue && members.has(other)),
+      queue,
+    ]);
+    await this.store.table(rotationSchema).update(this.transaction.runner, { served }, '{id} = ?', [this.id]);
+  }
+}

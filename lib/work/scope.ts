@@ -1,0 +1,82 @@
+import { listOf } from '../flowchart/definition-reader';
+import type { Binding } from '../storage/binding';
+import type { SlaStatus } from '../workchart/sla';
+import { readChoice, readText } from './arguments';
+import { allOf, anyOf, type Condition, where } from './condition';
+import { seatsOf } from './seats';
+import type { WorkScope } from './types';
+import type { Workplace } from './workplace';
+
+export const SCOPE_KEYS = ['entity', 'delegate', 'group', 'owner', 'manager'] as const;
+
+/** A filter, as SQL. */
+export interface Scope {
+  readonly subjectTypes: readonly string[];
+  /** It is about one entity, whose few items are best found by their subject. */
+  readonly isOneEntity: boolean;
+  readonly conditions: readonly Condition[];
+}
+
+const CLOCK = 'COALESCE({finishedAt}, {pausedAt}, ?)';
+
+/** The same judgement as `slaOf`. */
+export function hasSla(status: SlaStatus, now: number): Condition {
+  if (status === 'pastDeadline') return where(`{deadlineAt} < ${CLOCK}`, now);
+  if (status === 'onTrack') return where(`COALESCE({goalAt}, {deadlineAt}) >= ${CLOCK}`, now);
+  return where(`{goalAt} < ${CLOCK} AND ({deadlineAt} IS NULL OR {deadlineAt} >= ${CLOCK})`, now, now);
+}
+
+export function slaCondition(sla: unknown, now: number): Condition {
+  const choices = ['onTrack', 'pastGoal', 'pastDeadline'] as const;
+  return anyOf(listOf(sla).map((status) => hasSla(readChoice('sla', status, choices), now)));
+}
+
+/** The COALESCE keeps a database from taking the index of subjects, which holds all finished work too. */
+export const ofTypes = (subjectTypes: readonly string[]): Condition =>
+  where("COALESCE({subjectType}, '') IN (...)", subjectTypes);
+
+/** Under single-table inheritance, only the entity's own table knows which rows are of a child class. */
+function ofChildClass({ store }: Workplace, { metadata, shape, table }: Binding): Condition[] {
+  const { discriminatorColumn, tableType, childEntityMetadatas } = metadata;
+  const [key, second] = shape.key.columns;
+  if (tableType !== 'entity-child' || !discriminatorColumn || !key || second) return [];
+  const name = ({ databaseName }: { databaseName: string }): string =>
+    `child.${store.dataSource.driver.escape(databaseName)}`;
+  const kinds = [metadata, ...childEntityMetadatas].map(({ discriminatorValue }) => discriminatorValue);
+  // The cast that reads JSON as text does the same for a key.
+  const keys = `SELECT ${store.dialect.jsonText(name(key))} FROM ${table} child WHERE ${name(discriminatorColumn)} IN (...)`;
+  return [where(`{subjectId} IN (${keys})`, kinds)];
+}
+
+function ofEntity(workplace: Workplace, binding: Binding, entity: unknown): Condition[] {
+  if (typeof entity === 'function') return ofChildClass(workplace, binding);
+  const id = binding.shape.key.of(entity as object) ?? null;
+  return [where('{subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL', binding.key, id)];
+}
+
+function ofOwner(workplace: Workplace, owner: unknown): Condition {
+  return anyOf(
+    seatsOf(workplace, owner).map(({ subjectType, ref }) =>
+      allOf([ofTypes([subjectType]), where('{ownerType} = ? AND {ownerId} = ?', ref.type, ref.id)]),
+    ),
+  );
+}
+
+export function readScope(workplace: Workplace, { entity, delegate, group, owner }: WorkScope): Scope {
+  const binding = entity === undefined ? undefined : workplace.store.catalog.require(entity);
+  const conditions = binding ? ofEntity(workplace, binding, entity) : [];
+  if (delegate !== undefined)
+    conditions.push(
+      where(
+        '{delegate} IN (...)',
+        listOf(delegate).map((name) => readText('delegate', name)),
+      ),
+    );
+  if (group !== undefined) conditions.push(where('{group} = ?', readText('group', group)));
+  if (owner !== undefined) conditions.push(ofOwner(workplace, owner));
+  return {
+    subjectTypes: workplace.types.names.filter((name) => name === (binding?.key ?? name)),
+    isOneEntity: typeof entity === 'object',
+    conditions,
+  };
+}

@@ -1,0 +1,168 @@
+import type { EntityManager } from 'typeorm';
+import type { AnyClass } from '../flowchart/names';
+import type { OneOrMany } from '../flowchart/options';
+import type { Duration } from '../time/duration';
+import type { WorkItem } from '../workchart/item';
+import type { SlaStatus } from '../workchart/sla';
+import type { WorkStatus } from '../workchart/task';
+
+/** What every call of `flow.work` takes. Without `manager`, it joins the transaction that it runs in. */
+export interface WorkCall {
+  readonly manager?: EntityManager;
+}
+
+/** A call that adds to an item's trace. */
+export interface HandoverCall extends WorkCall {
+  readonly note?: string;
+}
+
+export interface CompleteCall extends HandoverCall {
+  /** One of the item's `actions`. */
+  readonly action?: string;
+  /** For the action, or for the run that waits on the item. */
+  readonly input?: unknown;
+}
+
+/** Narrows lists, counts and reports alike. */
+export interface WorkScope<Subject = object> extends WorkCall {
+  /** A class, or one entity. */
+  readonly entity?: AnyClass<Subject> | (Subject & object);
+  readonly delegate?: OneOrMany<string>;
+  readonly group?: string;
+  readonly owner?: object;
+}
+
+export interface WorkFilter<Subject = object> extends WorkScope<Subject> {
+  /** A person's inbox: their own items, and those that they may claim. */
+  readonly for?: object;
+  readonly sla?: OneOrMany<SlaStatus>;
+  /** Default: open items. Finished ones come newest first. */
+  readonly status?: WorkStatus;
+  /** Default 50, at most 1,000. */
+  readonly limit?: number;
+  /** The `next` of the page before. */
+  readonly after?: string | null;
+}
+
+export interface WorkPage<Subject = object> {
+  readonly items: WorkItem<Subject>[];
+  /** Null on the last page. */
+  readonly next: string | null;
+}
+
+/** What counts and reports can be split by. Null stands for the items with no owner, or no group. */
+export interface WorkKeys {
+  readonly owner: object | null;
+  readonly group: string | null;
+  readonly delegate: string;
+  readonly priority: number;
+}
+
+export type WorkCount<By extends keyof WorkKeys> = Pick<WorkKeys, By> & {
+  readonly open: number;
+  /** Past the deadline. */
+  readonly late: number;
+  /** Past the goal, and not yet late. */
+  readonly pastGoal: number;
+};
+
+export interface WorkFigures {
+  readonly completed: number;
+  readonly cancelled: number;
+  /** Completed by the deadline; by the goal, where there is only a goal. */
+  readonly met: number;
+  readonly missed: number;
+  readonly goalsMissed: number;
+  /** Milliseconds from opening to completion, less pauses. Null when nothing was completed. */
+  readonly median: number | null;
+  readonly p90: number | null;
+}
+
+export interface WorkReportOptions<By extends keyof WorkKeys = never> extends WorkScope {
+  /** Items that finished from this instant on. */
+  readonly from?: Date;
+  /** Up to and including this instant. Default: now. */
+  readonly to?: Date;
+  /** Fills `periods`, of which there may be 1,000. It needs `from`. */
+  readonly every?: Duration;
+  /** Fills `breakdown`. */
+  readonly by?: By;
+}
+
+export interface WorkReport<By extends keyof WorkKeys = never> extends WorkFigures {
+  readonly periods: (WorkFigures & { readonly from: Date; readonly to: Date })[];
+  readonly breakdown: (WorkFigures & Pick<WorkKeys, By>)[];
+}
+
+/** The work of all classes and runs. A person is a saved instance of a model in `owners`. */
+export interface Work {
+  /**
+   * Open work, by highest priority and then nearest deadline.
+   *
+   * @example
+   * const { items, next } = await flow.work.list({ for: ann, limit: 20 });
+   */
+  list<Subject = object>(filter?: WorkFilter<Subject>): Promise<WorkPage<Subject>>;
+
+  /** One item, open or finished. Null if there is none or, with `for`, if it is not in that person's inbox. */
+  get(id: string, options?: WorkCall & { readonly for?: object }): Promise<WorkItem | null>;
+
+  /** Who could be given the item: its group's members, else all owners, less those that four eyes bar. */
+  candidates(id: string, options?: WorkCall & { readonly limit?: number }): Promise<object[]>;
+
+  /** Takes an offered item. Of several people at once, all but one reject `WorkTaken`. */
+  claim(id: string, user: object, call?: HandoverCall): Promise<WorkItem>;
+
+  /**
+   * Takes the first item that the person may claim, or resolves null.
+   *
+   * @example
+   * const item = await flow.work.claimNext(ann, { entity: Ticket });
+   */
+  claimNext<Subject = object>(
+    user: object,
+    filter?: Pick<WorkFilter<Subject>, 'entity' | 'delegate' | 'group' | 'sla' | 'manager'>,
+  ): Promise<WorkItem<Subject> | null>;
+
+  /** Gives one's own item back to its queue, or to its lender. */
+  release(id: string, user: object, call?: HandoverCall): Promise<WorkItem>;
+
+  /** Gives the item to someone else. Whether `by` may do so is for the application to decide. */
+  reassign(id: string, to: object, by: object | null, call?: HandoverCall): Promise<WorkItem>;
+
+  /** Reassigns a person's open items, one at a time. Those that `to` may not have stay, and are `refused`. */
+  reassignAll(
+    from: object,
+    to: object,
+    by: object | null,
+    call?: HandoverCall,
+  ): Promise<{ readonly reassigned: number; readonly refused: number }>;
+
+  /** Like `reassign`, but completing it hands it back. */
+  lend(id: string, to: object, by: object | null, call?: HandoverCall): Promise<WorkItem>;
+
+  /**
+   * Completes the item and fires the action in one transaction. An offered item is claimed on the way.
+   * Resolves false, with nothing changed, if the action's conditions refuse.
+   *
+   * @example
+   * await flow.work.complete(item.id, ann, { action: 'approve', note: 'Within budget' });
+   */
+  complete(id: string, user: object, call?: CompleteCall): Promise<boolean>;
+
+  /**
+   * Open work, the largest count first.
+   *
+   * @example
+   * await flow.work.counts({ by: 'group' }); // [{ group: 'support', open: 12, late: 1, pastGoal: 3 }]
+   */
+  counts<By extends keyof WorkKeys>(options: WorkScope & { readonly by: By }): Promise<WorkCount<By>[]>;
+
+  /**
+   * How finished work did against its SLAs.
+   *
+   * @example
+   * const { met, missed, periods } = await flow.work.report({ from, to, every: '1 day' });
+   */
+  report<By extends keyof WorkKeys = never>(options?: WorkReportOptions<By>): Promise<WorkReport<By>>;
+}
