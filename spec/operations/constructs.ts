@@ -174,6 +174,7 @@ export const constructs = {
     build: (op, log) =>
       op.detach((b) => noted(log, b, 'a').step('no', ({ fail }) => fail('x'))).step('main', () => ({ main: true })),
     data: { main: true },
+    detachedAt: '0.',
     log: ['a', '-a'],
   },
   'within wraps its body, whose undos outlive it': {
@@ -266,6 +267,7 @@ export const constructs = {
     build: (op, log) =>
       op.parallel([(b) => b.step('slow', never, { onCancel: () => log.push('cancelled') })], { timeout: '30ms', onTimeout: ({ recover }) => recover({ late: true }) }),
     data: { late: true },
+    slots: 2,
     log: ['cancelled'],
   },
   'a command gets each value as one argument': {

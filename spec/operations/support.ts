@@ -16,3 +16,8 @@ export async function eventually(check, limit = 20_000) {
 export function isRunning(pid) {
   return /^\s*[^Z\s]/.test(spawnSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).stdout);
 }
+
+export async function openJobs(flow, runId) {
+  const { items } = await flow.jobs.list({ status: ['scheduled', 'running', 'failed'], limit: 500 });
+  return items.filter(({ subject }) => subject?.id === runId);
+}
