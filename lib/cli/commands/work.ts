@@ -1,0 +1,141 @@
+import type { Command } from 'commander';
+import type { Flow } from '../../runtime/flow';
+import type { WorkFigures, WorkFilter, WorkKeys } from '../../work/types';
+import type { WorkItem } from '../../workchart/item';
+import { findPerson, findSubject, printable, referenceTo } from '../application/records';
+import { answer } from '../application/use-flow';
+import { choice, instant, listCommand } from '../options';
+import { type Cell, type Columns, printLine, printPage, printTable } from '../output/print';
+
+type Item = Omit<WorkItem<string, string>, 'trace'>;
+type Scope = Partial<Record<'entity' | 'delegate' | 'group' | 'owner', string>>;
+
+const KEYS = ['owner', 'group', 'delegate', 'priority'];
+
+const COLUMNS: Columns<Item> = {
+  ID: ({ id }) => id,
+  TASK: ({ delegate }) => delegate,
+  SUBJECT: ({ subject }) => subject,
+  STATUS: ({ status }) => status,
+  OWNER: ({ owner }) => owner,
+  GROUP: ({ group }) => group,
+  PRIORITY: ({ priority }) => priority,
+  DEADLINE: ({ deadlineAt }) => deadlineAt,
+  SLA: ({ sla }) => sla,
+};
+
+const inHours = (milliseconds: number | null): Cell =>
+  milliseconds === null ? null : `${(milliseconds / 3_600_000).toFixed(1)} h`;
+
+const FIGURES: Columns<WorkFigures> = {
+  COMPLETED: ({ completed }) => completed,
+  CANCELLED: ({ cancelled }) => cancelled,
+  MET: ({ met }) => met,
+  MISSED: ({ missed }) => missed,
+  MEDIAN: ({ median }) => inHours(median),
+  P90: ({ p90 }) => inHours(p90),
+};
+
+function keyColumn(by: keyof WorkKeys): Columns<Partial<WorkKeys>> {
+  return { [by.toUpperCase()]: (row) => row[by] as Cell };
+}
+
+function printableItem(flow: Flow, item: WorkItem): Item {
+  const subject = referenceTo(flow, item.subject) ?? `${item.kind}:${(item.subject as { id?: string }).id}`;
+  return printable(flow, { ...item, subject }) as unknown as Item;
+}
+
+function scoped(command: Command): Command {
+  return command
+    .option('--entity <subject>', 'a class or a record: Order, Order:17')
+    .option('--delegate <name>', 'only this task')
+    .option('--group <name>', "only this group's")
+    .option('--owner <person>', 'only what this person holds: User:7');
+}
+
+async function scopeOf(flow: Flow, { entity, owner }: Scope): Promise<Record<'entity' | 'owner', object | undefined>> {
+  return { entity: await findSubject(flow, entity), owner: await findPerson(flow, owner) };
+}
+
+function addList(work: Command): void {
+  scoped(listCommand(work, 'list open work, the most urgent first'))
+    .option('--for <person>', "this person's inbox: User:7")
+    .addOption(
+      choice('--status <status>', 'default: what is open', ['offered', 'assigned', 'completed', 'cancelled']),
+    )
+    .addOption(choice('--sla <status...>', 'only these', ['onTrack', 'pastGoal', 'pastDeadline']))
+    .action((options: Scope & Pick<WorkFilter, 'status'> & { for?: string }, command: Command) =>
+      answer(
+        command,
+        async (flow) => {
+          const filter = {
+            ...options,
+            ...(await scopeOf(flow, options)),
+            for: await findPerson(flow, options.for),
+          };
+          const { items, next } = await flow.work.list(filter);
+          return { items: items.map((item) => printableItem(flow, item)), next };
+        },
+        (page) => printPage(page, COLUMNS, 'No work.'),
+      ),
+    );
+}
+
+function addFigures(work: Command): void {
+  scoped(work.command('counts').description('count open and late work'))
+    .addOption(choice('--by <key>', 'what to split it by', KEYS).default('owner'))
+    .action((options: Scope & { by: keyof WorkKeys }, command: Command) =>
+      answer(
+        command,
+        async (flow) =>
+          printable(flow, await flow.work.counts({ ...options, ...(await scopeOf(flow, options)) })),
+        (rows) =>
+          printTable(
+            rows,
+            {
+              ...keyColumn(options.by),
+              OPEN: ({ open }) => open,
+              'PAST GOAL': ({ pastGoal }) => pastGoal,
+              LATE: ({ late }) => late,
+            },
+            'No work.',
+          ),
+      ),
+    );
+  scoped(work.command('report').description('show how finished work did against its SLAs'))
+    .option('--from <time>', 'what finished from then on', instant)
+    .option('--to <time>', 'what finished up to then', instant)
+    .addOption(choice('--by <key>', 'what to split it by', KEYS))
+    .action((options: Scope & { by?: keyof WorkKeys }, command: Command) =>
+      answer(
+        command,
+        async (flow) =>
+          printable(flow, await flow.work.report({ ...options, ...(await scopeOf(flow, options)) })),
+        (report) =>
+          options.by
+            ? printTable(report.breakdown, { ...keyColumn(options.by), ...FIGURES }, 'No finished work.')
+            : printTable([report], FIGURES, ''),
+      ),
+    );
+}
+
+export function addWork(program: Command): void {
+  const work = program.command('work').description('list, count and reassign work');
+  addList(work);
+  addFigures(work);
+  work
+    .command('reassign <id> <person>')
+    .description('give an item to someone else: User:7')
+    .option('--by <person>', 'who did it, for the trace')
+    .option('--note <text>', 'why, for the trace')
+    .action((id: string, to: string, { by, note }: { by?: string; note?: string }, command: Command) =>
+      answer(
+        command,
+        async (flow) => {
+          const [owner, actor = null] = [await findPerson(flow, to), await findPerson(flow, by)];
+          return printableItem(flow, await flow.work.reassign(id, owner as object, actor, { note }));
+        },
+        ({ delegate, subject, owner }) => printLine(`${delegate} of ${subject} is assigned to ${owner}.`),
+      ),
+    );
+}

@@ -1,0 +1,92 @@
+import type { Binding } from '../../storage/binding';
+import type { Store } from '../../storage/store';
+import { type HistoryRow, historySchema } from '../../storage/tables/history-table';
+
+const PAGE = 1000;
+
+/** One move, as process mining sees it. */
+export interface LogEvent {
+  readonly case: string;
+  /** The state that was entered. */
+  readonly activity: string;
+  readonly at: string;
+  readonly resource: string | null;
+  readonly action: string | null;
+  readonly from: string | null;
+  readonly note: string | null;
+}
+
+export interface EventScope {
+  /** One for each stored key. */
+  readonly bindings: readonly Binding[];
+  readonly chart?: string | undefined;
+  readonly from?: Date | undefined;
+  readonly to?: Date | undefined;
+}
+
+function conditionOf(
+  { key }: Binding,
+  { chart, from, to }: EventScope,
+): [where: string, parameters: unknown[]] {
+  const tests = Object.entries({
+    '{subjectType} = ?': key,
+    '{chart} = ?': chart,
+    '{at} >= ?': from?.getTime(),
+    '{at} < ?': to?.getTime(),
+  });
+  const given = tests.filter(([, value]) => value !== undefined);
+  return [given.map(([test]) => test).join(' AND '), given.map(([, value]) => value)];
+}
+
+function resourceOf({ byType, byId, byValue }: HistoryRow): string | null {
+  if (byType !== null) return `${byType.replace(/^table:/, '')}:${byId}`;
+  return byValue?.startsWith('"') ? (JSON.parse(byValue) as string) : byValue;
+}
+
+function eventOf(row: HistoryRow, prefix: string): LogEvent {
+  // A later row may have the key of a removed one.
+  const removed = row.removedAt === null ? '' : ` (removed ${new Date(row.removedAt).toISOString()})`;
+  return {
+    case: prefix + row.subjectId + removed,
+    activity: row.chart === '' ? row.toState : `${row.chart}: ${row.toState}`,
+    at: new Date(row.at).toISOString(),
+    resource: resourceOf(row),
+    action: row.action,
+    from: row.fromState,
+    note: row.note,
+  };
+}
+
+export async function countEvents(store: Store, scope: EventScope): Promise<number> {
+  let total = 0;
+  for (const binding of scope.bindings) {
+    const [where, parameters] = conditionOf(binding, scope);
+    const { records } = await store.transactions.read((runner) =>
+      store
+        .table(historySchema)
+        .run(runner, `SELECT COUNT(*) AS total FROM {table} WHERE ${where}`, parameters),
+    );
+    total += Number(records[0]?.total);
+  }
+  return total;
+}
+
+/** Pages of events, each case's together and in order. It follows the history's index, and holds one page at a time. */
+export async function* readEvents(store: Store, scope: EventScope): AsyncGenerator<LogEvent[]> {
+  for (const binding of scope.bindings) {
+    const prefix = scope.bindings.length > 1 ? `${binding.model.name}:` : '';
+    const [where, parameters] = conditionOf(binding, scope);
+    let last: HistoryRow | undefined;
+    do {
+      const onward = last ? ' AND {subjectId} >= ? AND ({subjectId} > ? OR {id} > ?)' : '';
+      const values = last ? [...parameters, last.subjectId, last.subjectId, last.id] : parameters;
+      const rows = await store.transactions.read((runner) =>
+        store
+          .table(historySchema)
+          .select(runner, `WHERE ${where}${onward} ORDER BY {subjectId}, {id} LIMIT ${PAGE}`, values),
+      );
+      yield rows.map((row) => eventOf(row, prefix));
+      last = rows[PAGE - 1];
+    } while (last);
+  }
+}

@@ -1,0 +1,25 @@
+import { constants } from 'node:os';
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Has a signal end the process with the shell's code for it, but through `exit`, whose listeners clean up. */
+export function exitOnSignal(lastWords: () => void = () => undefined): void {
+  for (const signal of SIGNALS) {
+    process.on(signal, () => {
+      lastWords();
+      process.exit(128 + constants.signals[signal]);
+    });
+  }
+}
+
+/** Resolves at the first SIGINT or SIGTERM. A later one ends the process at once. */
+export function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      resolve();
+      // A terminal and a launcher such as npm each pass on the same Ctrl-C.
+      setTimeout(exitOnSignal, 500).unref();
+    };
+    for (const signal of SIGNALS) process.on(signal, stop);
+  });
+}
