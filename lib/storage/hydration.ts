@@ -1,8 +1,8 @@
 import type { QueryRunner } from 'typeorm';
-import { memoryOf, peekMemory } from '../mixin/memory';
+import { memoryOf, peekMemory, rememberLoaded } from '../mixin/memory';
 import type { Binding } from './binding';
-import type { Column } from './rows/column';
-import type { ColumnField } from './rows/row-shape';
+import type { Column, Relation } from './rows/column';
+import type { ColumnField, Snapshot } from './rows/row-shape';
 import type { Store } from './store';
 import { purposeOf } from './transactions/view';
 import { loadWork } from './work/load-work';
@@ -73,11 +73,23 @@ export class Hydration {
       const metadata = this.store.dataSource.entityMetadatasMap.get(entity.constructor);
       const seen = peekMemory(entity)?.seen as unknown[] | undefined;
       for (const field of metadata ? this.store.catalog.shapeOf(metadata).relations : []) {
-        if (seen) seen[field.slot] ??= field.print(entity);
+        // An initialiser's null or empty list stood in for it until now.
+        if (seen && [seen[field.slot] ?? []].flat().length === 0) seen[field.slot] = field.print(entity);
         for (const related of [field.read(entity)].flat())
           if (typeof related === 'object' && related) visited.add(related);
       }
     }
+  }
+
+  /** A lazy relation is loaded long after its entity. `related` is a list, whatever the kind of relation. */
+  noteLazyRelation(entity: object, relation: Relation, related: readonly unknown[]): void {
+    const shape = this.store.catalog.find(entity.constructor)?.shape;
+    const field = shape?.relations.find((other) => other.relation === relation);
+    const memory = peekMemory(entity);
+    if (!field || !memory?.seen || field.read(entity) !== undefined) return;
+    const seen = [...(memory.seen as Snapshot)];
+    seen[field.slot] = field.many ? related.map((one) => field.keyOf(one)) : field.keyOf(related[0] ?? null);
+    memory.seen = seen;
   }
 
   private finishFilling(): void {
@@ -97,12 +109,11 @@ export class Hydration {
     for (const { binding, entities } of batches) {
       const { model, shape } = binding;
       for (const entity of entities) {
-        const memory = memoryOf(entity, model);
         const seen = shape.snapshot(entity);
-        memory.seen = seen;
-        if (model.workchart) memory.tasks = undefined;
+        rememberLoaded(entity, seen);
         for (const chart of model.charts) {
           if (seen[binding.stateField(chart).slot] !== undefined) continue;
+          const memory = memoryOf(entity, model);
           memory.unloaded = new Map(memory.unloaded).set(chart.stateColumn, undefined);
         }
       }

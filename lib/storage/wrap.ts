@@ -1,6 +1,7 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { Hydration } from './hydration';
-import type { Column } from './rows/column';
+import type { Column, Relation } from './rows/column';
+import { columnsToVeil, isVeiled, relationsToVeil } from './rows/veil';
 import { type NativeMethod, writeEntities } from './saving/plain-save';
 import { Store, type StoreOptions } from './store';
 import { type Isolation, Link, type Originals } from './transactions/link';
@@ -8,6 +9,9 @@ import { purposeOf, realRunner } from './transactions/view';
 
 type Method = (this: never, ...args: never[]) => unknown;
 type Callback = (manager: EntityManager) => Promise<unknown>;
+
+/** By data source, what a closed flow has left in place for the transactions that were still open. */
+const leftovers = new WeakMap<DataSource, () => void>();
 
 /**
  * Everything that the library wraps. Each wrapper is a property of one data source's own objects, never of a
@@ -31,9 +35,8 @@ export class Wrapping {
 
   apply(beforeDestroy: () => Promise<void>): void {
     const { dataSource, hydration } = this;
+    leftovers.get(dataSource)?.();
     this.wrapManager(dataSource.manager, true);
-    // SQLite's one runner may be in the user's hands already.
-    if (this.store.dialect.singleConnection) this.linkOf(dataSource.createQueryRunner());
     this.override(
       dataSource,
       'createEntityManager',
@@ -43,6 +46,10 @@ export class Wrapping {
         return this.wrapManager(create.call(dataSource, runner), false);
       },
     );
+    // SQLite's one runner may be in the user's hands already.
+    if (this.store.dialect.singleConnection) dataSource.createQueryRunner();
+    this.veilUnchanged();
+    this.watchLazyLoads();
     this.override(dataSource, 'destroy', true, (destroy: () => Promise<void>) => async () => {
       await beforeDestroy();
       await destroy.call(dataSource);
@@ -60,9 +67,14 @@ export class Wrapping {
     }
   }
 
+  /** A transaction that is open keeps its guarantees, so the wrappers stay until it has ended. */
   undo(): void {
-    this.active = false;
-    for (const undo of this.undos.splice(0).reverse()) undo();
+    const unwrap = (): void => {
+      this.active = false;
+      for (const undo of this.undos.splice(0).reverse()) undo();
+    };
+    leftovers.set(this.dataSource, unwrap);
+    this.store.transactions.whenIdle(unwrap);
   }
 
   private override<M extends Method>(
@@ -101,6 +113,40 @@ export class Wrapping {
         set.call(column, entity, value);
       },
     );
+  }
+
+  private veilUnchanged(): void {
+    type Get = (entity: object, flag?: boolean) => unknown;
+    type Put = (entity: object, value: unknown) => void;
+    const shapes = this.store.catalog.bindings.map(({ shape }) => shape);
+    const columns = new Set(
+      shapes.flatMap((shape) => columnsToVeil(this.dataSource, shape)).map(({ column }) => column),
+    );
+    const relations = new Set(shapes.flatMap(relationsToVeil).map(({ relation }) => relation));
+    for (const member of [...columns, ...relations]) {
+      this.override<Get>(
+        member,
+        'getEntityValue',
+        true,
+        (get) => (entity, flag) => (isVeiled(entity, member) ? undefined : get.call(member, entity, flag)),
+      );
+    }
+    // After an update TypeORM sets every nullable column that it read as absent to null.
+    for (const column of columns) {
+      this.override<Put>(column, 'setEntityValue', true, (set) => (entity, value) => {
+        if (value !== null || !isVeiled(entity, column)) set.call(column, entity, value);
+      });
+    }
+  }
+
+  private watchLazyLoads(): void {
+    type Load = (relation: Relation, entity: object, ...rest: unknown[]) => Promise<unknown[]>;
+    const { relationLoader } = this.dataSource;
+    this.override<Load>(relationLoader, 'load', true, (load) => async (relation, entity, ...rest) => {
+      const related = await load.call(relationLoader, relation, entity, ...rest);
+      if (relation.isLazy) this.hydration.noteLazyRelation(entity, relation, related);
+      return related;
+    });
   }
 
   private wrapManager(manager: EntityManager, lasting: boolean): EntityManager {
@@ -174,7 +220,9 @@ export class Wrapping {
       lasting,
       () =>
         function (this: QueryRunner, sql: string, parameters?: unknown, structured?: boolean) {
-          return link.query(purposeOf(this)?.scope, sql, parameters, structured);
+          const { scope, beforeWrite } = purposeOf(this) ?? {};
+          if (!beforeWrite || sql.startsWith('SELECT')) return link.query(scope, sql, parameters, structured);
+          return beforeWrite().then(() => link.query(scope, sql, parameters, structured));
         },
     );
     this.override<Method>(

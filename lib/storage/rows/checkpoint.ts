@@ -1,12 +1,12 @@
 import { peekMemory } from '../../mixin/memory';
 import { transformFrom, transformTo } from './column';
-import type { ColumnField, RowShape } from './row-shape';
+import type { ColumnField, RelationField, RowShape } from './row-shape';
 import { copyValue } from './values';
 
 function keepColumn(field: ColumnField, entity: object): () => void {
   const value = field.read(entity);
   const print = field.print(entity);
-  const copy = copyValue(value);
+  const copy = copyValue(value, !field.column.transformer);
   // An instance of the user's class can be made again only from its stored form.
   const opaque = copy === value && field.column.transformer !== undefined;
   const stored = opaque ? copyValue(transformTo(field.column, value)) : undefined;
@@ -17,27 +17,46 @@ function keepColumn(field: ColumnField, entity: object): () => void {
   };
 }
 
+function keepRelation(field: RelationField, entity: object): () => void {
+  const value = field.read(entity);
+  const items = Array.isArray(value) ? [...(value as unknown[])] : undefined;
+  return () => {
+    if (field.read(entity) !== value) field.write(entity, value);
+    if (!items) return;
+    const list = value as unknown[];
+    if (list.length !== items.length || items.some((item, position) => item !== list[position]))
+      Object.assign(list, items, { length: items.length });
+  };
+}
+
+function keepEmbeddeds({ metadata }: RowShape, entity: object): (() => void)[] {
+  return metadata.allEmbeddeds.flatMap(({ parentPropertyNames, propertyName }) => {
+    type Holder = Record<string, unknown> | null | undefined;
+    const holder = parentPropertyNames
+      .slice(0, -1)
+      .reduce((outer, name) => outer?.[name] as Holder, entity as Holder);
+    const value = holder?.[propertyName];
+    return holder ? () => void (holder[propertyName] !== value && (holder[propertyName] = value)) : [];
+  });
+}
+
 /** Remembers an instance as it is, and returns the way back. */
 export function checkpoint(shape: RowShape, entity: object): () => void {
   const values = shape.columns.map((field) => {
     const value = field.read(entity);
     return typeof value === 'object' && value !== null ? { restore: keepColumn(field, entity) } : value;
   });
-  const relations = shape.relations.map((field) => {
-    const value = field.read(entity);
-    return Array.isArray(value) ? [...(value as unknown[])] : value;
-  });
+  const others = keepEmbeddeds(shape, entity);
+  for (const field of shape.relations) others.push(keepRelation(field, entity));
   const memory = peekMemory(entity);
   const { previous, unsaved, tasks, storedTasks, unloaded, seen } = memory ?? {};
 
   return () => {
+    for (const restore of others) restore();
     shape.columns.forEach((field, position) => {
       const value = values[position];
       if (typeof value === 'object' && value !== null) (value as { restore: () => void }).restore();
       else if (field.read(entity) !== value) field.set(entity, value);
-    });
-    shape.relations.forEach((field, position) => {
-      if (field.read(entity) !== relations[position]) field.write(entity, relations[position]);
     });
     if (memory) Object.assign(memory, { previous, unsaved, tasks, storedTasks, unloaded, seen });
   };

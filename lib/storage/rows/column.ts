@@ -1,4 +1,4 @@
-import type { EntityMetadata, ValueTransformer } from 'typeorm';
+import type { DataSource, EntityMetadata, ValueTransformer } from 'typeorm';
 
 export type Column = EntityMetadata['columns'][number];
 export type Relation = EntityMetadata['relations'][number];
@@ -15,6 +15,15 @@ export function transformTo(column: Column, value: unknown): unknown {
 
 export function transformFrom(column: Column, value: unknown): unknown {
   return transformersOf(column).reduceRight((result, step): unknown => step.from(result), value);
+}
+
+/** A value as a statement's parameter. */
+export function parameterFor({ driver }: DataSource, column: Column, value: unknown): unknown {
+  const stored: unknown = driver.preparePersistentValue(value, column);
+  // better-sqlite3 binds every number as a float, which a text column would keep as "1.0".
+  return typeof stored === 'number' && /char|text|clob/.test(driver.normalizeType(column))
+    ? String(stored)
+    : stored;
 }
 
 export function rootOf(metadata: EntityMetadata): EntityMetadata {
@@ -43,7 +52,7 @@ export class Property {
     if (holder) holder[this.name] = value;
   }
 
-  private holder(entity: object): Record<string, unknown> | undefined {
+  protected holder(entity: object): Record<string, unknown> | undefined {
     let holder = entity as Record<string, unknown> | undefined;
     for (const parent of this.parents) holder = (holder?.[parent] ?? undefined) as typeof holder;
     return holder;

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { RelationField, RowShape, Snapshot } from './row-shape';
 import { copyValue } from './values';
 
@@ -45,15 +44,7 @@ export function maskUnchanged(shape: RowShape, entity: object, seen: Snapshot, s
       Object.is(field.print(stored), seen[field.slot])
     )
       continue;
-    // TypeORM compares what a transformer makes, which for a cipher always differs; so the copy catches up instead.
-    const current = field.column.transformer && !repeats(field, entity) ? field.read(stored) : undefined;
-    if (current === undefined) field.set(stored, copyValue(value));
-    else field.set(entity, current);
+    field.set(stored, copyValue(value));
   }
   for (const field of shape.relations) maskRelation(field, entity, seen, stored);
-}
-
-function repeats({ column }: RowShape['columns'][number], entity: object): boolean {
-  const once = (): unknown => column.getEntityValue(entity, true);
-  return isDeepStrictEqual(once(), once());
 }

@@ -3,7 +3,7 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 import { InvalidArgument } from '../../errors';
 import { PARAMETER_BUDGET } from '../tables/chunks';
 import { KEY_LIMIT } from '../tables/columns';
-import { type Column, transformFrom, transformTo } from './column';
+import { type Column, parameterFor, transformFrom, transformTo } from './column';
 
 const NUMBER_TYPE = /^((tiny|small|medium)?int(eger|2|4)?|float[48]?|double( precision)?|real)$/;
 
@@ -69,10 +69,7 @@ export class RowKey {
 
   /** The key as statement parameters, one for each column. */
   parameters(entity: object): unknown[] {
-    const { driver } = this.dataSource;
-    return this.columns.map((column): unknown =>
-      driver.preparePersistentValue(column.getEntityValue(entity), column),
-    );
+    return this.columns.map((column) => parameterFor(this.dataSource, column, column.getEntityValue(entity)));
   }
 
   /** A condition that matches `count` keys. `name` and `placeholder` spell a column and the nth parameter. */

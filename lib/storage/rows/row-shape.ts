@@ -46,6 +46,21 @@ export class RelationField extends Property {
     this.many = relation.isOneToMany || relation.isManyToMany;
   }
 
+  /** A lazy relation was given a promise, whose value is not there yet. */
+  isPending(entity: object): boolean {
+    const { isLazy, propertyName } = this.relation;
+    return isLazy && this.holder(entity)?.[`__promise_${propertyName}__`] !== undefined;
+  }
+
+  override write(entity: object, value: unknown): void {
+    const { isLazy, propertyName } = this.relation;
+    const holder = isLazy && value === undefined ? this.holder(entity) : undefined;
+    if (!holder) return super.write(entity, value);
+    // While it is marked as loaded, TypeORM would answer with nothing for ever.
+    for (const name of [`__${propertyName}__`, `__has_${propertyName}__`])
+      Reflect.deleteProperty(holder, name);
+  }
+
   /** An entity with no key equals nothing, itself included. */
   keyOf(related: unknown): unknown {
     if (typeof related === 'object' && related !== null) return this.key.of(related) ?? Number.NaN;
@@ -58,6 +73,7 @@ export class RelationField extends Property {
   }
 
   changed(entity: object, seen: Snapshot): boolean {
+    if (this.isPending(entity)) return true;
     const now = this.print(entity);
     const before = seen[this.slot];
     if (!Array.isArray(now) || !Array.isArray(before)) return now !== undefined && now !== before;

@@ -1,7 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import type { Dialect } from '../dialects/dialect';
 import { chunksOf } from '../tables/chunks';
-import type { Column } from './column';
+import { type Column, parameterFor } from './column';
 import type { ColumnField, RowShape } from './row-shape';
 
 /** Some columns of a stored row, as an entity would hold them, by their field's slot. */
@@ -32,7 +32,7 @@ export function keyCondition(database: Database, { shape }: Target, count = 1): 
 }
 
 export function storedValue({ dataSource }: Database, { column }: ColumnField, value: unknown): unknown {
-  return dataSource.driver.preparePersistentValue(value, column);
+  return parameterFor(dataSource, column, value);
 }
 
 export function hydrate(

@@ -7,8 +7,12 @@ export function queryByKey(
   manager: EntityManager,
   { metadata, key }: RowShape,
   entities: readonly object[],
+  { eager = false } = {},
 ): SelectQueryBuilder<ObjectLiteral> {
-  const query = manager.createQueryBuilder(metadata.target, 'subject').withDeleted();
+  const query = manager.createQueryBuilder(metadata.target, 'subject').cache(false);
+  // In this order, so that the joins still leave out soft-deleted rows.
+  if (eager) query.setFindOptions({});
+  query.withDeleted();
   const values = entities.flatMap((entity) => key.parameters(entity));
   const name = ({ databaseName }: { databaseName: string }): string =>
     `${query.escape('subject')}.${query.escape(databaseName)}`;
@@ -30,7 +34,7 @@ export async function selectByKey(
   const stubs = [...new Set(keys)].flatMap((key) => shape.key.stub(key) ?? []);
   const found = new Map<string, object>();
   for (const chunk of chunksOf(stubs, shape.key.batchSize)) {
-    const entities = await queryByKey(manager, shape, chunk).setFindOptions({}).getMany();
+    const entities = await queryByKey(manager, shape, chunk, { eager: true }).getMany();
     for (const entity of entities) found.set(shape.key.stored(entity), entity);
   }
   return found;

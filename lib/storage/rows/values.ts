@@ -33,12 +33,17 @@ export function fingerprint(column: Column, value: unknown): unknown {
   return `\0${serialise(column.transformer && !isPlainData(value) ? transformTo(column, value) : value)}`;
 }
 
-/** A copy that a change in place does not reach. Instances of other classes are kept as they are. */
-export function copyValue(value: unknown): unknown {
+/**
+ * A copy that a change in place does not reach. Instances of other classes are kept as they are, unless
+ * `isJson` says that their public fields are all there is to them.
+ */
+export function copyValue(value: unknown, isJson = false): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map(copyValue);
+  if (Array.isArray(value)) return value.map((item) => copyValue(item, isJson));
   if (types.isDate(value)) return new Date(value.getTime());
   if (types.isUint8Array(value)) return Buffer.from(value);
-  if (!isPlainObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyValue(item)]));
+  const isPlain = isPlainObject(value);
+  if (!isPlain && (!isJson || 'toJSON' in value)) return value;
+  const copy = Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyValue(item, isJson)]));
+  return isPlain ? copy : Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object);
 }

@@ -26,6 +26,17 @@ export function rowName({ metadata, key }: RowShape, entity: object): string | u
   return id === undefined ? undefined : `${metadata.tablePath}\0${id}`;
 }
 
+/** TypeORM finds the class of an instance only from the root of a table's classes, not from one in between. */
+export function ownMetadata(catalog: Catalog, metadata: EntityMetadata, entity: object): EntityMetadata {
+  if (metadata.target === entity.constructor) return metadata;
+  const own = catalog.find(entity.constructor)?.metadata;
+  return own?.tablePath === metadata.tablePath ? own : metadata;
+}
+
+export function chartedAmong(catalog: Catalog, reached: readonly Reached[]): object[] {
+  return reached.filter(({ shape }) => catalog.find(shape.metadata.target)).map(({ entity }) => entity);
+}
+
 /** The given entities and those that they cascade to. As in TypeORM, only the first copy of a row counts. */
 export function reachedBy(
   catalog: Catalog,
@@ -40,7 +51,7 @@ export function reachedBy(
     mayInsert: boolean,
     mayUpdate: boolean,
   ): Reached | undefined => {
-    const shape = catalog.shapeOf(metadata);
+    const shape = catalog.shapeOf(ownMetadata(catalog, metadata, entity));
     const name = rowName(shape, entity) ?? entity;
     const earlier = known.get(name);
     if (earlier) {

@@ -4,6 +4,7 @@ import { checkpoint } from '../rows/checkpoint';
 import { maskUnchanged } from '../rows/mask';
 import type { Snapshot } from '../rows/row-shape';
 import type { LockedRow } from '../rows/row-sql';
+import { drawVeil } from '../rows/veil';
 import type { Transaction } from '../transactions/transaction';
 import { type Copy, expectedVersion } from './compare';
 import type { Forced } from './plan-steps';
@@ -12,6 +13,8 @@ import type { Forced } from './plan-steps';
 export class EntityWrite implements Copy {
   readonly memory: Memory;
   forced: Forced | undefined = undefined;
+  /** A removal must see every row that refers to this one, also those that the copy does not know of. */
+  isRemoval = false;
   /** The instance as it was handed to TypeORM. */
   before: Snapshot = [];
   unsavedBefore: Memory['unsaved'] = undefined;
@@ -79,6 +82,8 @@ export class EntityWrite implements Copy {
     }
     this.found = found;
     memoryOf(stored).tasks = this.memory.storedTasks;
-    if (seen) maskUnchanged(binding.shape, entity, seen, stored);
+    if (!seen || this.isRemoval) return;
+    maskUnchanged(binding.shape, entity, seen, stored);
+    drawVeil(binding.shape, entity, seen, stored);
   }
 }

@@ -1,35 +1,75 @@
+import { TransactionConflict } from '../../errors';
+
+/** The database cannot see a wait for an instance, so a deadlock that includes one ends only by time. */
+const WAIT_MILLISECONDS = 50_000;
+
 /** As much of a transaction as holding an instance takes. */
 interface Save {
-  readonly scope: { enclosesCaller(): boolean };
+  readonly scope: { readonly connection?: object; enclosesCaller(): boolean };
   onLeave(callback: () => void): void;
 }
 
 interface Holder {
-  readonly transaction: Save;
+  readonly scope: Save['scope'];
   waiters: (() => void)[] | undefined;
 }
 
 const holders = new WeakMap<object, Holder>();
+/** By connection, the holder that it waits for. */
+const awaited = new WeakMap<object, Holder>();
 
-/** Whether the running code was started by a save of this instance, as its hooks and listeners are. */
-export function isHeldByCaller(entity: object): boolean {
-  return holders.get(entity)?.transaction.scope.enclosesCaller() ?? false;
+/** Saves on one connection take turns, so a holder on the caller's own is a save around it. */
+function isRival({ scope }: Holder, save: Save): boolean {
+  return !scope.enclosesCaller() && (!scope.connection || scope.connection !== save.scope.connection);
 }
 
-/** Saves of one instance take turns, so that each unsaved move is stored once. It is held until the transaction is left. */
-export function holdInstance(transaction: Save, entity: object): Promise<void> | undefined {
-  const holder = holders.get(entity);
-  if (holder) {
-    if (isHeldByCaller(entity)) return undefined;
-    return new Promise<void>((resume) => (holder.waiters ??= []).push(resume)).then(() =>
-      holdInstance(transaction, entity),
-    );
+function leadsBackTo(connection: object, first: Holder): boolean {
+  let holder: Holder | undefined = first;
+  while (holder?.scope.connection && holder.scope.connection !== connection)
+    holder = awaited.get(holder.scope.connection);
+  return holder?.scope.connection === connection;
+}
+
+async function waitFor(holder: Holder, { scope: { connection } }: Save): Promise<void> {
+  if (connection && leadsBackTo(connection, holder))
+    throw new TransactionConflict(new Error('two saves each need an instance that the other is saving'));
+  if (connection) awaited.set(connection, holder);
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    await new Promise<void>((resume, reject) => {
+      (holder.waiters ??= []).push(resume);
+      timer = setTimeout(
+        () => reject(new TransactionConflict(new Error('another save of the same instance did not end'))),
+        WAIT_MILLISECONDS,
+      );
+    });
+  } finally {
+    clearTimeout(timer);
+    if (connection) awaited.delete(connection);
   }
-  const own: Holder = { transaction, waiters: undefined };
-  holders.set(entity, own);
-  transaction.onLeave(() => {
-    holders.delete(entity);
+}
+
+/**
+ * Saves of one instance take turns, so that each unsaved move is stored once. A save takes all of its
+ * instances or none, and holds them until its transaction is left.
+ */
+export function holdInstances(save: Save, entities: readonly object[]): Promise<void> | undefined {
+  for (const entity of entities) {
+    const holder = holders.get(entity);
+    if (holder && isRival(holder, save))
+      return waitFor(holder, save).then(() => holdInstances(save, entities));
+  }
+  const free = entities.filter((entity) => !holders.has(entity));
+  if (free.length === 0) return undefined;
+  const own: Holder = { scope: save.scope, waiters: undefined };
+  for (const entity of free) holders.set(entity, own);
+  save.onLeave(() => {
+    for (const entity of free) holders.delete(entity);
     for (const resume of own.waiters ?? []) resume();
   });
   return undefined;
+}
+
+export function holdInstance(save: Save, entity: object): Promise<void> | undefined {
+  return holdInstances(save, [entity]);
 }

@@ -3,14 +3,15 @@ import type { Change } from '../change';
 import { announceMove } from '../history/announce-move';
 import { historyRow } from '../history/history-row';
 import { checkpoint } from '../rows/checkpoint';
+import { liftVeil } from '../rows/veil';
 import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
 import type { Transaction } from '../transactions/transaction';
 import { managerFor } from '../transactions/view';
-import { type Reached, rowName } from './cascade';
+import { chartedAmong, type Reached, rowName } from './cascade';
 import { EntityWrite } from './entity-write';
 import { finishWrite } from './finish-write';
-import { holdInstance } from './instance-lock';
+import { holdInstances } from './instance-lock';
 import { lockRows } from './lock-rows';
 import { prepareWrite } from './prepare-write';
 import { tellExtensions } from './record-change';
@@ -31,6 +32,8 @@ export async function beginWrites(
   reached: readonly Reached[],
   own?: EntityWrite,
 ): Promise<Map<EntityWrite, Reached>> {
+  const waiting = holdInstances(transaction, chartedAmong(store.catalog, reached));
+  if (waiting) await waiting;
   const writes = new Map<EntityWrite, Reached>();
   for (const entry of reached) {
     const { entity, shape } = entry;
@@ -38,13 +41,23 @@ export async function beginWrites(
     if (entity === own?.entity) {
       writes.set(own, entry);
     } else if (binding) {
-      await holdInstance(transaction, entity);
       writes.set(new EntityWrite(transaction, binding, entity), entry);
     } else {
       transaction.onRollback(checkpoint(shape, entity));
     }
   }
   return writes;
+}
+
+/** A listener may move an instance that had no change, and so no lock, when the save began. */
+function lateLock(
+  store: Store,
+  { runner }: Transaction,
+  writes: readonly EntityWrite[],
+): () => Promise<void> {
+  let locking: Promise<void> | undefined;
+  const touched = (): EntityWrite[] => writes.filter((write) => write.found && !write.isUntouched);
+  return () => (locking ??= lockRows(store, runner, touched()));
 }
 
 /** Runs TypeORM's method, and shows each write the row that TypeORM reads for it. */
@@ -57,12 +70,17 @@ export async function runNatively(
   const byRow = new Map(writes.map((write) => [rowName(write.binding.shape, write.entity), write]));
   const onLoad = (stored: object): void =>
     byRow.get(rowName(store.catalog.require(stored).shape, stored))?.meet(stored);
-  const fresh = writes.map(({ entity }) => entity).filter((entity) => !beingWritten.has(entity));
-  for (const entity of fresh) beingWritten.add(entity);
+  const outermost = new Set(writes.map(({ entity }) => entity).filter((entity) => !beingWritten.has(entity)));
+  for (const entity of outermost) beingWritten.add(entity);
+  const unlocked = writes.filter(({ row, entity }) => row === undefined && outermost.has(entity));
   try {
-    await native(managerFor(store.dataSource, transaction.runner, { onLoad }));
+    const beforeWrite = unlocked.length > 0 ? lateLock(store, transaction, unlocked) : undefined;
+    await native(managerFor(store.dataSource, transaction.runner, { onLoad, beforeWrite }));
   } finally {
-    for (const entity of fresh) beingWritten.delete(entity);
+    for (const entity of outermost) {
+      beingWritten.delete(entity);
+      liftVeil(entity);
+    }
   }
 }
 

@@ -1,7 +1,8 @@
-import type { EntityManager, EntityMetadata, EntityTarget } from 'typeorm';
+import type { EntityManager, EntityMetadata, EntityTarget, SaveOptions } from 'typeorm';
 import { peekMemory } from '../../mixin/memory';
+import type { Catalog } from '../catalog';
 import type { Store } from '../store';
-import { type Mode, reachedBy, rowName } from './cascade';
+import { type Mode, ownMetadata, reachedBy, rowName } from './cascade';
 import { persist } from './persist';
 import { persistRemoval } from './removal';
 
@@ -15,9 +16,24 @@ function isTarget(value: unknown): value is EntityTarget<object> {
   return typeof value === 'function' || typeof value === 'string' || mark === Symbol.for('EntitySchema');
 }
 
+/** An object that stands for a row of another table is saved here as one that was never loaded. */
+function standIn(catalog: Catalog, metadata: EntityMetadata, entity: object): object {
+  if (metadata.target === entity.constructor || !catalog.find(metadata.target)) return entity;
+  const own = catalog.find(peekMemory(entity)?.model.type ?? entity.constructor);
+  // What the library remembers of an object is private to it, so a proxy starts with nothing.
+  return own && own.metadata.tablePath !== metadata.tablePath ? new Proxy(entity, {}) : entity;
+}
+
+/** History and work refer to a new row by the key that the database gives it. */
+function withReload(options: unknown): unknown {
+  return (options as SaveOptions | undefined)?.reload === false
+    ? { ...(options as SaveOptions), reload: true }
+    : options;
+}
+
 /** Undefined for arguments that TypeORM will refuse in its own words. */
 function rootsOf(
-  { dataSource }: Store,
+  { dataSource, catalog }: Store,
   target: EntityTarget<object> | undefined,
   entities: unknown[],
 ): Root[] | undefined {
@@ -26,7 +42,12 @@ function rootsOf(
     if (typeof entity !== 'object' || entity === null) return undefined;
     const type = target ?? entity.constructor;
     if (!dataSource.hasMetadata(type)) return undefined;
-    roots.push([entity, dataSource.getMetadata(type).findInheritanceMetadata(entity)]);
+    const metadata = ownMetadata(
+      catalog,
+      dataSource.getMetadata(type).findInheritanceMetadata(entity),
+      entity,
+    );
+    roots.push([standIn(catalog, metadata, entity), metadata]);
   }
   return roots;
 }
@@ -58,13 +79,17 @@ export async function writeEntities(
   const target = args.length > 1 && isTarget(args[0]) ? args[0] : undefined;
   const [given, options] = target ? args.slice(1) : args;
   const call = (on: EntityManager, entities: unknown): Promise<unknown> =>
-    target ? method.call(on, target, entities, options) : method.call(on, entities, options);
+    target
+      ? method.call(on, target, entities, withReload(options))
+      : method.call(on, entities, withReload(options));
 
   let roots = rootsOf(store, target, Array.isArray(given) ? given : [given]);
   const mayReach = roots?.some(([, metadata]) => store.catalog.reachesChart(metadata));
   const looked = roots && mayReach ? reachedBy(store.catalog, mode, roots) : [];
   const charted = looked.flatMap(({ shape }) => store.catalog.find(shape.metadata.target) ?? []);
-  if (!roots || charted.length === 0) {
+  const isPending = (): boolean =>
+    looked.some(({ entity, shape }) => shape.relations.some((field) => field.isPending(entity)));
+  if (!roots || (charted.length === 0 && !isPending())) {
     return await store.transactions.inTurn(manager, () => method.apply(manager, args));
   }
 
@@ -80,7 +105,7 @@ export async function writeEntities(
   }
   const rounds = inRounds(store, roots);
   if (rounds.length === 0) return given;
-  const freshReads = charted.some((binding) => store.hasFollowers(binding));
+  const freshReads = charted.length === 0 || charted.some((binding) => store.hasFollowers(binding));
   await store.transactions.run(
     async (transaction) => {
       for (const round of rounds) {

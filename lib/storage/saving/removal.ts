@@ -12,9 +12,9 @@ import { lockRows } from './lock-rows';
 import { beginWrites, type Native, runNatively } from './persist';
 import { closeBook, tellExtensions } from './record-change';
 
-/** Soft removal and recovery write only the columns that TypeORM keeps itself. */
+/** Soft removal and recovery write the columns that TypeORM keeps itself, and the rows that join lists. */
 function settleAutomaticColumns(
-  { binding: { shape }, entity, memory, seen, versionBefore }: EntityWrite,
+  { binding: { shape }, entity, memory, seen, before, versionBefore }: EntityWrite,
   row: LockedRow,
 ): void {
   if (!seen) return;
@@ -22,7 +22,11 @@ function settleAutomaticColumns(
   for (const field of shape.columns) {
     const { isVersion, isUpdateDate, isDeleteDate } = field.column;
     if (isVersion || isUpdateDate || isDeleteDate) settled[field.slot] = field.print(entity);
+    // TypeORM sets a nullable column that it never read to null, which the next save would then write.
+    else if (before[field.slot] === undefined && field.read(entity) === null) field.set(entity, undefined);
   }
+  for (const field of shape.relations)
+    if (field.many && field.changed(entity, seen)) settled[field.slot] = undefined;
   if (shape.version && !isSameVersion(versionBefore, row[shape.version.slot]))
     settled[shape.staleVersionSlot] = versionBefore;
   memory.seen = settled;
@@ -80,6 +84,7 @@ export async function persistRemoval(
   // TypeORM clears a removed entity's key.
   const targets = writes.flatMap((write) => {
     const { binding, entity, row } = write;
+    write.isRemoval = kind === 'remove';
     write.mark();
     return row ? [{ write, row, id: binding.shape.key.stored(entity) }] : [];
   });

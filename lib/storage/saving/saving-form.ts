@@ -4,16 +4,24 @@ import type { Chart } from '../../flowchart/chart';
 import type { Call } from '../../flowchart/transition';
 import { type Firing, setPrevious } from '../../mixin/firing';
 import { currentState } from '../../mixin/members';
+import type { Binding } from '../binding';
 import type { Store } from '../store';
-import { reachedBy } from './cascade';
+import type { Transaction } from '../transactions/transaction';
+import { chartedAmong, reachedBy } from './cascade';
 import { compare, expectedVersion } from './compare';
 import { EntityWrite } from './entity-write';
-import { holdInstance } from './instance-lock';
+import { holdInstances } from './instance-lock';
 import { lockRows } from './lock-rows';
 import { isBeingWritten, persist } from './persist';
 import { declaredState } from './plan-steps';
 import { refresh } from './refresh';
 import { validateEntity } from './validate-entity';
+
+/** Taking those that it cascades to later would let two saves wait for each other. */
+function instancesOf({ catalog }: Store, { metadata }: Binding, entity: object): object[] {
+  if (metadata.relations.length === 0) return [entity];
+  return chartedAmong(catalog, reachedBy(catalog, 'save', [[entity, metadata]]));
+}
 
 /** Runs `work` in a transaction, with the instance to itself and a point to return it to. */
 export function withWrite<T>(
@@ -21,15 +29,24 @@ export function withWrite<T>(
   entity: object,
   manager: EntityManager | undefined,
   work: (write: EntityWrite) => Promise<T>,
+  within?: Transaction,
 ): Promise<T> {
   const binding = store.catalog.require(entity);
-  return store.transactions.run(
-    async (transaction) => {
-      await holdInstance(transaction, entity);
-      return await work(new EntityWrite(transaction, binding, entity));
-    },
-    { manager, freshReads: store.hasFollowers(binding) },
-  );
+  const body = (transaction: Transaction): Promise<T> => {
+    const go = (): Promise<T> => work(new EntityWrite(transaction, binding, entity));
+    return holdInstances(transaction, instancesOf(store, binding, entity))?.then(go) ?? go();
+  };
+  if (within) return body(within);
+  return store.transactions.run(body, { manager, freshReads: store.hasFollowers(binding) });
+}
+
+/** An instance that was just loaded with a lock shows its row, unless a listener or the selection has come between. */
+function adoptLock(write: EntityWrite): void {
+  const { binding, entity, memory } = write;
+  if (!write.isUntouched || memory.unloaded) return;
+  const row: unknown[] = [];
+  for (const field of binding.guarded) row[field.slot] = field.read(entity);
+  if (binding.guarded.every(({ slot }) => row[slot] !== undefined)) write.row = row;
 }
 
 function save(store: Store, write: EntityWrite): Promise<void> {
@@ -47,10 +64,17 @@ async function claim(store: Store, write: EntityWrite, chart: Chart): Promise<vo
   compare(write, write.row ?? null, expectedVersion(write), chart);
 }
 
-export function fireAndSave(store: Store, firing: Firing, call: Call): Promise<boolean> {
+/** `locked` is a transaction that has just loaded the entity with a lock, and that any error will roll back whole. */
+export function fireAndSave(
+  store: Store,
+  firing: Firing,
+  call: Call,
+  locked?: Transaction,
+): Promise<boolean> {
   const { chart } = firing.action;
-  return withWrite(store, firing.entity, call.manager, async (write) => {
+  const move = async (write: EntityWrite): Promise<boolean> => {
     const { transaction } = write;
+    if (locked) adoptLock(write);
     transaction.onLeave(() => firing.end());
     firing.manager = transaction.manager;
     let claimed: Promise<void> | undefined;
@@ -59,12 +83,13 @@ export function fireAndSave(store: Store, firing: Firing, call: Call): Promise<b
       claim: () => (claimed ??= claim(store, write, chart)),
       encloses: () => transaction.scope.enclosesCaller(),
     };
-    if (chart.lock && !isBeingWritten(write.entity)) await refresh(store, write);
+    if (chart.lock && !locked && !isBeingWritten(write.entity)) await refresh(store, write);
     if (!(await firing.run(call))) return false;
     await validateEntity(write);
     await save(store, write);
     return true;
-  });
+  };
+  return withWrite(store, firing.entity, call.manager, move, locked);
 }
 
 export function assignAndSave(store: Store, entity: object, assign: () => void, call: Call): Promise<void> {

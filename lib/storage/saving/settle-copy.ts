@@ -50,7 +50,7 @@ export async function settleCopy(store: Store, write: EntityWrite): Promise<Lock
     // TypeORM sets a nullable column that it never read to null, which the next save would then write.
     if (wasUnset && field.read(entity) === null) {
       if (previousRow) field.set(entity, undefined);
-    } else if (!wasUnset || listened || previousRow) {
+    } else if (!wasUnset || listened || previousRow || field.column.default === undefined) {
       unsure.push(field);
     }
   }

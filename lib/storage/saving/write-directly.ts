@@ -83,8 +83,9 @@ export async function writeDirectly(store: Store, write: EntityWrite): Promise<b
     return false;
   const changed = columns.filter((field) => field.changed(entity, seen));
   if (changed.length === 0) return true;
-  // With no change of state, only TypeORM's comparison tells whether there is anything to write.
-  if (!binding.model.charts.some((chart) => changed.includes(binding.stateField(chart)))) return false;
+  // With no change of state, only TypeORM's comparison tells whether the version and update date move on.
+  const moves = binding.model.charts.some((chart) => changed.includes(binding.stateField(chart)));
+  if (!moves && automaticFields(binding).length > 0) return false;
   const settings = changed.map((field) => [field, field.read(entity)] as const);
   if (settings.some(([field, value]) => typeof value === 'function' || !isBareColumn(store, field)))
     return false;

@@ -1,4 +1,4 @@
-import type { QueryRunner } from 'typeorm';
+import { type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { TransactionConflict } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
 import { type Control, controlOf, Journal } from './journal';
@@ -30,6 +30,8 @@ export class Link {
   freshReads: boolean;
   /** The error with which the server gave up the transaction that TypeORM still thinks open. */
   private lost: Error | undefined = undefined;
+  /** The server ended the transaction, by this error or by a commit of its own, while it held nothing of ours. */
+  interrupted: Error | 'committed' | undefined = undefined;
   private sawError = false;
 
   constructor(
@@ -95,6 +97,7 @@ export class Link {
     parameters?: unknown,
     structured?: boolean,
   ): Promise<unknown> {
+    if (viewed?.expired) throw new QueryRunnerAlreadyReleasedError();
     const turns =
       this.shared || viewed ? await this.takeTurn(this.scopeFor(viewed, Scope.current()), false) : undefined;
     try {
@@ -107,7 +110,11 @@ export class Link {
   /** Runs a statement for a caller that has the turn. */
   async execute(sql: string, parameters?: unknown, structured?: boolean): Promise<unknown> {
     const control = this.runner.isTransactionActive ? controlOf(sql) : undefined;
-    if (this.lost && control?.verb !== 'rollback') throw this.lost;
+    if (this.lost && control?.verb !== 'rollback') throw this.refuse(this.lost, control);
+    if (this.journal.active && this.dialect.commitsImplicitly?.(sql)) {
+      this.journal.apply({ verb: 'begin' });
+      this.interrupted = 'committed';
+    }
     try {
       // PostgreSQL answers the COMMIT of an aborted transaction with a silent rollback; this statement fails instead.
       if (control?.verb === 'commit' && this.sawError && this.journal.hasEntries)
@@ -124,12 +131,21 @@ export class Link {
     }
   }
 
+  /** Statements are committing one by one, though TypeORM thinks otherwise, and a savepoint would guard nothing. */
+  async resume(): Promise<void> {
+    if (this.interrupted === 'committed') await this.originals.query('START TRANSACTION');
+    else this.lost = this.translate(this.interrupted) as Error;
+    this.interrupted = undefined;
+  }
+
   async start(isolation: Isolation): Promise<void> {
+    const depth = this.counters.transactionDepth;
     try {
       await this.originals.startTransaction(isolation);
     } catch (error) {
+      if (depth === 0) await this.abandon();
       // TypeORM marks the transaction as open before it has begun.
-      this.counters.isTransactionActive = this.counters.transactionDepth > 0;
+      Object.assign(this.counters, { transactionDepth: depth, isTransactionActive: depth > 0 });
       throw error;
     }
   }
@@ -139,6 +155,7 @@ export class Link {
     try {
       await this.originals.rollbackTransaction();
     } catch (error) {
+      if (depth === 1) await this.abandon();
       // TypeORM keeps counting a level whose rollback failed, and would take the next commit for a savepoint's.
       if (depth > 0 && this.counters.transactionDepth === depth && (this.lost || !this.journal.active)) {
         this.counters.transactionDepth = depth - 1;
@@ -157,10 +174,25 @@ export class Link {
     return this.runner as unknown as Counters;
   }
 
+  /** A subscriber that throws leaves the transaction open, and the next user of the connection inside it. */
+  private async abandon(): Promise<void> {
+    if (!this.journal.active) return;
+    await this.originals.query('ROLLBACK').catch(() => undefined);
+    this.apply({ verb: 'rollback' });
+  }
+
+  /** Instances go back only as each level of a lost transaction ends, since its code may change them until then. */
+  private refuse(lost: Error, control: Control | undefined): Error {
+    if (control?.verb === 'rollbackTo') this.journal.apply(control);
+    if (control?.verb === 'commit') this.journal.undoTo(0);
+    return lost;
+  }
+
   private apply(control: Control): void {
     this.journal.apply(control);
     if (this.journal.active) return;
     this.lost = undefined;
+    this.interrupted = undefined;
     this.sawError = false;
     this.freshReads = !this.dialect.readsFromSnapshot;
   }
@@ -170,12 +202,15 @@ export class Link {
     if (!journal.active) return error;
     const reported = journal.hasEntries ? (this.translate(error) as Error) : error;
     this.sawError = dialect.errorAbortsTransaction;
+    const hasEnded =
+      control?.verb === 'commit' ? dialect.errorAbortsTransaction : dialect.endsTransaction(error);
     if (control?.verb === 'rollback') {
       this.apply(control);
-    } else if (isOurs(control) || (journal.hasEntries && dialect.endsTransaction(error))) {
+    } else if (isOurs(control) || (hasEnded && journal.hasEntries)) {
       // Later statements would commit one by one, as if the earlier ones had not been rolled back.
-      this.lost = reported;
-      journal.undoTo(0);
+      this.lost = this.refuse(reported, control);
+    } else if (hasEnded) {
+      this.interrupted = error;
     }
     return reported;
   }

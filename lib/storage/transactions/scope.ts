@@ -27,6 +27,8 @@ export class Scope {
   /** Set while the scope's transaction is put off until its first use. */
   begin: (() => Promise<void>) | undefined = undefined;
   begun: Promise<void> | undefined = undefined;
+  /** Its transaction was put off, and is over. Whatever still uses its manager was left behind, and must fail. */
+  expired = false;
 
   constructor(
     readonly connection: object,

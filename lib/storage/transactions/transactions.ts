@@ -1,4 +1,9 @@
-import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import {
+  type DataSource,
+  type EntityManager,
+  type QueryRunner,
+  QueryRunnerAlreadyReleasedError,
+} from 'typeorm';
 import { InvalidArgument } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
 import type { AfterCommit } from './journal';
@@ -33,6 +38,9 @@ export function dataSourceOf(manager: EntityManager): DataSource | undefined {
 
 /** Finds the caller's transaction, or opens one, on one data source. */
 export class Transactions {
+  private running = 0;
+  private onIdle: (() => void) | undefined;
+
   constructor(private readonly host: TransactionsHost) {}
 
   /** The manager of the caller's transaction or query runner: the given one, the callback's, or the option's. */
@@ -42,6 +50,7 @@ export class Transactions {
         '"manager" must be an EntityManager of the data source that this flow is connected to.',
       );
     }
+    if (purposeOf(given?.queryRunner)?.scope?.expired) throw new QueryRunnerAlreadyReleasedError();
     if (given && this.isUsable(given)) return given;
     for (let scope = Scope.current(); scope; scope = scope.parent) {
       if (scope.open && scope.manager && dataSourceOf(scope.manager) === this.host.dataSource)
@@ -86,10 +95,7 @@ export class Transactions {
 
   /** Runs TypeORM's own `save` or `remove`, which is several statements, in its turn. */
   inTurn<T>(manager: EntityManager, work: () => Promise<T>): Promise<T> {
-    const { dialect, dataSource } = this.host;
-    const runner =
-      manager.queryRunner ??
-      (dialect.singleConnection ? dataSource.driver.createQueryRunner('master') : undefined);
+    const runner = manager.queryRunner ?? this.onlyRunner();
     if (!runner) return work();
     const link = this.host.linkOf(runner);
     const viewed = purposeOf(runner)?.scope;
@@ -110,6 +116,18 @@ export class Transactions {
     }
   }
 
+  /** Calls back at once, or when the transactions that are open now have ended. */
+  whenIdle(callback: () => void): void {
+    if (this.running === 0) callback();
+    else this.onIdle = callback;
+  }
+
+  /** Asking the data source for it would make a new manager each time. */
+  private onlyRunner(): QueryRunner | undefined {
+    const { dialect, dataSource } = this.host;
+    return dialect.singleConnection ? dataSource.driver.createQueryRunner('master') : undefined;
+  }
+
   private isUsable({ queryRunner }: EntityManager): boolean {
     if (!queryRunner || queryRunner.isReleased) return false;
     return !this.host.linkOf(queryRunner).retired;
@@ -117,11 +135,15 @@ export class Transactions {
 
   private async runUnit<T>(work: (transaction: Transaction) => Promise<T>, options: UnitOptions): Promise<T> {
     const { dataSource } = this.host;
-    const link = this.host.linkOf(options.joined?.queryRunner ?? dataSource.createQueryRunner());
+    const link = this.host.linkOf(
+      options.joined?.queryRunner ?? this.onlyRunner() ?? dataSource.createQueryRunner(),
+    );
     const unit = new Unit(dataSource, link, options);
+    this.running++;
     try {
       return await unit.run(work);
     } finally {
+      if (--this.running === 0) this.onIdle?.();
       if (unit.due.length > 0) await this.runAfterCommit(unit.due);
     }
   }

@@ -78,6 +78,7 @@ export class Unit {
       if (this.ownsConnection) this.link.retired = true;
       if (body.begun) await body.begun;
       if (!body.turns.idle) await drain(body);
+      body.expired = body.begin !== undefined;
       body.begin = undefined;
     }
   }
@@ -90,6 +91,7 @@ export class Unit {
     }
     if (link.journal.active && !announced) {
       this.savepoint = `flowchart_${link.journal.depth}`;
+      if (link.interrupted) await link.resume();
       await link.execute(`SAVEPOINT ${this.savepoint}`);
     } else {
       const outermost = !link.journal.active;
@@ -97,6 +99,8 @@ export class Unit {
       if (outermost && isolation === 'READ COMMITTED') link.freshReads = true;
     }
     this.began = true;
+    // The link guards only a transaction that holds something of ours.
+    if (!announced && !link.journal.hasEntries) link.journal.add({});
   }
 
   private async commit(): Promise<void> {

@@ -7,6 +7,8 @@ export interface Purpose {
   readonly scope?: Scope;
   /** Takes charted entities as they are loaded, in place of loading their work. */
   readonly onLoad?: (entity: object) => void;
+  /** Is awaited before each statement that is no SELECT. */
+  readonly beforeWrite?: (() => Promise<void>) | undefined;
 }
 
 const PURPOSE = Symbol('purpose');
@@ -32,6 +34,7 @@ export function managerFor(dataSource: DataSource, runner: QueryRunner, given: P
       if (key === RUNNER) return target;
       if (key === 'manager') return manager;
       if (key === 'isTransactionActive' && purpose.scope?.begin) return true;
+      if (key === 'isReleased' && purpose.scope?.expired) return true;
       return Reflect.get(target, key);
     },
     set(target, key, value): boolean {

@@ -1,0 +1,76 @@
+import type { DataSource } from 'typeorm';
+import { type Column, type Relation, transformTo } from './column';
+import type { ColumnField, RelationField, RowShape, Snapshot } from './row-shape';
+
+/** Types whose values TypeORM compares by content. */
+const COMPARABLE =
+  /int(eger|\d)?$|char|text|bool|num|dec|float|double|real|date|time|uuid|enum|json|blob|bytea/;
+
+interface Veil {
+  readonly seen: Snapshot;
+  readonly fields: ReadonlyMap<Column | Relation, ColumnField | RelationField>;
+}
+
+const veils = new WeakMap<object, Veil>();
+
+/**
+ * TypeORM takes some values for changed whatever the row holds: a null relation, a cipher's text, an object
+ * that it compares by identity, such as a point. No mask on the row helps with those, so while they are
+ * unchanged their metadata reads them as absent. These are the columns that may hold one.
+ */
+export function columnsToVeil(dataSource: DataSource, { columns }: RowShape): ColumnField[] {
+  const referenced = new Set(
+    dataSource.entityMetadatas.flatMap((other) => other.columns.map((column) => column.referencedColumn)),
+  );
+  return columns.filter(({ column }) => {
+    if (column.isPrimary || column.relationMetadata || referenced.has(column)) return false;
+    const type = dataSource.driver.normalizeType(column);
+    return column.transformer !== undefined || type.endsWith('point') || !COMPARABLE.test(type);
+  });
+}
+
+export function relationsToVeil({ relations }: RowShape): RelationField[] {
+  return relations.filter(
+    ({ relation, many }) => !many && relation.isOwning && !relation.joinColumns.some((key) => key.isPrimary),
+  );
+}
+
+function looksChanged(field: ColumnField, entity: object): boolean {
+  const value = field.read(entity);
+  if (value === null || value === undefined) return false;
+  const written = transformTo(field.column, value);
+  return typeof written === 'object' || written !== transformTo(field.column, value);
+}
+
+/** TypeORM reads a join column through its loaded relation, and would miss a change of the column alone. */
+function hidesItsKey(shape: RowShape, { relation }: RelationField, entity: object, seen: Snapshot): boolean {
+  return shape.columns.some((key) => key.column.relationMetadata === relation && key.changed(entity, seen));
+}
+
+/** `stored` is the entity that TypeORM will compare the copy with. */
+export function drawVeil(shape: RowShape, entity: object, seen: Snapshot, stored: object): void {
+  const fields = new Map<Column | Relation, ColumnField | RelationField>();
+  for (const field of shape.columns) {
+    const { column } = field;
+    if ((column.transformer || typeof field.read(entity) === 'object') && looksChanged(field, entity))
+      fields.set(column, field);
+  }
+  for (const field of relationsToVeil(shape)) {
+    const value = field.read(entity);
+    if (value === undefined || field.changed(entity, seen)) continue;
+    if (value !== null && !hidesItsKey(shape, field, entity, seen)) continue;
+    fields.set(field.relation, field);
+    if (value !== null) field.write(stored, undefined);
+  }
+  if (fields.size > 0) veils.set(entity, { seen, fields });
+}
+
+export function liftVeil(entity: object): void {
+  veils.delete(entity);
+}
+
+/** False again as soon as a listener changes the value. */
+export function isVeiled(entity: object, member: Column | Relation): boolean {
+  const veil = veils.get(entity);
+  return veil?.fields.get(member)?.changed(entity, veil.seen) === false;
+}
