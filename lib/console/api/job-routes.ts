@@ -1,0 +1,73 @@
+import { NotFound } from '../../errors';
+import type { Job, JobPage } from '../../jobs/job-types';
+import type { ConsolePermission, ConsoleSubject } from '../options';
+import { resource, verb } from '../routing/define';
+import { oneOf, PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
+import { type Guard, needs, type Route } from '../routing/route';
+import { jobView } from '../views/job-view';
+import type { Visit } from '../visit';
+import { JOB_STATUSES, pageOf, ref } from './schemas';
+
+export const JOB_FILTER = {
+  status: oneOf('Only jobs in this status.', JOB_STATUSES),
+  kind: text('Such as `timer`, `background` or `escalation`.'),
+  ...PAGING,
+};
+
+export const aboutJob = (job: Job): ConsoleSubject & { job: Job } => ({ byDefault: false, job });
+
+export async function listJobs(
+  visit: Visit,
+  { limit = PAGE_SIZE, ...filter }: Values<typeof JOB_FILTER>,
+): Promise<JobPage> {
+  const { items, next } = await visit.flow.jobs.list({ ...filter, limit });
+  return { items: await visit.permitted('job.read', items, aboutJob), next };
+}
+
+function jobGuard(permission: ConsolePermission): Guard<ReturnType<typeof aboutJob>> {
+  return {
+    permission,
+    async find({ flow }, { params: { id = '' } }) {
+      const job = await flow.jobs.get(id);
+      if (job) return aboutJob(job);
+      throw new NotFound(`No job has the id ${JSON.stringify(id.slice(0, 100))}.`);
+    },
+  };
+}
+
+function control(name: 'retry' | 'cancel', summary: string): Route[] {
+  return verb({
+    id: `${name}Job`,
+    summary,
+    path: `/jobs/:id/${name}`,
+    guard: jobGuard('job.control'),
+    answer: ref('Job'),
+    run: async (visit, { job }) => jobView(visit, await visit.flow.jobs[name](job.id)),
+    outcome: () => ({ notice: name }),
+  });
+}
+
+export const jobRoutes: readonly Route[] = [
+  resource({
+    id: 'listJobs',
+    summary: 'Timers, background hooks, escalations and steps, oldest first',
+    path: '/jobs',
+    guard: needs('job.read'),
+    parameters: JOB_FILTER,
+    answer: pageOf('Job'),
+    async run(visit, _, filter) {
+      const { items, next } = await listJobs(visit, filter);
+      return { items: items.map((job) => jobView(visit, job)), next };
+    },
+  }),
+  resource({
+    id: 'getJob',
+    summary: 'One job',
+    path: '/jobs/:id',
+    guard: jobGuard('job.read'),
+    answer: ref('Job'),
+    run: (visit, { job }) => jobView(visit, job),
+  }),
+  ...control('retry', 'Make a failed job due now'),
+  ...control('cancel', 'Cancel a scheduled, running or failed job'),
+];

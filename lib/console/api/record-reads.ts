@@ -1,0 +1,89 @@
+import type { Chart } from '../../flowchart/chart';
+import type { State } from '../../flowchart/names';
+import { memoryOf } from '../../mixin/memory';
+import type { Binding } from '../../storage/binding';
+import type { HistoryEntry } from '../../storage/history/read-history';
+import { history as readHistory } from '../../storage/history/timeline';
+import { countByState } from '../../storage/queries/count-by-state';
+import { loadWork } from '../../storage/work/load-work';
+import type { WorkItem } from '../../workchart/item';
+import { listRecords } from '../queries/list-records';
+import { PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
+import { type ActionView, actionView } from '../views/action-view';
+import { stateLabel } from '../views/labels';
+import { type TimelineEntry, timelineView } from '../views/timeline-view';
+import type { Visit } from '../visit';
+import { aboutAction, aboutRecord, type FoundRecord } from './record-access';
+
+export const RECORD_FILTER = {
+  state: text('Only records in this state.'),
+  chart: text('The chart that `state` is of. Default: the unnamed one, else the first.'),
+  ...PAGING,
+};
+
+export interface StateCount {
+  readonly state: State;
+  readonly label: string;
+  /** False for a value that rows hold and the chart does not have. */
+  readonly declared: boolean;
+  readonly count: number;
+}
+
+export function chartOf({ model }: Binding, name: string | undefined): Chart | undefined {
+  if (name !== undefined) return model.chart(name);
+  return model.charts.find((chart) => chart.name === '') ?? model.charts[0];
+}
+
+export function listedClasses(visit: Visit): Promise<Binding[]> {
+  const { bindings } = visit.site.store.catalog;
+  return visit.permitted('record.list', bindings, ({ model }) => ({ byDefault: false, type: model.type }));
+}
+
+export async function stateCounts({ site }: Visit, { model }: Binding, chart: Chart): Promise<StateCount[]> {
+  const counts = await countByState(site.store, model.type, { chart: chart.name });
+  const strays = Object.keys(counts).filter((state) => !chart.stateByValue.has(state));
+  return [...chart.states.map(({ name }) => name), ...strays].map((state) => ({
+    state,
+    label: stateLabel(chart, state),
+    declared: chart.stateByValue.has(state),
+    count: counts[state] ?? 0,
+  }));
+}
+
+export async function recordsPage(
+  visit: Visit,
+  binding: Binding,
+  { state, chart, limit = PAGE_SIZE, after }: Values<typeof RECORD_FILTER>,
+): Promise<{ items: object[]; next: string | null }> {
+  const filter = { chart: chartOf(binding, chart), state, limit, after };
+  const { items, next } = await listRecords(visit.site.store, binding, filter);
+  return { items: await visit.permitted('record.read', items, (record) => aboutRecord(record, false)), next };
+}
+
+export interface RecordParts {
+  readonly history: readonly HistoryEntry[];
+  readonly timeline: readonly TimelineEntry[];
+  readonly actions: readonly ActionView[];
+  /** Everyone's open items on it. */
+  readonly items: readonly WorkItem[];
+}
+
+/** A record's moves and its timeline, with its work loaded on the way. */
+export async function recordPast(visit: Visit, record: object): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
+  const { store } = visit.site;
+  if (!memoryOf(record).tasks) await store.transactions.read((runner) => loadWork(store, runner, [record]));
+  const history = await readHistory(store, record, {});
+  return { history, timeline: await timelineView(visit, record, history) };
+}
+
+export async function recordParts(visit: Visit, found: FoundRecord): Promise<RecordParts> {
+  const { record, binding } = found;
+  const past = await recordPast(visit, record);
+  const actions = [];
+  for (const action of binding.model.actions.values()) {
+    const permitted = await visit.can('record.act', aboutAction(visit, found, action.name));
+    actions.push(await actionView(visit, record, action, permitted));
+  }
+  const items = binding.model.workchart ? (await visit.flow.work.list({ entity: record })).items : [];
+  return { ...past, actions, items };
+}

@@ -1,0 +1,82 @@
+import { StaleState, TransitionRefused } from '../../errors';
+import { reasonsAgainst } from '../../mixin/ask';
+import { fireAndSave } from '../../mixin/fire';
+import { currentState } from '../../mixin/members';
+import { resource, verb } from '../routing/define';
+import { anything, textOrNumber } from '../routing/parameters';
+import { needs, type Route } from '../routing/route';
+import { recordView } from '../views/record-view';
+import { workView } from '../views/work-view';
+import { actionGuard, classGuard, recordGuard } from './record-access';
+import { listedClasses, RECORD_FILTER, recordParts, recordsPage, stateCounts } from './record-reads';
+import { listOf, pageOf, ref } from './schemas';
+import { NOTE } from './work-routes';
+
+export const recordRoutes: readonly Route[] = [
+  resource({
+    id: 'listClasses',
+    summary: 'The charted classes, with how many records are in each state',
+    path: '/records',
+    guard: needs('record.list'),
+    answer: listOf('Class'),
+    async run(visit) {
+      const items = [];
+      for (const binding of await listedClasses(visit)) {
+        const charts = [];
+        for (const chart of binding.model.charts) {
+          charts.push({ chart: chart.name || null, states: await stateCounts(visit, binding, chart) });
+        }
+        items.push({ name: visit.site.nameOf(binding), charts });
+      }
+      return { items };
+    },
+  }),
+  resource({
+    id: 'listRecords',
+    summary: 'The records of a class, in the order of their ids',
+    path: '/records/:class',
+    guard: classGuard,
+    parameters: RECORD_FILTER,
+    answer: pageOf('Record'),
+    async run(visit, { binding }, filter) {
+      const { items, next } = await recordsPage(visit, binding, filter);
+      return { items: await Promise.all(items.map((record) => recordView(visit, record))), next };
+    },
+  }),
+  resource({
+    id: 'getRecord',
+    summary: 'One record, with its actions, its open work and its timeline',
+    path: '/records/:class/:id',
+    guard: recordGuard,
+    answer: ref('RecordDetail'),
+    async run(visit, found) {
+      const { actions, timeline, items } = await recordParts(visit, found);
+      const work = await Promise.all(items.map((item) => workView(visit, item)));
+      return { ...(await recordView(visit, found.record)), actions, work, timeline };
+    },
+  }),
+  ...verb({
+    id: 'fireAction',
+    summary: 'Fire an action, and save',
+    path: '/records/:class/:id/actions/:action',
+    guard: actionGuard,
+    parameters: {
+      input: anything("Checked by the action's schema."),
+      note: NOTE,
+      from: textOrNumber('The state that the caller saw. In any other, the answer is 409.'),
+    },
+    structured: { name: 'input', schema: (_, { binding, action }) => binding.model.action(action).input },
+    answer: ref('Record'),
+    async run(visit, { record, binding: { model }, action }, { input, note, from }) {
+      const state = currentState(record, model.action(action).chart);
+      if (from !== undefined && from !== String(state)) throw new StaleState(model.name, from, state);
+      const call = { by: visit.user, input, note };
+      // The class may be connected to other data sources too.
+      if (!(await fireAndSave(record, action, { ...call, manager: visit.flow.dataSource.manager }))) {
+        throw new TransitionRefused(model.name, action, await reasonsAgainst(record, action, call, true));
+      }
+      return await recordView(visit, record);
+    },
+    outcome: () => ({ notice: 'act' }),
+  }),
+];

@@ -1,0 +1,114 @@
+import type { Run } from '../../operations/durable/run-types';
+import { path } from '../paths';
+import { resource, verb } from '../routing/define';
+import { anything, fields, PAGE_SIZE, PAGING, readParameters, required, text, type Values } from '../routing/parameters';
+import { needs, type Route } from '../routing/route';
+import { runSummary, runView, type StepView, stepView } from '../views/run-view';
+import type { Visit } from '../visit';
+import { aboutOperation, listRuns, RUN_FILTER, runGuard, signalSchema } from './run-access';
+import { pageOf, ref } from './schemas';
+
+const OPERATION = required(text('The name of an operation or a stored definition. Its highest version runs.'));
+
+export async function historyPage(
+  visit: Visit,
+  run: Run,
+  { limit = PAGE_SIZE, after }: Values<typeof PAGING>,
+): Promise<{ items: StepView[]; next: string | null }> {
+  const found = await visit.flow.runs.history(run.id, { limit: limit + 1, after });
+  const items = await Promise.all(found.slice(0, limit).map((entry) => stepView(visit, entry)));
+  return { items, next: found.length > limit ? (items.at(-1)?.id ?? null) : null };
+}
+
+function control(name: 'pause' | 'resume' | 'cancel', summary: string): Route[] {
+  return verb({
+    id: `${name}Run`,
+    summary,
+    path: `/runs/:id/${name}`,
+    guard: runGuard('run.control'),
+    answer: ref('RunSummary'),
+    run: async (visit, { run }) => await runSummary(visit, await visit.flow.runs[name](run.id)),
+    outcome: () => ({ notice: name }),
+  });
+}
+
+export const runRoutes: readonly Route[] = [
+  resource({
+    id: 'listRuns',
+    summary: 'Runs, newest first',
+    path: '/runs',
+    guard: needs('run.read'),
+    parameters: RUN_FILTER,
+    answer: pageOf('RunSummary'),
+    async run(visit, _, filter) {
+      const { items, next } = await listRuns(visit, filter);
+      return { items: await Promise.all(items.map((run) => runSummary(visit, run))), next };
+    },
+  }),
+  ...verb({
+    id: 'launchRun',
+    summary: 'Launch a run',
+    path: '/runs',
+    guard: {
+      permission: 'run.launch',
+      find: (_, { values }) => aboutOperation({ name: readParameters({ operation: OPERATION }, values).operation }),
+    },
+    parameters: {
+      operation: OPERATION,
+      input: fields("Checked by the operation's schema."),
+      key: text('Launching with the same key again gives the same run.', 255),
+    },
+    structured: {
+      name: 'input',
+      schema: async ({ flow }, _, { operation }) =>
+        (await flow.runs.operations()).find(({ name }) => name === operation)?.input,
+    },
+    answer: ref('RunSummary'),
+    run: async (visit, _, { operation, input, key }) =>
+      await runSummary(visit, await visit.flow.runs.launch(operation, input, { key })),
+    outcome: ({ id }) => ({ notice: 'launch', path: path`/runs/${id}` }),
+  }),
+  resource({
+    id: 'getRun',
+    summary: 'One run, with its data',
+    path: '/runs/:id',
+    guard: runGuard('run.read'),
+    answer: ref('Run'),
+    run: (visit, { run }) => runView(visit, run),
+  }),
+  resource({
+    id: 'listRunSteps',
+    summary: 'The history of a run, oldest first',
+    path: '/runs/:id/history',
+    guard: runGuard('run.read'),
+    parameters: PAGING,
+    answer: pageOf('Step'),
+    run: (visit, { run }, paging) => historyPage(visit, run, paging),
+  }),
+  ...verb({
+    id: 'signalRun',
+    summary: 'Send a signal. One that comes early is kept',
+    path: '/runs/:id/signal',
+    guard: runGuard('run.signal'),
+    parameters: { name: required(text('The name of the signal.')), payload: anything('For the step that waits.') },
+    structured: { name: 'payload', schema: (_, { run }, { name }) => signalSchema(run, name) },
+    answer: ref('RunSummary'),
+    run: async (visit, { run }, { name, payload }) =>
+      await runSummary(visit, await visit.flow.runs.signal(run.id, name, payload)),
+    outcome: () => ({ notice: 'signal' }),
+  }),
+  ...control('pause', 'Pause a run once its steps under way have finished'),
+  ...control('resume', 'Resume a paused run'),
+  ...control('cancel', 'Cancel a run, and undo its finished steps'),
+  ...verb({
+    id: 'retryRun',
+    summary: 'Take a failed run on from the step that threw',
+    path: '/runs/:id/retry',
+    guard: runGuard('run.control'),
+    parameters: { data: fields("Joins the run's data first.") },
+    structured: { name: 'data', schema: () => undefined },
+    answer: ref('RunSummary'),
+    run: async (visit, { run }, call) => await runSummary(visit, await visit.flow.runs.retry(run.id, call)),
+    outcome: () => ({ notice: 'retry' }),
+  }),
+];

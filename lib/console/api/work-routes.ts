@@ -1,0 +1,168 @@
+import { InvalidWorkOwner, TransitionRefused, WorkForbidden, WorkNotOpen, WorkTaken } from '../../errors';
+import { reasonsAgainst } from '../../mixin/ask';
+import { NOTE_LIMIT } from '../../storage/note';
+import type { WorkItem } from '../../workchart/item';
+import { Refusal } from '../http/problem';
+import { path } from '../paths';
+import { findOwner } from '../queries/find-owner';
+import { resource, verb } from '../routing/define';
+import { anything, required, text, textOrNumber } from '../routing/parameters';
+import { needs, type Route } from '../routing/route';
+import { workView } from '../views/work-view';
+import type { Visit } from '../visit';
+import { listOf, object, orNull, pageOf, ref } from './schemas';
+import { itemGuard, may, ownGuard, verbGuard } from './work-access';
+import { workInput } from './work-input';
+import { listWork, WORK_FILTER, type WorkFilter } from './work-list';
+
+export const CANDIDATE_LIMIT = 200;
+export const NOTE = text('Kept on the timeline.', NOTE_LIMIT);
+
+function personOf({ person }: Visit): object {
+  if (person) return person;
+  throw new Refusal('FORBIDDEN', 'You are not signed in as someone who can own work.');
+}
+
+/** Not `flow.work.claimNext`, which would pass `authorize` by. */
+async function claimNext(visit: Visit, filter: WorkFilter): Promise<WorkItem | null> {
+  const person = personOf(visit);
+  let after: string | undefined;
+  do {
+    const page = await listWork(visit, 'inbox', { ...filter, status: 'offered', after });
+    for (const item of page.items) {
+      try {
+        if (await may(visit, 'claim', item)) return await visit.flow.work.claim(item.id, person);
+      } catch (error) {
+        if (![WorkTaken, WorkNotOpen, WorkForbidden].some((type) => error instanceof type)) throw error;
+      }
+    }
+    after = page.next ?? undefined;
+  } while (after);
+  return null;
+}
+
+const listing = (scope: 'inbox' | 'all') => async (visit: Visit, _: unknown, filter: WorkFilter) => {
+  const { items, next } = await listWork(visit, scope, filter);
+  return { items: await Promise.all(items.map((item) => workView(visit, item))), next };
+};
+
+function ownVerb(name: 'claim' | 'release', summary: string): Route[] {
+  return verb({
+    id: `${name}Work`,
+    summary,
+    path: `/work/:id/${name}`,
+    guard: verbGuard(name),
+    parameters: { note: NOTE },
+    answer: ref('WorkItem'),
+    run: async (visit, { work }, call) =>
+      await workView(visit, await visit.flow.work[name](work.id, personOf(visit), call)),
+    outcome: () => ({ notice: name }),
+  });
+}
+
+function handover(name: 'reassign' | 'lend', summary: string): Route[] {
+  return verb({
+    id: `${name}Work`,
+    summary,
+    path: `/work/:id/${name}`,
+    guard: verbGuard(name),
+    parameters: {
+      to: required(textOrNumber('The id of an owner, or `Class:id` where several models own work.')),
+      note: NOTE,
+    },
+    answer: ref('WorkItem'),
+    async run(visit, { work }, { to, note }) {
+      const owner = await findOwner(visit.site.store, work, to);
+      if (!owner) throw new InvalidWorkOwner(`Nobody who can own this item has the id ${JSON.stringify(to)}.`);
+      return await workView(visit, await visit.flow.work[name](work.id, owner, visit.person ?? null, { note }));
+    },
+    outcome: () => ({ notice: name }),
+  });
+}
+
+const { status: _status, limit: _limit, after: _after, ...NEXT_FILTER } = WORK_FILTER;
+
+export const workRoutes: readonly Route[] = [
+  resource({
+    id: 'listInbox',
+    summary: "The user's own items and those that they may claim, most urgent first",
+    path: '/work',
+    guard: ownGuard('work.read'),
+    parameters: WORK_FILTER,
+    answer: pageOf('WorkItem'),
+    run: listing('inbox'),
+  }),
+  resource({
+    id: 'listAllWork',
+    summary: "Everyone's items, most urgent first",
+    path: '/work/all',
+    guard: needs('work.list'),
+    parameters: WORK_FILTER,
+    answer: pageOf('WorkItem'),
+    run: listing('all'),
+  }),
+  ...verb({
+    id: 'claimNextWork',
+    summary: 'Claim the most urgent item on offer, if there is one',
+    path: '/work/next',
+    guard: ownGuard('work.claim'),
+    parameters: NEXT_FILTER,
+    answer: object({ item: orNull(ref('WorkItem')) }),
+    async run(visit, _, filter) {
+      const item = await claimNext(visit, filter);
+      return { item: item && (await workView(visit, item)) };
+    },
+    outcome: ({ item }) => (item ? { notice: 'claim', path: path`/work/${item.id}` } : { notice: 'idle' }),
+  }),
+  resource({
+    id: 'getWork',
+    summary: 'One item',
+    path: '/work/:id',
+    guard: itemGuard,
+    answer: ref('WorkItem'),
+    run: (visit, { work }) => workView(visit, work),
+  }),
+  resource({
+    id: 'listCandidates',
+    summary: `Who could be given the item, up to ${CANDIDATE_LIMIT}`,
+    path: '/work/:id/candidates',
+    guard: verbGuard('reassign'),
+    answer: listOf('Entity'),
+    async run({ flow, describer }, { work }) {
+      const people = await flow.work.candidates(work.id, { limit: CANDIDATE_LIMIT });
+      return { items: await Promise.all(people.map((person) => describer.entity(person))) };
+    },
+  }),
+  ...ownVerb('claim', 'Take an item that is on offer'),
+  ...ownVerb('release', 'Give an item back to its queue, or to its lender'),
+  ...handover('reassign', 'Give an item to someone else'),
+  ...handover('lend', 'Give an item to someone else until they complete it'),
+  ...verb({
+    id: 'completeWork',
+    summary: 'Complete an item, and fire one of its actions in the same transaction',
+    path: '/work/:id/complete',
+    guard: verbGuard('complete'),
+    parameters: {
+      action: text("One of the item's `actions`. It also needs the permission `record.act`."),
+      input: anything('For the action, or for the run that waits on the item.'),
+      note: NOTE,
+    },
+    structured: { name: 'input', schema: (visit, { work }, { action }) => workInput(visit, work, action) },
+    answer: ref('WorkItem'),
+    async run(visit, found, call) {
+      const { work } = found;
+      const { action = '', input, note } = call;
+      const by = personOf(visit);
+      if (action) await visit.require('record.act', { ...found, action });
+      if (!(await visit.flow.work.complete(work.id, by, call))) {
+        const reasons = await reasonsAgainst(work.subject, action, { by, input, note }, true);
+        throw new TransitionRefused(work.subject.constructor.name, action, reasons);
+      }
+      return await workView(visit, (await visit.flow.work.get(work.id)) ?? work);
+    },
+    outcome: ({ subject }) => ({
+      notice: 'complete',
+      path: 'class' in subject ? path`/records/${subject.class}/${subject.id}` : '/',
+    }),
+  }),
+];

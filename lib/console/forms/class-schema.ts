@@ -1,0 +1,76 @@
+import type * as ClassValidator from 'class-validator';
+import { DATE_SCHEMA, type JsonSchema } from '../json-schema';
+
+type RuledClass = new () => object;
+type Rule = ReturnType<ClassValidator.MetadataStorage['getTargetValidationMetadatas']>[number];
+
+const NESTING_LIMIT = 3;
+
+const FACTS = new Map<string | undefined, (constraints: readonly unknown[]) => JsonSchema>(
+  Object.entries({
+    isString: () => ({ type: 'string' }),
+    isInt: () => ({ type: 'integer' }),
+    isNumber: () => ({ type: 'number' }),
+    isBoolean: () => ({ type: 'boolean' }),
+    isArray: () => ({ type: 'array' }),
+    isObject: () => ({ type: 'object' }),
+    isDate: () => DATE_SCHEMA,
+    isDateString: () => ({ type: 'string', format: 'date-time' }),
+    isIso8601: () => ({ type: 'string', format: 'date-time' }),
+    isEmail: () => ({ type: 'string', format: 'email' }),
+    isUrl: () => ({ type: 'string', format: 'uri' }),
+    isIn: ([values]: readonly unknown[]) => ({ enum: values as unknown[] }),
+    isEnum: ([, values]: readonly unknown[]) => ({ enum: values as unknown[] }),
+    equals: ([value]: readonly unknown[]) => ({ const: value }),
+    min: ([minimum]: readonly unknown[]) => ({ minimum: minimum as number }),
+    max: ([maximum]: readonly unknown[]) => ({ maximum: maximum as number }),
+    maxLength: ([length]: readonly unknown[]) => ({ maxLength: length as number }),
+    isLength: ([, length]: readonly unknown[]) => ({ maxLength: length as number | undefined }),
+  }),
+);
+
+const factsOf = (rules: readonly Rule[]): JsonSchema =>
+  rules.reduce((facts, { name, constraints }) => ({ ...facts, ...FACTS.get(name)?.(constraints ?? []) }), {});
+
+/** What the compiler recorded of the property's type, where `emitDecoratorMetadata` is on. */
+function declaredSchema(
+  type: RuledClass,
+  property: string,
+  rules: readonly Rule[],
+  depth: number,
+): JsonSchema {
+  const reflect = Reflect as { getMetadata?: (key: string, target: unknown, property: string) => unknown };
+  const declared = reflect.getMetadata?.('design:type', type.prototype, property);
+  if (declared === Date) return DATE_SCHEMA;
+  if (declared === Array || rules.some(({ each }) => each)) return { type: 'array' };
+  if (rules.some((rule) => rule.type === 'nestedValidation')) {
+    const isClass = typeof declared === 'function' && declared !== Object && depth < NESTING_LIMIT;
+    return isClass ? classSchema(declared as RuledClass, depth + 1) : { type: 'object' };
+  }
+  if (declared === Boolean) return { type: 'boolean' };
+  const isNumber = declared === Number || rules.some(({ name = '' }) => /^(min|max|isPositive)$/.test(name));
+  return { type: isNumber ? 'number' : 'string' };
+}
+
+/** The JSON Schema of a class-validator class, as far as a form needs it. */
+export function classSchema(type: RuledClass, depth = 0): JsonSchema {
+  const storage = (module.require('class-validator') as typeof ClassValidator).getMetadataStorage();
+  const byProperty = storage.groupByPropertyName(
+    storage.getTargetValidationMetadatas(type, '', false, false),
+  );
+  const defaults = new type() as Record<string, unknown>;
+  const properties: Record<string, JsonSchema> = {};
+  const required = [];
+  for (const [property, rules] of Object.entries(byProperty)) {
+    const ofItems = rules.filter(({ each }) => each);
+    properties[property] = {
+      ...declaredSchema(type, property, rules, depth),
+      ...factsOf(rules.filter(({ each }) => !each)),
+      ...(ofItems.length > 0 && { items: factsOf(ofItems) }),
+      ...(defaults[property] !== undefined && { default: defaults[property] }),
+    };
+    const isOptional = rules.some((rule) => rule.type === 'conditionalValidation');
+    if (!isOptional && defaults[property] === undefined) required.push(property);
+  }
+  return { type: 'object', properties, required };
+}

@@ -1,0 +1,39 @@
+import { STATUS_CODES } from 'node:http';
+import { FlowchartError } from '../../errors';
+import { type HttpProblem, problemOf } from '../../integrations/http-problem';
+
+const STATUSES = {
+  MALFORMED_REQUEST: 400,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  CROSS_SITE: 403,
+  METHOD_NOT_ALLOWED: 405,
+  BODY_TOO_LARGE: 413,
+  UNSUPPORTED_MEDIA_TYPE: 415,
+};
+
+/** A request that the console itself turns down. */
+export class Refusal extends FlowchartError {
+  constructor(
+    readonly code: keyof typeof STATUSES,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const malformed = (message: string): Refusal => new Refusal('MALFORMED_REQUEST', message);
+
+/** An error of the application's goes to `report` and not to the reader, as its message may hold anything. */
+export function toProblem(error: unknown, report: (error: unknown) => void): HttpProblem {
+  if (error instanceof Refusal) {
+    const { code, message } = error;
+    const status = STATUSES[code];
+    return { status, title: STATUS_CODES[status] ?? code, detail: message, code };
+  }
+  const known = problemOf(error);
+  if (known) return known;
+  report(error);
+  const detail = 'The application failed. Its log has the cause.';
+  return { status: 500, title: 'Internal Server Error', detail, code: 'INTERNAL' };
+}

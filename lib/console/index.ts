@@ -1,0 +1,2 @@
+export { createConsole, type FlowConsole } from './create-console';
+export type { ConsoleOptions, ConsolePermission, ConsoleSubject, Description } from './options';

@@ -1,0 +1,33 @@
+import type { ActionView } from '../views/action-view';
+import type { Visit } from '../visit';
+import { foldedForm, type FormSpec } from './form';
+import { type Content, html } from './html';
+
+/** A form for each action that can fire, and then the others, disabled, with their reasons. */
+export function actionForms(
+  visit: Visit,
+  actions: readonly ActionView[],
+  targetOf: (action: ActionView) => Omit<FormSpec, 'label'>,
+): Content {
+  const allowed = actions.filter((action) => action.allowed);
+  const forms = allowed.map((action) => {
+    const { label, input } = action;
+    return foldedForm(visit, label, { ...targetOf(action), label, input, note: true });
+  });
+  const byReasons = new Map<string, ActionView[]>();
+  for (const action of actions.filter((other) => !other.allowed)) {
+    const reasons = action.reasons.map(({ message }) => message).join('\n');
+    byReasons.set(reasons, [...(byReasons.get(reasons) ?? []), action]);
+  }
+  const barred = [...byReasons].map(([reasons, alike]) => {
+    const id = visit.newId();
+    const buttons = alike.map(
+      ({ label }) => html`<button type="button" disabled aria-describedby="${id}">${label}</button>`,
+    );
+    return html`<div class="barred">
+      <div class="buttons">${buttons}</div>
+      <p id="${id}">${reasons}</p>
+    </div>`;
+  });
+  return [forms, barred];
+}

@@ -1,0 +1,79 @@
+import { types } from 'node:util';
+import type { Query, Visit } from '../visit';
+import { attributes, type Content, type Html, html } from './html';
+import { time } from './time';
+
+export type Tone = 'plain' | 'info' | 'good' | 'warn' | 'bad';
+
+export const figure = (value: number): string => value.toLocaleString('en');
+
+export const badge = (text: string, tone: Tone = 'plain'): Html =>
+  html`<span class="badge ${tone}">${text}</span>`;
+
+export const link = (visit: Visit, text: Content, path: string, query?: Query): Html =>
+  html`<a href="${visit.href(path, query)}">${text}</a>`;
+
+export function card(title: string, body: Content, aside?: Content): Html {
+  return html`<section class="card">
+    <header>
+      <h2>${title}</h2>
+      ${aside && html`<span class="muted">${aside}</span>`}
+    </header>
+    ${body}
+  </section>`;
+}
+
+export function columns(main: Content, side: Content): Html {
+  return html`<div class="columns">
+    <div class="stack">${main}</div>
+    <div class="stack">${side}</div>
+  </div>`;
+}
+
+/** Says what is missing, and what to do about it. */
+export function empty(headline: string, advice: Content): Html {
+  return html`<div class="empty">
+    <strong>${headline}</strong>
+    <p>${advice}</p>
+  </div>`;
+}
+
+export function valueOf(visit: Visit, value: unknown): Content {
+  if (types.isDate(value)) return Number.isNaN(value.getTime()) ? '–' : time(visit, value);
+  if (typeof value === 'boolean') return value ? 'Yes' : 'No';
+  if (typeof value === 'string' || typeof value === 'number') return value;
+  if (value === null || value === undefined) return '–';
+  if (Array.isArray(value))
+    return value.map((item, position) => [position > 0 && ', ', valueOf(visit, item)]);
+  const { title, class: type } = value as Record<string, unknown>;
+  return typeof title === 'string' && type !== undefined ? title : JSON.stringify(value);
+}
+
+export function facts(pairs: readonly (readonly [string, Content])[]): Content {
+  const known = pairs.filter(([, value]) => value !== null && value !== undefined && value !== false);
+  const rows = known.map(
+    ([name, value]) =>
+      html`<dt>${name}</dt>
+        <dd>${value}</dd>`,
+  );
+  return rows.length > 0 && html`<dl class="facts">${rows}</dl>`;
+}
+
+export function code(text: string): Html {
+  // A browser drops a line break that opens the element.
+  return html`<pre class="code">${`\n${text}`}</pre>`;
+}
+
+export interface Tab {
+  readonly label: Content;
+  readonly href: string;
+  readonly current: boolean;
+}
+
+export function tabs(name: string, all: readonly Tab[]): Html {
+  const links = all.map(
+    ({ label, href, current }) =>
+      html`<a ${attributes({ href, 'aria-current': current && 'true' })}>${label}</a>`,
+  );
+  return html`<nav class="tabs" aria-label="${name}">${links}</nav>`;
+}

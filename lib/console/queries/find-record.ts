@@ -1,0 +1,30 @@
+import { NotFound } from '../../errors';
+import type { Binding } from '../../storage/binding';
+import { driverField } from '../../storage/dialects/dialect';
+import type { RowShape } from '../../storage/rows/row-shape';
+import { selectByKey } from '../../storage/rows/select-by-key';
+import type { Store } from '../../storage/store';
+
+/** SQLSTATE class 22: the value does not fit the column's type, as 2^40 does not fit an integer key. */
+export const isMisfit = (error: unknown): boolean => /^22...$/.test(String(driverField(error, 'code')));
+
+/** The row with this id as text, unless it is soft-removed. */
+export async function findRow(store: Store, shape: RowShape, id: string): Promise<object | undefined> {
+  const { metadata, key } = shape;
+  const stub = key.stub(id);
+  if (!stub) return undefined;
+  try {
+    const rows = await store.transactions.read((runner) => selectByKey(runner.manager, shape, [id]));
+    const row = rows.get(key.of(stub) as string);
+    return row && !metadata.deleteDateColumn?.getEntityValue(row) ? row : undefined;
+  } catch (error) {
+    if (isMisfit(error)) return undefined;
+    throw error;
+  }
+}
+
+export async function findRecord(store: Store, { shape, model }: Binding, id: string): Promise<object> {
+  const record = await findRow(store, shape, id);
+  if (record) return record;
+  throw new NotFound(`No ${model.name} has the id ${JSON.stringify(id.slice(0, 100))}.`);
+}

@@ -1,0 +1,50 @@
+import type { Chart } from '../../flowchart/chart';
+import type { Binding } from '../../storage/binding';
+import { inState } from '../../storage/queries/in-state';
+import { nextPage, type Where } from '../../storage/queries/pages';
+import { selectByKey } from '../../storage/rows/select-by-key';
+import type { Store } from '../../storage/store';
+import { malformed } from '../http/problem';
+import { isMisfit } from './find-record';
+
+export interface RecordFilter {
+  readonly chart: Chart | undefined;
+  readonly state: string | undefined;
+  readonly limit: number;
+  readonly after: string | undefined;
+}
+
+const badCursor = (): Error => malformed('"after" is not a cursor of this list. Pass the "next" of a page.');
+
+function whereOf({ model }: Binding, { chart, state }: RecordFilter): Where | undefined {
+  if (state === undefined) return undefined;
+  const flowstate = chart?.stateByValue.get(state);
+  if (!chart || !flowstate) throw malformed(`${model.name} has no state ${JSON.stringify(state)}.`);
+  return (inState as (...args: unknown[]) => Where)(model.type, { chart: chart.name }, flowstate.name);
+}
+
+/** A page of records in the order of their keys, which needs no index of the application's. */
+export async function listRecords(
+  store: Store,
+  binding: Binding,
+  filter: RecordFilter,
+): Promise<{ items: object[]; next: string | null }> {
+  const { shape } = binding;
+  const { limit, after } = filter;
+  const last = after === undefined ? undefined : Buffer.from(after, 'base64url').toString();
+  const stub = last === undefined ? undefined : shape.key.stub(last);
+  if (last !== undefined && (!stub || Buffer.from(last).toString('base64url') !== after)) throw badCursor();
+  const where = whereOf(binding, filter);
+  return await store.transactions.read(async ({ manager }) => {
+    const query = nextPage(manager, shape, where, stub && shape.key.parameters(stub), limit + 1);
+    const found = await query.getRawMany<Record<string, unknown>>().catch((error: unknown) => {
+      throw stub && isMisfit(error) ? badCursor() : error;
+    });
+    const keys = found.slice(0, limit).map((record) => shape.key.ofRecord(record) as string);
+    const rows = await selectByKey(manager, shape, keys);
+    return {
+      items: keys.flatMap((key) => rows.get(key) ?? []),
+      next: found.length > limit ? Buffer.from(keys.at(-1) as string).toString('base64url') : null,
+    };
+  });
+}

@@ -1,0 +1,74 @@
+import { IANAZone } from 'luxon';
+import { InvalidArgument, NotFound } from '../errors';
+import type { Flow } from '../runtime/flow';
+import { storeOf } from '../runtime/store-of';
+import type { Binding } from '../storage/binding';
+import type { Store } from '../storage/store';
+import { FormTokens } from './http/cross-site';
+import type { ConsoleOptions } from './options';
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+const isOrigin = (value: unknown): boolean =>
+  isText(value) && URL.canParse(value) && new URL(value).origin === value;
+
+const RULES: Record<keyof ConsoleOptions, readonly [(value: unknown) => boolean, string]> = {
+  authenticate: [isFunction, 'a function that gives the user of a request, or null'],
+  authorize: [isFunction, 'a function'],
+  describe: [isFunction, 'a function'],
+  basePath: [(value) => isText(value) && /^(\/[^/?#\\\s]+)*\/?$/.test(value), 'a path such as "/flow"'],
+  title: [isText, 'text'],
+  loginUrl: [(value) => isText(value) && /^[!-~]+$/.test(value), 'an encoded address such as "/login"'],
+  origins: [
+    (value) => Array.isArray(value) && value.every(isOrigin),
+    'a list such as ["https://example.com"]',
+  ],
+  bodyLimit: [(value) => Number.isSafeInteger(value) && (value as number) > 0, 'a number of bytes'],
+  zone: [(value) => isText(value) && IANAZone.isValidZone(value), 'a time zone such as "Europe/Rome"'],
+};
+
+function checkOptions(options: object | undefined): void {
+  for (const [name, [fits, expected]] of Object.entries(RULES)) {
+    const value = (options as Record<string, unknown> | undefined)?.[name];
+    if (fits(value) || (value === undefined && name !== 'authenticate')) continue;
+    throw new InvalidArgument(`The "${name}" option of createConsole must be ${expected}.`);
+  }
+}
+
+/** One console: its flow and its checked options. */
+export class Site {
+  readonly store: Store;
+  readonly basePath: string | undefined;
+  readonly title: string;
+  readonly bodyLimit: number;
+  readonly tokens = new FormTokens();
+  private readonly names = new Map<Binding, string>();
+
+  constructor(
+    readonly flow: Flow,
+    readonly options: ConsoleOptions<unknown>,
+  ) {
+    this.store = storeOf(flow);
+    checkOptions(options);
+    const { basePath } = options;
+    this.basePath = basePath && new URL(basePath, 'http://host').pathname.replace(/\/$/, '');
+    this.title = options.title ?? 'Flowchart';
+    this.bodyLimit = options.bodyLimit ?? 256 * 1024;
+    const { bindings } = this.store.catalog;
+    for (const binding of bindings) {
+      const { name } = binding.model;
+      const isShared = bindings.some((other) => other !== binding && other.model.name === name);
+      this.names.set(binding, isShared ? `${name}.${binding.key}` : name);
+    }
+  }
+
+  /** What addresses call the class: its name, with its key where two classes have one name. */
+  nameOf(binding: Binding): string {
+    return this.names.get(binding) as string;
+  }
+
+  bindingNamed(name: string): Binding {
+    for (const [binding, known] of this.names) if (known === name) return binding;
+    throw new NotFound(`No charted class is named ${JSON.stringify(name)}.`);
+  }
+}

@@ -1,0 +1,107 @@
+import { types } from 'node:util';
+import type { EntityMetadata } from 'typeorm';
+import { rootOf } from '../../storage/rows/column';
+import type { Description } from '../options';
+import type { Site } from '../site';
+
+/** All that leaves the console of an entity, but for its state. */
+export interface EntityView {
+  readonly class: string;
+  readonly id: string | number;
+  readonly title: string;
+  readonly fields: Readonly<Record<string, unknown>>;
+}
+
+/** Someone who acted. An actor that is no entity has only a title. */
+export type ActorView = EntityView | { readonly title: string };
+
+const DEPTH_LIMIT = 24;
+
+/** The one way by which entities reach a response. It asks `describe` once for each, in one request. */
+export class Describer {
+  private readonly descriptions = new Map<object, Promise<Exclude<Description, string> | undefined>>();
+
+  constructor(private readonly site: Site) {}
+
+  /** The same text for every copy of one row; undefined for what is no saved entity. */
+  identify(value: unknown): string | undefined {
+    const metadata = this.metadataOf(value);
+    const key = metadata && this.site.store.catalog.shapeOf(metadata).key.of(value as object);
+    return metadata && key !== undefined ? `${rootOf(metadata).tablePath}:${key}` : undefined;
+  }
+
+  async entity(entity: object): Promise<EntityView> {
+    const { fields = {} } = (await this.describe(entity)) ?? {};
+    return {
+      ...(await this.heading(entity)),
+      fields: (await this.data(fields, false)) as EntityView['fields'],
+    };
+  }
+
+  async actor(actor: unknown): Promise<ActorView | null> {
+    if (actor === null || actor === undefined) return null;
+    if (this.metadataOf(actor)) return await this.entity(actor);
+    if (typeof actor !== 'object') return { title: String(actor as string) };
+    return { title: (await this.describe(actor))?.title ?? 'Someone' };
+  }
+
+  /** A value as JSON can hold it, with each entity cut down to its class, id and title. */
+  async data(value: unknown, scrub = true, ancestors: readonly unknown[] = []): Promise<unknown> {
+    if (typeof value === 'bigint') return String(value);
+    if (typeof value !== 'object' || value === null)
+      return typeof value === 'function' ? null : (value ?? null);
+    if (types.isDate(value)) return value;
+    if (this.metadataOf(value)) return await this.heading(value);
+    if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
+    if (ancestors.includes(value) || ancestors.length >= DEPTH_LIMIT) return '[too deep]';
+    const within = [...ancestors, value];
+    const entries: [string, unknown][] = [];
+    for (const [key, item] of Object.entries(value)) {
+      const isSecret = scrub && this.site.store.scrubber.isSecret(key);
+      entries.push([key, isSecret ? '[scrubbed]' : await this.data(item, scrub, within)]);
+    }
+    return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
+  }
+
+  private async heading(entity: object): Promise<Omit<EntityView, 'fields'>> {
+    const { site } = this;
+    const metadata = this.metadataOf(entity);
+    // The stand-in for an owner whose model is no longer declared has only `id`.
+    if (!metadata) return { class: '', id: String((entity as { id: unknown }).id), title: 'Someone' };
+    const { key } = site.store.catalog.shapeOf(metadata);
+    const text = key.of(entity) ?? '';
+    const value: unknown = key.columns[0]?.getEntityValue(entity);
+    const binding = site.store.catalog.find(metadata.target);
+    return {
+      class: binding ? site.nameOf(binding) : metadata.name,
+      id: typeof value === 'number' && String(value) === text ? value : text,
+      title: (await this.describe(entity))?.title || `${metadata.name} ${text}`,
+    };
+  }
+
+  private metadataOf(value: unknown): EntityMetadata | undefined {
+    if (typeof value !== 'object' || value === null) return undefined;
+    const { entityMetadatasMap } = this.site.store.dataSource;
+    const prototype = Object.getPrototypeOf(value) as object | null;
+    return (prototype && entityMetadatasMap.get(prototype.constructor)) ?? this.metadataOf(prototype);
+  }
+
+  private describe(it: object): Promise<Exclude<Description, string> | undefined> {
+    let description = this.descriptions.get(it);
+    if (!description) this.descriptions.set(it, (description = this.ask(it)));
+    return description;
+  }
+
+  /** One row that `describe` trips on, such as a deleted owner with only its key, must not cost the page. */
+  private async ask(it: object): Promise<Exclude<Description, string> | undefined> {
+    try {
+      const given = await this.site.options.describe?.(it);
+      if (given === null || given === undefined) return undefined;
+      const { title, fields } = typeof given === 'object' ? given : { title: given, fields: undefined };
+      return { title: String(title ?? ''), fields: fields ?? {} };
+    } catch (error) {
+      this.site.store.report(error);
+      return undefined;
+    }
+  }
+}

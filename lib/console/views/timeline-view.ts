@@ -1,0 +1,91 @@
+import type { State } from '../../flowchart/names';
+import { memoryOf } from '../../mixin/memory';
+import type { Model } from '../../mixin/model';
+import type { HistoryEntry } from '../../storage/history/read-history';
+import type { Task } from '../../workchart/task';
+import { jsonSchemaOf } from '../forms/json-schema-of';
+import type { Visit } from '../visit';
+import type { ActorView, EntityView } from './describer';
+
+interface Moment {
+  readonly at: Date;
+  readonly by: ActorView | null;
+  readonly note: string | null;
+}
+
+export interface MoveView extends Moment {
+  readonly kind: 'move';
+  readonly chart: string | null;
+  readonly action: string | null;
+  readonly from: State | null;
+  readonly to: State;
+  readonly input: Readonly<Record<string, unknown>>;
+}
+
+export interface TaskEventView extends Moment {
+  readonly kind: 'opened' | 'assigned' | 'released' | 'completed' | 'cancelled';
+  readonly delegate: string;
+  readonly owner: EntityView | null;
+}
+
+export type TimelineEntry = MoveView | TaskEventView;
+
+const isPlain = (value: unknown): boolean => typeof value !== 'object' || value === null;
+
+/** Only the schema's own fields with plain values: code may have put a whole entity in an input. */
+function shownInput(model: Model, { action, input }: HistoryEntry): MoveView['input'] {
+  const schema = model.actions.get(action ?? '')?.input;
+  if (!schema || isPlain(input)) return {};
+  const { properties = {} } = jsonSchemaOf(schema);
+  return Object.fromEntries(
+    Object.entries(input as object).filter(
+      ([name, value]) => Object.hasOwn(properties, name) && [value].flat().every(isPlain),
+    ),
+  );
+}
+
+async function taskEvents({ describer }: Visit, task: Task): Promise<TaskEventView[]> {
+  const { delegate, status, openedAt, finishedAt, trace } = task;
+  const bare = { delegate, by: null, note: null, owner: null };
+  const events: TaskEventView[] = [{ ...bare, kind: 'opened', at: openedAt }];
+  for (const { assignedTo, assignedBy, note = null, at } of trace) {
+    const [owner, by] = [
+      assignedTo && (await describer.entity(assignedTo)),
+      await describer.actor(assignedBy),
+    ];
+    events.push({ kind: owner ? 'assigned' : 'released', delegate, owner, by, note, at });
+  }
+  if (finishedAt && (status === 'completed' || status === 'cancelled')) {
+    events.push({
+      ...bare,
+      kind: status,
+      owner: events.at(-1)?.owner ?? null,
+      note: task.note,
+      at: finishedAt,
+    });
+  }
+  return events;
+}
+
+/** Moves and assignments together, oldest first. The record's work must be loaded. */
+export async function timelineView(
+  visit: Visit,
+  record: object,
+  history: readonly HistoryEntry[],
+): Promise<TimelineEntry[]> {
+  const memory = memoryOf(record);
+  const entries: TimelineEntry[] = [];
+  for (const entry of history) {
+    const { chart, action, from, to, note, at } = entry;
+    const [by, input] = [await visit.describer.actor(entry.by), shownInput(memory.model, entry)];
+    entries.push({ kind: 'move', chart, action, from, to, note, at, by, input });
+  }
+  // Completing a task with an action puts one note on both.
+  const noted = new Set(history.map(({ at, note }) => `${at.getTime()} ${note}`));
+  for (const task of memory.loadedTasks()) {
+    const isRepeat = noted.has(`${task.finishedAt?.getTime()} ${task.note}`);
+    entries.push(...(await taskEvents(visit, isRepeat ? { ...task, note: null } : task)));
+  }
+  // The sort is stable, so a move stays ahead of the work that it opened or ended.
+  return entries.sort((left, right) => left.at.getTime() - right.at.getTime());
+}

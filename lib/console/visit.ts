@@ -1,0 +1,97 @@
+import { parse as parseCookies } from 'hono/utils/cookie';
+import { IANAZone } from 'luxon';
+import type { HttpProblem } from '../integrations/http-problem';
+import type { Flow } from '../runtime/flow';
+import type { Arrival } from './http/arrival';
+import { Refusal } from './http/problem';
+import type { ConsolePermission, ConsoleSubject } from './options';
+import type { Site } from './site';
+import { Describer } from './views/describer';
+
+export type Query = Readonly<Record<string, string | number | null | undefined>>;
+
+/** A form that was turned down, to be shown again as it was filled in. */
+export interface Setback {
+  readonly form: URLSearchParams;
+  readonly problem: HttpProblem;
+}
+
+const CLOSED: ConsoleSubject = { byDefault: false };
+
+export const knownZone = (zone: string | null | undefined): string | undefined =>
+  zone && IANAZone.isValidZone(zone) ? zone : undefined;
+
+/** One request, and who sent it. */
+export class Visit {
+  readonly flow: Flow;
+  readonly describer: Describer;
+  readonly now: Date;
+  readonly zone: string;
+  /** Undefined until `authenticate` has given one. */
+  user: unknown;
+  /** The path below the base, and the query, of the page that is being shown. */
+  here = '/';
+  setback: Setback | undefined;
+  private ids = 0;
+
+  constructor(
+    readonly site: Site,
+    readonly arrival: Arrival,
+  ) {
+    this.flow = site.flow;
+    this.describer = new Describer(site);
+    this.now = site.store.now();
+    const cookies = parseCookies(arrival.request.headers.get('cookie') ?? '', 'flowchart-zone');
+    this.zone = knownZone(cookies['flowchart-zone']) ?? site.options.zone ?? 'UTC';
+  }
+
+  /** The user, if an entity: only those can own work. */
+  get person(): object | undefined {
+    return this.describer.identify(this.user) ? (this.user as object) : undefined;
+  }
+
+  isUser(other: object | null): boolean {
+    const key = this.describer.identify(other);
+    return key !== undefined && key === this.describer.identify(this.user);
+  }
+
+  /** What a form's token is bound to. */
+  get identity(): string {
+    return this.describer.identify(this.user) ?? this.site.store.scrubber.toJson(this.user) ?? '';
+  }
+
+  async can(permission: ConsolePermission, subject = CLOSED): Promise<boolean> {
+    const { options } = this.site;
+    return options.authorize
+      ? Boolean(await options.authorize(this.user, permission, subject))
+      : subject.byDefault;
+  }
+
+  async require(permission: ConsolePermission, subject = CLOSED): Promise<void> {
+    if (await this.can(permission, subject)) return;
+    throw new Refusal('FORBIDDEN', `You lack the permission "${permission}" for this.`);
+  }
+
+  /** The rows of a list that the user may see. */
+  async permitted<Row>(
+    permission: ConsolePermission,
+    rows: readonly Row[],
+    subjectOf: (row: Row) => ConsoleSubject,
+  ): Promise<Row[]> {
+    const answers = await Promise.all(rows.map((row) => this.can(permission, subjectOf(row))));
+    return rows.filter((_, position) => answers[position]);
+  }
+
+  /** An id for an element, unique on the page. */
+  newId(): string {
+    return `e${++this.ids}`;
+  }
+
+  /** `path` is below the base, and encoded. */
+  href(path: string, query: Query = {}): string {
+    const pairs = Object.entries(query).flatMap(([name, value]): [string, string][] =>
+      value === undefined || value === null ? [] : [[name, String(value)]],
+    );
+    return this.arrival.base + path + (pairs.length > 0 ? `?${String(new URLSearchParams(pairs))}` : '');
+  }
+}
