@@ -50,6 +50,7 @@ const job: SpanForm = {
       ...(subject && { 'flowchart.subject.type': subject.type, 'flowchart.subject.id': subject.id }),
     },
   }),
+  end: ({ result }: JobTrace) => ({ 'flowchart.job.result': result }),
 };
 
 const step: SpanForm = {
