@@ -51,7 +51,6 @@ function connect(dataSource: DataSource, given: FlowchartModuleOptions, moduleRe
  * imports: [TypeOrmModule.forRoot(options), FlowchartModule.forRoot({ services: { mailer: Mailer } })]
  */
 @Module({})
-// eslint-disable-next-line @typescript-eslint/no-extraneous-class -- Nest knows a module by its class
 export class FlowchartModule {
   static forRoot({ dataSource, filter, ...options }: FlowchartModuleOptions & Placement = {}): DynamicModule {
     return FlowchartModule.forRootAsync({ dataSource, filter, useFactory: () => options });

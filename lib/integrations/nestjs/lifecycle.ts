@@ -5,6 +5,7 @@ import type {
   OnModuleInit,
 } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
+import type { JobWorker } from '../../jobs/job-types';
 import type { Flow } from '../../runtime/flow';
 import type { FlowchartModuleOptions } from './options';
 import { checkServices } from './provided-services';
@@ -13,7 +14,7 @@ import { checkServices } from './provided-services';
 export class Lifecycle
   implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown
 {
-  private worker: ReturnType<Flow['startWorker']> | undefined;
+  private worker: JobWorker | undefined;
 
   constructor(
     private readonly flow: Flow,

@@ -1,10 +1,11 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
-import type { Flow, FlowOptions } from '../../runtime/flow';
+import type { WorkerOptions } from '../../jobs/job-types';
+import type { FlowOptions } from '../../runtime/flow';
 
 /** The options of `connectFlowchart`, and the worker's. In `services`, a class stands for its provider. */
 export type FlowchartModuleOptions = FlowOptions & {
   /** The options of `flow.startWorker`, or `false` for a process that runs no jobs. */
-  readonly worker?: boolean | Parameters<Flow['startWorker']>[0];
+  readonly worker?: boolean | WorkerOptions;
 };
 
 /** What Nest must know before any factory runs. */
