@@ -29,7 +29,8 @@ export type LaunchOptions<T extends Charted> =
   | { readonly name: string }
   | {
       readonly operation: { readonly name: string } | string;
-      readonly input?: (entity: T, transition: Transition<T>) => unknown;
+      /** Default: `{ entity }`. */
+      readonly input?: (entity: T, transition: Omit<Transition<T>, 'next'>) => unknown;
     };
 
 export interface SharedFlowstateOptions<T extends Charted> {

@@ -21,7 +21,7 @@ export function recogniseEntities(test: (type: object) => boolean): void {
   isEntity = test;
 }
 
-const NO_SERVICES: FlowServices = Object.freeze({});
+const NO_SERVICES = Object.freeze({}) as FlowServices;
 
 /** All the charts of one class, its inherited ones included. */
 export class Model {
