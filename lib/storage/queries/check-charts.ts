@@ -3,6 +3,7 @@ import { type ChartProblem, chartProblem, chartProblems } from '../../flowchart/
 import { describeValue } from '../../flowchart/definition-reader';
 import type { State } from '../../flowchart/names';
 import type { Binding } from '../binding';
+import type { Column } from '../rows/column';
 import type { Store } from '../store';
 
 /** Soft-deleted rows count, as they may be recovered. A subclass's rows do not, as its chart may have more states. */
@@ -10,6 +11,8 @@ async function unknownStates(store: Store, binding: Binding, chart: Chart): Prom
   const { driver } = store.dataSource;
   const { column } = binding.stateField(chart);
   const { target, discriminatorColumn, discriminatorValue } = binding.metadata;
+  const qualified = ({ databaseName }: Column): string =>
+    `${driver.escape('subject')}.${driver.escape(databaseName)}`;
   const records = await store.transactions.read((runner) => {
     const state = `subject.${chart.stateColumn}`;
     const query = runner.manager
@@ -18,13 +21,13 @@ async function unknownStates(store: Store, binding: Binding, chart: Chart): Prom
       .select(state, 'state')
       .addSelect('COUNT(*)', 'count')
       .groupBy(state)
+      .addGroupBy(store.dialect.exactly(qualified(column)))
       .orderBy(state);
     if (discriminatorColumn) {
-      const kind = `${driver.escape('subject')}.${driver.escape(discriminatorColumn.databaseName)}`;
-      query.where(`${kind} = :discriminatorValue`, { discriminatorValue });
+      query.where(`${qualified(discriminatorColumn)} = :discriminatorValue`, { discriminatorValue });
     }
     return query.getRawMany<{ state: unknown; count: unknown }>();
-  }, undefined);
+  });
   return records.flatMap((record) => {
     const state = driver.prepareHydratedValue(record.state, column) as State;
     if (chart.stateByValue.has(state)) return [];
