@@ -73,8 +73,7 @@ export class Hydration {
       const metadata = this.store.dataSource.entityMetadatasMap.get(entity.constructor);
       const seen = peekMemory(entity)?.seen as unknown[] | undefined;
       for (const field of metadata ? this.store.catalog.shapeOf(metadata).relations : []) {
-        // An initialiser's null or empty list stood in for it until now.
-        if (seen && [seen[field.slot] ?? []].flat().length === 0) seen[field.slot] = field.print(entity);
+        if (seen) seen[field.slot] ??= field.print(entity);
         for (const related of [field.read(entity)].flat())
           if (typeof related === 'object' && related) visited.add(related);
       }

@@ -113,7 +113,10 @@ export class RowShape {
     this.staleVersionSlot = columns.length + this.relations.length;
     this.keyFields = [
       ...this.columns.filter(({ column }) => column.isPrimary),
-      ...this.relations.filter(({ relation }) => relation.joinColumns.some(({ isPrimary }) => isPrimary)),
+      // The join columns of a list are the key of the table in between.
+      ...this.relations.filter(
+        ({ relation, many }) => !many && relation.joinColumns.some(({ isPrimary }) => isPrimary),
+      ),
     ];
   }
 

@@ -1,0 +1,178 @@
+import type { EntityManager } from 'typeorm';
+import type { SpecDatabase } from '../../../support/database';
+import type { User } from '../../../support/orders';
+import { type Command, COPIES, type Fault, type Step } from './commands';
+import { Hooked, probe, Versioned } from './entities';
+import { clone, Model } from './model';
+
+const fieldsOf = ({ processStatus, amount, visits, notes }: any) => ({
+  processStatus,
+  amount,
+  visits,
+  notes,
+});
+
+/** Only a move that does not read its row first has the state in its condition. */
+const SHORT_WAY = /UPDATE .* WHERE .* AND .processStatus. = /;
+
+/** Plays commands on one row and on the model, and compares the two at every step. */
+export class Trial {
+  private readonly model: Model;
+  private readonly copies: any[] = [];
+  /** How the model's copies go back when the open transactions do, oldest first. */
+  private readonly undos: (() => void)[] = [];
+  private id = 0;
+
+  constructor(
+    private readonly db: SpecDatabase,
+    private readonly type: any,
+    private readonly users: User[],
+    /** How often each thing happened. */
+    private readonly tally: Record<string, number>,
+  ) {
+    this.model = new Model({ hook: type === Hooked, version: type === Versioned });
+  }
+
+  async run(commands: Command[]) {
+    probe.committed = [];
+    this.id = (await this.type.create({ notes: [] }).save()).id;
+    for (let position = 0; position < COPIES; position++) {
+      this.copies.push(await this.type.findOneBy({ id: this.id }));
+      this.model.load(position);
+    }
+    for (const command of commands) {
+      await this.play(command, this.db.dataSource.manager);
+      this.undos.length = 0;
+      await this.checkRow();
+    }
+    const history = await this.db.flow.history(this.copies[0]);
+    expect(history.map(({ from, action, to }) => `${from} ${action} ${to}`)).toEqual(this.model.row.history);
+    expect([...history.map(({ from }) => from), this.model.row.fields.processStatus]).toEqual([
+      null,
+      ...history.map(({ to }) => to),
+    ]);
+  }
+
+  private async play(command: Command, manager: EntityManager) {
+    await (command.kind === 'transaction' ? this.transact(command, manager) : this.step(command));
+    const held = this.model.copies.map((copy) => [
+      copy.held,
+      this.users[copy.assignments.at(-1) ?? copy.seenOwner ?? -1]?.id,
+    ]);
+    expect(
+      this.copies.map((copy) => [fieldsOf(copy), copy.currentWorkOwners?.review?.assignedTo.id]),
+    ).toEqual(held);
+  }
+
+  private async transact({ body, commits }: Extract<Command, { kind: 'transaction' }>, outer: EntityManager) {
+    const [row, start, committed] = [clone(this.model.row), this.undos.length, probe.committed.length];
+    const rollback = new Error('rollback');
+    try {
+      await outer.transaction(async (manager) => {
+        for (const command of body) await this.play(command, manager);
+        expect(probe.committed).toHaveLength(committed);
+        if (!commits) throw rollback;
+      });
+    } catch (error) {
+      if (error !== rollback) throw error;
+      this.count('rollback');
+      this.model.row = row;
+      for (const undo of this.undos.splice(start).reverse()) undo();
+    }
+  }
+
+  private async step(step: Step) {
+    const { model } = this;
+    const [row, copy] = [clone(model.row), clone(model.copies[step.copy])];
+    const undo = () => void (model.copies[step.copy] = copy);
+    const { outcome, injected } = await this.withFault(step.fault, () => this.perform(step));
+    let expected = 'done';
+    try {
+      this.predict(step);
+    } catch (error) {
+      expected = (error as Error).message;
+    }
+    // A planned failure may strike while the call is failing for another reason.
+    if (injected) expect(['planned', ...(expected === 'done' ? [] : [expected])]).toContain(outcome);
+    else expect(outcome).toBe(expected);
+    this.count(outcome);
+    if (outcome !== 'done') {
+      model.row = row;
+      // A failed move in memory puts back the state, but not what its hook changed.
+      if (step.kind === 'act' && injected) copy.held.visits += 1;
+      undo();
+    } else if (/save|reload/i.test(step.kind)) {
+      this.undos.push(undo);
+    }
+  }
+
+  private async withFault(fault: Fault, work: () => unknown) {
+    const { subscribers } = this.db.dataSource;
+    let [statements, injected] = [0, false];
+    subscribers.push({
+      beforeQuery: ({ query }) => {
+        if (SHORT_WAY.test(query)) this.count('short way');
+        if (query.startsWith('ROLLBACK') || statements++ !== fault) return;
+        injected = true;
+        throw new Error('planned');
+      },
+    });
+    probe.hookFails = fault === 'hook';
+    try {
+      await work();
+      return { outcome: 'done', injected };
+    } catch (error: any) {
+      const isPlanned = error.message === 'planned';
+      return {
+        outcome: isPlanned ? 'planned' : error.name,
+        injected: injected || (isPlanned && probe.hookFails),
+      };
+    } finally {
+      subscribers.pop();
+    }
+  }
+
+  private perform(step: Step) {
+    const copy = this.copies[step.copy];
+    const saving = step.kind.endsWith('AndSave') ? 'AndSave' : '';
+    if ('action' in step) return copy[step.action + saving]();
+    if ('user' in step) return copy[`review${saving}`](this.users[step.user], this.users[0]);
+    if ('state' in step) return (copy.processStatus = step.state);
+    if ('value' in step)
+      return step.kind === 'edit' ? (copy.amount = step.value) : copy.notes.push(step.value);
+    return copy[step.kind]();
+  }
+
+  private predict(step: Step) {
+    const { model } = this;
+    const copy = model.copies[step.copy];
+    if ('action' in step) model.act(copy, step.action);
+    if ('user' in step) copy.assignments.push(step.user);
+    if ('state' in step) copy.held.processStatus = step.state;
+    if (step.kind === 'edit') copy.held.amount = step.value;
+    if (step.kind === 'note') copy.held.notes.push(step.value);
+    if (step.kind === 'reload') model.load(step.copy);
+    if (/save/i.test(step.kind)) model.save(copy);
+  }
+
+  private async checkRow() {
+    const { fields, version, owners, history } = this.model.row;
+    const stored = await this.type.findOneBy({ id: this.id });
+    const trace = stored.workprocessor?.delegateActions.review.workOwnersTrace ?? [];
+    expect([
+      fieldsOf(stored),
+      stored.version ?? version,
+      trace.map(({ assignedTo }: any) => assignedTo.id),
+      probe.committed,
+    ]).toEqual([
+      fields,
+      version,
+      owners.map((user) => this.users[user].id),
+      history.filter((entry) => !entry.includes('null')),
+    ]);
+  }
+
+  private count(what: string) {
+    this.tally[what] = (this.tally[what] ?? 0) + 1;
+  }
+}
