@@ -68,18 +68,19 @@ class Allocation {
         (other) => other.delegate === name && other.status !== 'cancelled' && lastOwner(other),
       );
       const owner = earlier && (lendersOf(earlier)[0] ?? lastOwner(earlier));
-      const person = owner && (await this.isOnRecord(owner)) && (await this.present(owner));
+      const current = owner && (await this.reread(owner));
+      const person = current && (await this.present(current));
       if (person && !this.ledger.barOn(this.task, person)) return person;
     }
     return null;
   }
 
-  /** A trace keeps people who have since been deleted. */
-  private async isOnRecord(person: object): Promise<boolean> {
+  /** The one in the trace may since have gone away, or been deleted. */
+  private async reread(person: object): Promise<object | null> {
     const owner = workownerOf(this.ledger.rules.owners, person);
-    if (!owner) return false;
+    if (!owner) return null;
     const metadata = this.workplace.store.dataSource.getMetadata(owner.model());
-    return await this.subject.transaction.manager.existsBy(
+    return await this.subject.transaction.manager.findOneBy(
       metadata.target,
       metadata.getEntityIdMap(person) ?? {},
     );

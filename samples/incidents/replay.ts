@@ -26,6 +26,13 @@ async function moveTo(incident: Incident, state: IncidentState, by?: Person): Pr
   }
 }
 
+/** Closing ends the task, and the log goes on naming its last owner. */
+function lastOwnerOf(incident: Incident): Person | null | undefined {
+  const owners =
+    incident.currentWorkOwners.handle ?? incident.workprocessor.delegateActions.handle.workOwnersTrace.at(-1);
+  return owners?.assignedTo;
+}
+
 class Replay {
   private readonly people = new Map<string, Person>();
   private latest: Incident | null = null;
@@ -57,9 +64,13 @@ class Replay {
       const reason = await moveTo(incident, state, by);
       if (reason !== undefined) await manager.insert(Rejection, { line, outcome: 'refused', reason });
     }
-    if (row.assignedTo !== null && row.assignedTo !== incident.currentWorkOwners.handle?.assignedTo.name) {
-      await incident.handleAndSave(await this.person(row.assignedTo, manager), by ?? null);
+    if (row.assignedTo === null || row.assignedTo === lastOwnerOf(incident)?.name) return;
+    const owner = await this.person(row.assignedTo, manager);
+    if (group !== null && !owner.groups.includes(group)) {
+      owner.groups.push(group);
+      await manager.save(owner);
     }
+    await incident.handleAndSave(owner, by ?? null);
   }
 
   private async person(name: string, manager: EntityManager): Promise<Person> {

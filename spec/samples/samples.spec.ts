@@ -41,8 +41,22 @@ test('the sample with both prints its steps and the two trees in full', () => {
   expect(output).not.toMatch(/\[(Object|Array|Getter)\]/);
 });
 
+test('the helpdesk shows an inbox, an escalation and an automatic close', () => {
+  const lines = outputOf('helpdesk/main.ts').split('\n');
+  const wanted = [
+    '    Checkout is down: offered, priority 30, due Mon 5 13:00, onTrack',
+    'Mon 5 10:00  Mail to Ann: "Checkout is down" is past its goal',
+    "Mon 5 14:00  Lea's inbox",
+    '    Checkout is down: assigned, priority 50, due Mon 5 13:00, pastDeadline',
+    'Mon 12 14:00  "Checkout is down" is now closed',
+  ];
+  expect(lines.filter((line) => wanted.includes(line))).toEqual(wanted);
+});
+
 test('the replay of the small log', () => {
-  expect(outputOf('incidents/main.ts').split('\n').slice(0, 2)).toEqual([
+  const output = outputOf('incidents/main.ts');
+  expect(output).toMatch(/^Critical +1 +1 +0 +1\.2 h/m);
+  expect(output.split('\n').slice(0, 2)).toEqual([
     '4 incidents, 10 moves, 2 refused, 1 skipped, 5 assignments',
     'At the end: 2 Closed, 1 New, 1 Awaiting Evidence',
   ]);

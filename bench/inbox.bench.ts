@@ -1,0 +1,148 @@
+import { deepEqual, equal } from 'node:assert/strict';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import {
+  connectFlowchart,
+  type Flow,
+  flowchartEntities,
+  withFlow,
+  Workchart,
+  type WorkPage,
+} from 'typeorm-flowchart';
+import { storeOf } from '../lib/runtime/store-of';
+import { type WorkRow, workSchema } from '../lib/storage/tables/work-tables';
+import { sharedQueue, sortKeyOf } from '../lib/storage/work/inbox-keys';
+import type { Driver } from '../spec/support/servers';
+import type { Case, Runner } from './harness/case';
+import { fill, openDatabase } from './harness/database';
+import { DATABASES } from './harness/drivers';
+
+const GROUPS = ['north', 'east', 'south', 'west'];
+const MINE = GROUPS.slice(0, 2);
+const FINISHED_PER_OPEN = 10;
+const PAGE = 20;
+const CALLS = 100;
+
+@Entity('people')
+class Person {
+  @PrimaryColumn() id!: number;
+}
+
+@Entity('tickets')
+@Workchart({ workowners: { person: { groups: () => MINE } } })
+class Ticket extends withFlow({ delegates: ['handle'], owners: { person: () => Person } }) {
+  @PrimaryColumn() id!: number;
+  @Column() title!: string;
+}
+
+function openRow(position: number): Partial<WorkRow> {
+  const id = `00000000-0000-7000-8000-${String(position).padStart(12, '0')}`;
+  const group = GROUPS[position % GROUPS.length] as string;
+  const priority = (position % 3) * 10;
+  const deadlineAt = Date.UTC(2026, 0, 1) + ((position * 7919) % 100_003) * 60_000;
+  return {
+    ...{
+      id,
+      subjectType: 'tickets',
+      subjectId: String(position),
+      position: 1,
+      delegate: 'handle',
+      revision: 1,
+    },
+    ...{ status: 'offered', group, priority, openedAt: 0, deadlineAt, pausedFor: 0 },
+    queue: sharedQueue('tickets', group),
+    sortKey: sortKeyOf({ id, priority, deadlineAt: new Date(deadlineAt) }),
+  };
+}
+
+interface Site {
+  readonly flow: Flow;
+  readonly person: Person;
+  /** The person's inbox, in its order. */
+  readonly inbox: readonly Partial<WorkRow>[];
+  readonly close: () => Promise<void>;
+}
+
+/** The rows go in past the chart, as a million saves would take most of an hour. */
+async function siteWith(driver: Driver, open: number): Promise<Site> {
+  const { dataSource, close } = await openDatabase(driver, [Ticket, Person, ...flowchartEntities]);
+  await fill(dataSource, Ticket, open, (id) => ({ id, title: `Ticket ${id}` }));
+  const person = await dataSource.manager.save(Object.assign(new Person(), { id: 1 }));
+  const flow = await connectFlowchart(dataSource);
+  const store = storeOf(flow);
+  const table = store.table(workSchema);
+  const rows = Array.from({ length: open }, (_, position) => openRow(position));
+  await store.transactions.run(async ({ runner }) => {
+    await table.insert(runner, rows);
+    for (let copy = 0; copy < FINISHED_PER_OPEN; copy++) {
+      const id = `REPLACE({id}, '-8000-', '-900${copy}-')`;
+      const same =
+        '{subjectType}, {position}, {delegate}, {revision}, {group}, {priority}, {openedAt}, {deadlineAt}, {pausedFor}';
+      await table.run(
+        runner,
+        `INSERT INTO {table} ({id}, {subjectId}, {status}, {finishedAt}, {handledIn}, ${same})
+         SELECT ${id}, ${id}, 'completed', ${copy}, 1, ${same} FROM {table} WHERE {id} < '00000000-0000-7000-9000'`,
+      );
+    }
+  });
+  equal(await dataSource.manager.count(workSchema), open * (FINISHED_PER_OPEN + 1));
+  // Both servers gather statistics by themselves, a little later. SQLite goes without.
+  if (driver === 'postgres') await dataSource.query('ANALYZE');
+  if (driver === 'mariadb') await dataSource.query(`ANALYZE TABLE ${table.name}, tickets`);
+  const inbox = rows
+    .filter(({ group }) => MINE.includes(group as string))
+    .sort((left, right) => ((left.sortKey as string) < (right.sortKey as string) ? -1 : 1));
+  return { flow, person, inbox, close };
+}
+
+const idsOf = (items: readonly { id?: string | undefined }[]): unknown[] => items.map(({ id }) => id);
+
+function paging({ flow, person, inbox, close }: Site, start: number): Runner {
+  const after = inbox[start - 1]?.sortKey;
+  let page: WorkPage | undefined;
+  return {
+    async run() {
+      for (let call = 0; call < CALLS; call++)
+        page = await flow.work.list({ for: person, limit: PAGE, after });
+      return CALLS;
+    },
+    check: () => deepEqual(idsOf(page?.items ?? []), idsOf(inbox.slice(start, start + PAGE))),
+    close,
+  };
+}
+
+/** A round's items go back and then to the next round, so that no warm-up can empty the queue. */
+function claiming({ flow, person, inbox, close }: Site): Runner {
+  const claimed: string[] = [];
+  return {
+    async prepare() {
+      for (const id of claimed.splice(0)) await flow.work.release(id, person);
+    },
+    async run() {
+      for (let call = 0; call < CALLS; call++)
+        claimed.push((await flow.work.claimNext(person))?.id ?? 'none');
+      return CALLS;
+    },
+    check: () => deepEqual(claimed, idsOf(inbox.slice(0, CALLS))),
+    close,
+  };
+}
+
+const CALLERS: Record<string, (site: Site) => Runner> = {
+  'First page of an inbox': (site) => paging(site, 0),
+  'Last page of an inbox': (site) => paging(site, site.inbox.length - PAGE),
+  claimNext: claiming,
+};
+
+const [FULL, TENTH] = ['1,000,000 finished, 100,000 open', 'a tenth'];
+
+export const cases: Case[] = DATABASES.flatMap(([driver, database]) =>
+  Object.entries(CALLERS).map(([name, caller]) => ({
+    name: `${name}, ${database}`,
+    unit: 'calls',
+    contenders: {
+      [FULL]: async () => caller(await siteWith(driver, 100_000)),
+      [TENTH]: async () => caller(await siteWith(driver, 10_000)),
+    },
+    ratios: [{ of: FULL, to: TENTH, measure: 'time', must: 2 }],
+  })),
+);
