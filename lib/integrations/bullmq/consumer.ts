@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { type ConnectionOptions, Queue, Worker } from 'bullmq';
 import { InvalidArgument } from '../../errors';
 import type { JobSource } from '../../jobs/job-queue';
@@ -15,6 +15,14 @@ interface Address {
 
 async function briefly(work: Promise<unknown>): Promise<void> {
   await Promise.race([work.catch(() => undefined), sleep(GRACE_MILLISECONDS, undefined, { ref: false })]);
+}
+
+/** Lets a fetch that is under way come back, and then its job end, as one left active is not sent again for a while. */
+async function settle(worker: Worker<Ticket>): Promise<void> {
+  for (let trip = 0; trip < 2; trip++) {
+    await nextTurn();
+    await worker.getBackend().getCounts(['active']);
+  }
 }
 
 function openWorker(
@@ -80,9 +88,8 @@ export function startConsumer(source: JobSource, name: string, address: Address)
     async stop() {
       stopping = true;
       stopListening();
-      const settled = worker.pause();
-      await Promise.all([sweeper.stop(), ...running]);
-      await briefly(settled);
+      await Promise.all([worker.pause(true), sweeper.stop(), ...running]);
+      await briefly(settle(worker));
       // Forced, as a polite close waits for ever while Redis is down.
       await briefly(Promise.all([worker.close(true), queue.getBackend().close(true)]));
     },

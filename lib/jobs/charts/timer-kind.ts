@@ -81,7 +81,7 @@ async function fire(
   const firing = new Firing(entity, memory, action, manager);
   if (state.after.length === 1) spentTimers.set(entity, chart);
   try {
-    const moved = await saveTransition(store, firing, { input, manager });
+    const moved = await saveTransition(store, firing, { input, manager }, transaction);
     return moved ? undefined : { skipped: firing.refusals ?? [] };
   } finally {
     firing.end();

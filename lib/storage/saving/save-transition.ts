@@ -4,6 +4,7 @@ import type { Call } from '../../flowchart/transition';
 import type { Firing } from '../../mixin/firing';
 import type { Fields } from '../../mixin/memory';
 import type { Store } from '../store';
+import type { Transaction } from '../transactions/transaction';
 import { planQuickMove, quickMove } from './quick-move/quick-move';
 import { fireAndSave } from './saving-form';
 
@@ -19,15 +20,21 @@ export interface TransitionTrace {
 
 const channel = tracingChannel<unknown, TransitionTrace>('typeorm-flowchart:transition');
 
-function move(store: Store, firing: Firing, call: Call): Promise<boolean> {
-  const plan = planQuickMove(store, firing, call);
-  if (!plan) return fireAndSave(store, firing, call);
+function move(store: Store, firing: Firing, call: Call, locked?: Transaction): Promise<boolean> {
+  const plan = locked ? undefined : planQuickMove(store, firing, call);
+  if (!plan) return fireAndSave(store, firing, call, locked);
   return quickMove(store, plan).then((moved) => moved || fireAndSave(store, firing, call));
 }
 
-/** The saving form of an action. */
-export function saveTransition(store: Store, firing: Firing, call: Call): Promise<boolean> {
-  if (!channel.start.hasSubscribers && !channel.asyncEnd.hasSubscribers) return move(store, firing, call);
+/** The saving form of an action. `locked` is as for `fireAndSave`. */
+export function saveTransition(
+  store: Store,
+  firing: Firing,
+  call: Call,
+  locked?: Transaction,
+): Promise<boolean> {
+  if (!channel.start.hasSubscribers && !channel.asyncEnd.hasSubscribers)
+    return move(store, firing, call, locked);
   const { entity, action } = firing;
   const { className, name, stateColumn, stateByValue } = action.chart;
   const value = (entity as Fields)[stateColumn];
@@ -39,5 +46,5 @@ export function saveTransition(store: Store, firing: Firing, call: Call): Promis
     from: stateByValue.get(value)?.name ?? value,
     stateColumn,
   };
-  return traced(channel, () => move(store, firing, call), trace);
+  return traced(channel, () => move(store, firing, call, locked), trace);
 }
