@@ -1,5 +1,5 @@
 import { parse as parseCookies } from 'hono/utils/cookie';
-import { IANAZone } from 'luxon';
+
 import type { HttpProblem } from '../integrations/http-problem';
 import type { Flow } from '../runtime/flow';
 import type { Arrival } from './http/arrival';
@@ -18,8 +18,14 @@ export interface Setback {
 
 const CLOSED: ConsoleSubject = { byDefault: false };
 
-export const knownZone = (zone: string | null | undefined): string | undefined =>
-  zone && IANAZone.isValidZone(zone) ? zone : undefined;
+/** In its one right spelling, since luxon keeps a formatter for each that it meets. */
+export function knownZone(timeZone: string | null | undefined): string | undefined {
+  try {
+    return timeZone ? new Intl.DateTimeFormat('en', { timeZone }).resolvedOptions().timeZone : undefined;
+  } catch {
+    return undefined;
+  }
+}
 
 /** One request, and who sent it. */
 export class Visit {

@@ -1,4 +1,4 @@
-import { StaleState, TransitionRefused } from '../../errors';
+import { InvalidTransition, StaleState, TransitionRefused } from '../../errors';
 import { reasonsAgainst } from '../../mixin/ask';
 import { fireAndSave } from '../../mixin/fire';
 import { currentState } from '../../mixin/members';
@@ -68,7 +68,9 @@ export const recordRoutes: readonly Route[] = [
     structured: { name: 'input', schema: (_, { binding, action }) => binding.model.action(action).input },
     answer: ref('Record'),
     async run(visit, { record, binding: { model }, action }, { input, note, from }) {
-      const state = currentState(record, model.action(action).chart);
+      const { chart } = model.action(action);
+const state = currentState(record, chart);
+if (!chart.stateByValue.has(state)) throw new InvalidTransition(model.name, action, state, []);
       if (from !== undefined && from !== String(state)) throw new StaleState(model.name, from, state);
       const call = { by: visit.user, input, note };
       // The class may be connected to other data sources too.

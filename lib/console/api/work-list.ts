@@ -28,7 +28,7 @@ export async function listWork(
     ...filter,
     limit,
     entity,
-    for: scope === 'inbox' ? person : undefined,
+    ...(scope === 'inbox' && { for: person }),
   });
   const subjectOf = (item: WorkItem): ReturnType<typeof aboutWork> =>
     aboutWork(item, item.finishedAt === null && (scope === 'inbox' || visit.isUser(item.owner)));

@@ -27,6 +27,7 @@ a.tile:hover { background: var(--page); }
 
 .diagram { padding: 16px; overflow-x: auto; outline-offset: -3px; }
 .diagram svg { display: block; max-width: max(100%, 720px); height: auto; margin-inline: auto; }
+.halves .diagram svg { max-width: max(100%, 480px); }
 .fc-canvas { fill: none; stroke: none; }
 .fc-shape { fill: var(--surface); stroke: var(--edge); }
 .fc-group > .fc-shape { fill: none; }
@@ -45,7 +46,5 @@ a.tile:hover { background: var(--page); }
 .fc-empty rect { fill: var(--sunken); }
 .fc-empty text { fill: var(--muted); }
 .flowchart a:is(:hover, :focus-visible) .fc-shape { stroke: var(--accent); stroke-width: 2; }
-@media (max-width: 960px) {
-  .columns > :last-child { order: -1; }
-}
+
 `;

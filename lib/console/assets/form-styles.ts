@@ -15,11 +15,12 @@ input, select, textarea { padding: 6px 9px; border: 1px solid var(--edge); borde
 textarea { display: block; resize: vertical; }
 [aria-invalid] { border-color: var(--bad); outline-color: var(--bad); }
 .filled { display: grid; grid-template-columns: minmax(0, 1fr); justify-items: start; gap: 12px; padding: 14px 16px; }
-.field { width: 100%; margin: 0; padding: 0; border: 0; }
+.field { width: 100%; max-width: 640px; margin: 0; padding: 0; border: 0; }
 .field > :is(label, legend) { display: block; margin-bottom: 4px; padding: 0; font-size: 13px; font-weight: 500; }
 .field > :is(input, select, textarea) { width: 100%; }
 .field > .check { display: flex; align-items: center; gap: 8px; min-height: 24px; font-weight: 400; }
 .check input { width: 16px; height: 16px; margin: 0; accent-color: var(--accent); }
+.field:has(> .mono) { max-width: none; }
 .hint { color: var(--muted); }
 .hint, .field .error { margin-top: 3px; font-size: 12.5px; }
 :not(header) + :is(.fold, .barred) { border-top: 1px solid var(--border); }

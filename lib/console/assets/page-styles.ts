@@ -46,8 +46,7 @@ footer { padding-block: 20px; color: var(--muted); font-size: 12px; }
 .toolbar { margin-bottom: 12px; }
 .stack { display: flex; flex-direction: column; gap: 16px; min-width: 0; }
 .columns, .halves { display: grid; gap: 16px; align-items: start; }
-.columns { grid-template-columns: minmax(0, 1fr) 360px; }
-.halves { grid-template-columns: repeat(2, minmax(0, 1fr)); }
+.halves { grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); }
 
 .tabs { display: flex; flex-wrap: wrap; gap: 2px; }
 .tabs a { padding: 5px 11px; border: 1px solid transparent; border-radius: 7px; color: var(--muted); font-weight: 500; text-decoration: none; }
@@ -103,8 +102,10 @@ td.cell-main > a { font-weight: 550; text-decoration: none; }
 .timeline .facts { gap: 2px 12px; padding: 4px 0 0; font-size: 13px; }
 .timeline :is(blockquote, .code) { margin-top: 6px; padding: 7px 11px; border-radius: 7px; background: var(--sunken); white-space: pre-wrap; }
 
-@media (max-width: 960px) {
-  .columns, .halves { grid-template-columns: minmax(0, 1fr); }
+@media (min-width: 961px) {
+  .columns { grid-template: 'main side' / minmax(0, 1fr) 360px; }
+  .main { grid-area: main; }
+  .side { grid-area: side; }
 }
 @media (max-width: 720px) {
   .top, main, footer { padding-inline: 12px; }

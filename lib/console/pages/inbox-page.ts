@@ -15,27 +15,25 @@ import type { Visit } from '../visit';
 
 type Scope = 'inbox' | 'all';
 
-const VIEWS = {
-  inbox: {
-    Open: {},
-    Mine: { status: 'assigned' },
-    Offered: { status: 'offered' },
-    Overdue: { sla: 'pastDeadline' },
-  },
-  all: {
-    Open: {},
-    Assigned: { status: 'assigned' },
-    Offered: { status: 'offered' },
-    Overdue: { sla: 'pastDeadline' },
-  },
-} as const;
+const viewsOf = (scope: Scope): Record<string, WorkFilter> => ({
+  Open: {},
+  [scope === 'all' ? 'Assigned' : 'Mine']: { status: 'assigned' },
+  Offered: { status: 'offered' },
+  Overdue: { sla: 'pastDeadline' },
+});
 
 function subjectCell(visit: Visit, { id, subject, delegate }: WorkRow): Content {
   const isRecord = 'class' in subject;
-  return html`${link(visit, subject.title, isRecord ? recordPath(subject) : path`/work/${id}`)}
-    <span class="sub"
-      >${humanize(delegate)} · ${isRecord ? `${humanize(subject.class)} ${subject.id}` : 'Run'}</span
-    >`;
+  const [lead] = isRecord ? Object.values(subject.fields) : [];
+  const below = [
+    humanize(delegate),
+    isRecord ? `${humanize(subject.class)} ${subject.id}` : 'Run',
+    ...(typeof lead === 'string' && lead.length <= 60 ? [lead] : []),
+  ];
+  return [
+    link(visit, subject.title, isRecord ? recordPath(subject) : path`/work/${id}`),
+    html`<span class="sub">${below.join(' · ')}</span>`,
+  ];
 }
 
 function columnsOf(visit: Visit): Column<WorkRow>[] {
@@ -71,7 +69,7 @@ async function render(visit: Visit, scope: Scope, filter: WorkFilter): Promise<P
   const { items, next } = await listWork(visit, scope, filter);
   const rows = await Promise.all(items.map((item) => workRow(visit, item, scope === 'inbox' || undefined)));
   const narrowed = { class: filter.class, delegate: filter.delegate, group: filter.group };
-  const views = Object.entries<WorkFilter>(VIEWS[scope]).map(([label, view]) => ({
+  const views = Object.entries(viewsOf(scope)).map(([label, view]) => ({
     label,
     href: visit.href(scope === 'all' ? '/work' : '/', { ...narrowed, ...view }),
     current: view.status === filter.status && view.sla === filter.sla,

@@ -33,8 +33,8 @@ function subjectOf(visit: Visit, { subject }: Row): Content {
 }
 
 function jobCell({ kind, name, error, reasons }: Row): Content {
-  return html`<strong>${name}</strong>
-    <span class="muted">${kind}</span> ${error && html`<span class="sub error">${error}</span>`}
+  return html`<strong>${humanize(kind)}:</strong> ${name}
+    ${error && html`<span class="sub error">${error}</span>`}
     ${reasons.map(({ message }) => html`<span class="sub">${message}</span>`)}`;
 }
 

@@ -2,7 +2,7 @@ import type { Run, RunPosition } from '../../operations/durable/run-types';
 import { aboutRun, runGuard, signalSchema } from '../api/run-access';
 import { historyPage } from '../api/run-routes';
 import { jsonSchemaOf } from '../forms/json-schema-of';
-import { card, code, columns, empty, facts, link } from '../parts/blocks';
+import { card, code, columns, empty, facts, halves, link } from '../parts/blocks';
 import { labelled } from '../parts/controls';
 import { diagram } from '../parts/diagram';
 import { button, foldedForm } from '../parts/form';
@@ -26,7 +26,10 @@ function positionOf(visit: Visit, { step, state, signal, until, workId }: RunPos
   const cause = signal
     ? `for the signal "${signal}"`
     : workId && link(visit, 'for a person', path`/work/${workId}`);
-  return [humanize(state), [step, cause && [', ', cause], until && ` (ends ${relative(visit, until)})`]];
+  return [
+    humanize(state),
+    [step === signal ? cause : [step, cause && [', ', cause]], until && ` (ends ${relative(visit, until)})`],
+  ];
 }
 
 function stepOf(
@@ -152,8 +155,12 @@ export const runPage = page({
       body: [
         failures,
         columns(
-          [card('Position', picture), card('History', steps, 'Oldest first'), pager(visit, next)],
-          [card('Run', summary), forms.length > 0 && card('Actions', forms), card('Data', pretty(data))],
+          halves(card('Position', picture), [
+            card('History', steps, 'Oldest first'),
+            pager(visit, next),
+            card('Data', pretty(data)),
+          ]),
+          [card('Run', summary), forms.length > 0 && card('Actions', forms)],
         ),
       ],
     };

@@ -2,7 +2,7 @@ import { DateTime } from 'luxon';
 import { type Load, type Period, readReport, type Report } from '../api/report-route';
 import { malformed } from '../http/problem';
 import { type Bar, barChart, columnChart, legend, type Series } from '../parts/bars';
-import { card, empty, figure, tabs } from '../parts/blocks';
+import { card, empty, figure, halves, tabs } from '../parts/blocks';
 import { type Content, html } from '../parts/html';
 import { chartTitle } from '../parts/record-bits';
 import { table } from '../parts/table';
@@ -87,7 +87,7 @@ function overTime({ zone }: Visit, { periods, completed }: Report): Content {
 function loadCard(title: string, loads: readonly (Load & { readonly label: string })[]): Content {
   if (loads.length === 0) return card(title, empty('No work is open', 'Open tasks are counted here.'));
   const bars = loads.slice(0, MOST_BARS).map(({ label, open, late, pastGoal }): Bar => {
-    const text = figure(open) + (late > 0 ? `, ${figure(late)} overdue` : '');
+    const text = `${figure(open)} open` + (late > 0 ? `, ${figure(late)} overdue` : '');
     return { label, values: [open - late - pastGoal, pastGoal, late], text };
   });
   const rest = loads.length - bars.length;
@@ -101,12 +101,12 @@ function stayCards({ stays }: Report): Content {
   return [...new Set(stays.map(titleOf))].map((title) => {
     const bars = stays
       .filter((stay) => titleOf(stay) === title)
-      .map(({ label, mean, count }) => ({ label, values: [mean], text: `${span(mean)} (${figure(count)})` }));
-    return card(
-      `${title}: time in each state`,
-      barChart(bars, [['Mean', 'info']]),
-      'Mean (stays that ended)',
-    );
+      .map(({ label, mean, count }) => ({
+        label,
+        values: [mean],
+        text: `${span(mean)} over ${figure(count)} ${count === 1 ? 'stay' : 'stays'}`,
+      }));
+    return card(`${title}: time in each state`, barChart(bars, [['Mean', 'info']]), 'Mean');
   });
 }
 
@@ -142,9 +142,7 @@ export const slaPage = page({
         </div>
         <div class="stack">
           ${tiles(report)}${overTime(visit, report)}
-          <div class="halves">
-            ${loadCard('Open work by owner', owners)}${loadCard('Open work by group', groups)}${stayCards(report)}
-          </div>
+          ${halves(loadCard('Open work by owner', owners), [loadCard('Open work by group', groups), stayCards(report)])}
         </div>`,
     };
   },

@@ -44,7 +44,7 @@ async function completion(visit: Visit, work: WorkItem, row: WorkRow): Promise<C
   };
   if (actions.length === 0) return form(visit, plain);
   return [
-    actionForms(visit, actions, ({ name }) => ({ path: target, hidden: { action: name } })),
+    actionForms(visit, actions, ({ name }) => ({ path: target, hidden: { action: name } }), true),
     foldedForm(visit, html`<span class="muted">Complete with no action</span>`, plain),
   ];
 }
@@ -140,6 +140,7 @@ export const taskPage = page({
       body: columns(
         [card('Complete', await completion(visit, work, row)), await background(visit, found, row)],
         [card('Task', task), details && card('Details', details), await handover(visit, work, row)],
+        'main',
       ),
     };
   },

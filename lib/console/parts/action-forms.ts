@@ -8,14 +8,23 @@ export function actionForms(
   visit: Visit,
   actions: readonly ActionView[],
   targetOf: (action: ActionView) => Omit<FormSpec, 'label'>,
+  opensFirst = false,
 ): Content {
   const allowed = actions.filter((action) => action.allowed);
-  const forms = allowed.map((action) => {
+  const forms = allowed.map((action, position) => {
     const { label, input } = action;
-    return foldedForm(visit, label, { ...targetOf(action), label, input, note: true });
+    return foldedForm(
+      visit,
+      label,
+      { ...targetOf(action), label, input, note: true },
+      opensFirst && position === 0,
+    );
   });
   const byReasons = new Map<string, ActionView[]>();
-  for (const action of actions.filter((other) => !other.allowed)) {
+  const rank = ({ reasons }: ActionView): number => Number(reasons[0]?.code === 'INVALID_TRANSITION');
+  for (const action of actions
+    .filter((other) => !other.allowed)
+    .sort((left, right) => rank(left) - rank(right))) {
     const reasons = action.reasons.map(({ message }) => message).join('\n');
     byReasons.set(reasons, [...(byReasons.get(reasons) ?? []), action]);
   }

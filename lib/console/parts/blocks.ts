@@ -23,11 +23,16 @@ export function card(title: string, body: Content, aside?: Content): Html {
   </section>`;
 }
 
-export function columns(main: Content, side: Content): Html {
-  return html`<div class="columns">
-    <div class="stack">${main}</div>
-    <div class="stack">${side}</div>
-  </div>`;
+const stack = (content: Content, place = ''): Html => html`<div class="stack ${place}">${content}</div>`;
+
+/** `first` is the column that a phone and a keyboard come to first. */
+export function columns(main: Content, side: Content, first: 'main' | 'side' = 'side'): Html {
+  const both = [stack(main, 'main'), stack(side, 'side')];
+  return html`<div class="columns">${first === 'main' ? both : both.reverse()}</div>`;
+}
+
+export function halves(left: Content, right: Content): Html {
+  return html`<div class="halves">${stack(left)}${stack(right)}</div>`;
 }
 
 /** Says what is missing, and what to do about it. */

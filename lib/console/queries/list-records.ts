@@ -16,6 +16,19 @@ export interface RecordFilter {
 
 const badCursor = (): Error => malformed('"after" is not a cursor of this list. Pass the "next" of a page.');
 
+/** It names the class too, since any text could pass for a key. */
+const cursorOf = (binding: Binding, key: string): string =>
+  Buffer.from(`${binding.key}:${key}`).toString('base64url');
+
+function readCursor(binding: Binding, cursor: string): object {
+  const key = Buffer.from(cursor, 'base64url')
+    .toString()
+    .slice(binding.key.length + 1);
+  const stub = cursorOf(binding, key) === cursor && binding.shape.key.stub(key);
+  if (stub) return stub;
+  throw badCursor();
+}
+
 function whereOf({ model }: Binding, { chart, state }: RecordFilter): Where | undefined {
   if (state === undefined) return undefined;
   const flowstate = chart?.stateByValue.get(state);
@@ -31,9 +44,7 @@ export async function listRecords(
 ): Promise<{ items: object[]; next: string | null }> {
   const { shape } = binding;
   const { limit, after } = filter;
-  const last = after === undefined ? undefined : Buffer.from(after, 'base64url').toString();
-  const stub = last === undefined ? undefined : shape.key.stub(last);
-  if (last !== undefined && (!stub || Buffer.from(last).toString('base64url') !== after)) throw badCursor();
+  const stub = after === undefined ? undefined : readCursor(binding, after);
   const where = whereOf(binding, filter);
   return await store.transactions.read(async ({ manager }) => {
     const query = nextPage(manager, shape, where, stub && shape.key.parameters(stub), limit + 1);
@@ -44,7 +55,7 @@ export async function listRecords(
     const rows = await selectByKey(manager, shape, keys);
     return {
       items: keys.flatMap((key) => rows.get(key) ?? []),
-      next: found.length > limit ? Buffer.from(keys.at(-1) as string).toString('base64url') : null,
+      next: found.length > limit ? cursorOf(binding, keys.at(-1) as string) : null,
     };
   });
 }

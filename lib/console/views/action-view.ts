@@ -32,7 +32,7 @@ async function reasonsFor(
   const from = chart.stateByValue.get(state);
   if (!from || !rulesFrom.has(from)) {
     return [
-      { code: 'INVALID_TRANSITION', message: `Not possible in the state ${stateLabel(chart, state)}.` },
+      { code: 'INVALID_TRANSITION', message: `Not possible in the state "${stateLabel(chart, state)}".` },
     ];
   }
   // A condition's reasons may tell of the record, so they are only for those who may act.

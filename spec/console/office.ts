@@ -1,0 +1,100 @@
+import { type ConsoleOptions, createConsole } from 'typeorm-flowchart/console';
+import { useDatabase } from '../support/database';
+import {
+  APPROVAL,
+  Claim,
+  Clerk,
+  DEFINITION,
+  describeClaims,
+  HIDDEN,
+  MARKUP,
+  outside,
+  payout,
+} from './claims';
+
+export const ORIGIN = 'http://console.test';
+
+/** A database with three clerks, of whom Cy is in another team, and ways to fill it. */
+export function useOffice(entities: Parameters<typeof useDatabase>[0] = []) {
+  const db = useDatabase([Claim, Clerk, ...entities], {
+    flow: { operations: [payout], jobs: { attempts: 1 } },
+  });
+  const people = {} as Record<'ann' | 'bob' | 'cy', Clerk>;
+  const save = <T extends object>(type: new () => T, fields: Partial<T>) =>
+    db.dataSource.manager.save(Object.assign(new type(), fields));
+
+  beforeAll(async () => {
+    people.ann = await save(Clerk, { name: `Ann ${MARKUP}` });
+    people.bob = await save(Clerk, { name: 'Bob' });
+    people.cy = await save(Clerk, { name: 'Cy', team: 'post' });
+    await db.flow.definitions.save(DEFINITION);
+  });
+  beforeEach(() => void (outside.isDown = true));
+
+  async function claim(owner?: Clerk, fields: Partial<Claim> = {}) {
+    const record = await save(Claim, { title: `Claim ${MARKUP}`, filedBy: people.bob, ...fields });
+    const [item] = (await db.flow.work.list({ entity: record })).items;
+    if (owner) await db.flow.work.claim(item!.id, owner, { note: `Mine ${MARKUP}` });
+    return { id: record.id, workId: item!.id, path: `/records/Claim/${record.id}` };
+  }
+
+  async function failedJob() {
+    const { id, workId } = await claim(people.ann);
+    const input = { ...APPROVAL, clerk: people.ann };
+    await db.flow.work.complete(workId, people.ann, { action: 'approve', input, note: `Fine ${MARKUP}` });
+    await db.flow.jobs.runDue();
+    const { items } = await db.flow.jobs.list({ status: 'failed', entity: await load(id) });
+    return { id: items[0]!.id, claimId: id };
+  }
+
+  async function run(status: 'waiting' | 'paused' | 'failed' = 'waiting') {
+    const input = { payee: MARKUP, claim: await load((await claim()).id), apiToken: HIDDEN };
+    const { id } = await db.flow.runs.launch(payout, input);
+    if (status === 'failed') await db.flow.runs.signal(id, 'cleared', { reference: MARKUP });
+    await db.flow.jobs.runDue();
+    if (status === 'paused') await db.flow.runs.pause(id);
+    return id;
+  }
+
+  const load = (id: number) => db.dataSource.manager.findOneByOrFail(Claim, { id });
+
+  /** Signs in whoever the cookie `user` names. */
+  function ui(options: Partial<ConsoleOptions<any>> = {}) {
+    return createConsole(db.flow, {
+      basePath: '/flow',
+      authenticate: ({ headers }) => people[/user=(\w+)/.exec(headers.get('cookie') ?? '')?.[1] as 'ann'],
+      describe: describeClaims,
+      ...options,
+    });
+  }
+
+  function client(user: string, options: Partial<ConsoleOptions<any>> = {}) {
+    const { fetch } = ui(options);
+    async function send(path: string, { headers, ...init }: RequestInit = {}) {
+      const all = { cookie: `user=${user}`, ...(headers as object) };
+      const response = await fetch(new Request(`${ORIGIN}/flow${path}`, { ...init, headers: all }));
+      const text = await response.text();
+      const isJson = response.headers.get('content-type')?.includes('json');
+      return {
+        status: response.status,
+        headers: response.headers,
+        text,
+        body: isJson && text && JSON.parse(text),
+      };
+    }
+    return {
+      send,
+      post: (path: string, body: unknown = {}, headers = {}) =>
+        send(path, {
+          method: 'POST',
+          body: typeof body === 'string' ? body : JSON.stringify(body),
+          headers: { 'content-type': 'application/json', ...headers },
+        }),
+      submit: (path: string, form: Record<string, string> = {}, headers: object = { origin: ORIGIN }) =>
+        send(path, { method: 'POST', body: new URLSearchParams(form), headers: { ...headers } }),
+    };
+  }
+
+  const admin = (options = {}) => client('ann', { authorize: () => true, ...options });
+  return { db, people, save, claim, failedJob, run, load, ui, client, admin };
+}
