@@ -21,9 +21,10 @@ export async function counts(
   const now = store.now().getTime();
   const [late, behind] = [hasSla('pastDeadline', now), hasSla('pastGoal', now)];
   const columns = KEY_COLUMNS[by];
+  // With `status` first, no database walks the index of groups, which holds all finished work too.
   const sql = `SELECT ${columns.map((name) => `{${name}} AS ${store.dataSource.driver.escape(name)}`).join(', ')},
     COUNT(*) AS items, COUNT(CASE WHEN ${late.sql} THEN 1 END) AS late, COUNT(CASE WHEN ${behind.sql} THEN 1 END) AS behind
-    FROM {table} WHERE ${open.sql} GROUP BY ${columns.map((name) => `{${name}}`).join(', ')}`;
+    FROM {table} WHERE ${open.sql} GROUP BY {status}, ${columns.map((name) => `{${name}}`).join(', ')}`;
 
   return await store.transactions.read(async (runner) => {
     const parameters = [late, behind, open].flatMap((condition) => condition.parameters);

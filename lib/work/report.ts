@@ -28,23 +28,26 @@ async function* finishedRows(
   const columns = ['id', ...TIMES, ...(by ? KEY_COLUMNS[by] : [])]
     .map((name) => `{${name}} AS ${store.dataSource.driver.escape(name)}`)
     .join(', ');
-  for (let last = { finishedAt: from, id: '' }; ;) {
-    const { finishedAt, id } = last;
-    const behind = where('{finishedAt} >= ? AND ({finishedAt} > ? OR {id} > ?)', finishedAt, finishedAt, id);
-    const { sql, parameters } = allOf([behind, ...conditions]);
+  const read = async (place: Condition, order: string): Promise<Finished[]> => {
+    const { sql, parameters } = allOf([place, ...conditions]);
     const { records } = await store
       .table(workSchema)
-      .run(
-        runner,
-        `SELECT ${columns} FROM {table} WHERE ${sql} ORDER BY {finishedAt}, {id} LIMIT ${PAGE}`,
-        parameters,
-      );
+      .run(runner, `SELECT ${columns} FROM {table} WHERE ${sql} ORDER BY ${order} LIMIT ${PAGE}`, parameters);
     for (const record of records)
       for (const name of TIMES) if (record[name] !== null) record[name] = Number(record[name]);
-    const rows = records as unknown as Finished[];
+    return records as unknown as Finished[];
+  };
+  for (let start = from; ;) {
+    let rows = await read(where('{finishedAt} >= ?', start), '{finishedAt}, {id}');
     yield rows;
     if (rows.length < PAGE) return;
-    last = rows.at(-1) as Finished;
+    // A bulk move finishes any number at one instant. They are read by id, or each page would pass those before.
+    const { finishedAt } = rows.at(-1) as Finished;
+    while (rows.length === PAGE) {
+      rows = await read(where('{finishedAt} = ? AND {id} > ?', finishedAt, rows.at(-1)?.id), '{id}');
+      yield rows;
+    }
+    start = finishedAt + 1;
   }
 }
 

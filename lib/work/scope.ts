@@ -31,9 +31,12 @@ export function slaCondition(sla: unknown, now: number): Condition {
   return anyOf(listOf(sla).map((status) => hasSla(readChoice('sla', status, choices), now)));
 }
 
-/** The COALESCE keeps a database from taking the index of subjects, which holds all finished work too. */
+/**
+ * Roundabout, so that a database neither takes the index of subjects, which holds all finished work too, nor
+ * expects so few rows that it would sort them all.
+ */
 export const ofTypes = (subjectTypes: readonly string[]): Condition =>
-  where("COALESCE({subjectType}, '') IN (...)", subjectTypes);
+  where('CASE WHEN {subjectType} IN (...) THEN 1 ELSE 0 END <> 0', subjectTypes);
 
 /** Under single-table inheritance, only the entity's own table knows which rows are of a child class. */
 function ofChildClass({ store }: Workplace, { metadata, shape, table }: Binding): Condition[] {

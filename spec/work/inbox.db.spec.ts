@@ -10,11 +10,15 @@ import {
   WorkNotOpen,
   WorkTaken,
 } from 'typeorm-flowchart';
+import { operation } from 'typeorm-flowchart/operations';
 import { START, useDatabase } from '../support/database';
 import { Complaint, entities, Expense, Letter, Parcel, Robot } from './entities';
 import { type Clerk, clearTables, hire, idOf, itemsOf, nameOf, times, titlesOf } from './support';
 
-const db = useDatabase(entities);
+const signOff = operation('signOff').assign('sign', { group: 'finance', priority: 1 });
+const callBack = operation('callBack').assign('call', { to: ({ data }) => (data as { who: Clerk }).who });
+
+const db = useDatabase(entities, { flow: { operations: [signOff, callBack] } });
 let ann: Clerk, bob: Clerk, cy: Clerk;
 
 beforeEach(async () => {
@@ -553,5 +557,42 @@ describe('allocation', () => {
     const { id } = await preparedBy(ann);
     await db.flow.work.complete(id, bob, { action: 'sendBack' });
     expect(await itemsOf(db)).toMatchObject([{ delegate: 'prepare', owner: ann }]);
+  });
+});
+
+describe("a run's item", () => {
+  async function launch(definition: unknown) {
+    const { id } = await db.flow.runs.launch(definition as typeof signOff, { who: cy } as never);
+    await db.flow.jobs.runDue();
+    return id;
+  }
+
+  it("shares the inbox, by the workcharts' groups", async () => {
+    await inReview('taxi');
+    const runId = await launch(signOff);
+    const [item, other] = await itemsOf(db, { for: bob });
+    expect([item, other]).toMatchObject([
+      { kind: 'run', subject: { id: runId }, actions: [] },
+      { kind: 'entity' },
+    ]);
+    expect(await itemsOf(db, { for: cy })).toEqual([]);
+    await expect(db.flow.work.claim(item.id, cy)).rejects.toThrow(WorkForbidden);
+    expect(await db.flow.work.claimNext(bob)).toMatchObject({ id: item.id, owner: bob });
+    await db.flow.work.claimNext(bob);
+    expect(await db.flow.work.counts({ by: 'owner' })).toMatchObject([{ owner: bob, open: 2 }]);
+    expect(await db.flow.work.candidates(item.id)).toEqual([ann, bob]);
+  });
+
+  it('is lent and handed back before it resumes the run', async () => {
+    const runId = await launch(callBack);
+    const [{ id }] = await itemsOf(db, { for: cy });
+    await db.flow.work.lend(id, bob, cy);
+    await db.flow.work.complete(id, bob);
+    await db.flow.jobs.runDue();
+    expect((await db.flow.runs.get(runId))?.status).toBe('waiting');
+    await expect(db.flow.work.complete(id, cy, { action: 'approve' })).rejects.toThrow(WorkForbidden);
+    await db.flow.work.complete(id, cy, { input: { reached: true } });
+    await db.flow.jobs.runDue();
+    expect(await db.flow.runs.get(runId)).toMatchObject({ status: 'completed', data: { reached: true } });
   });
 });

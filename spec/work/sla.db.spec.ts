@@ -9,6 +9,9 @@ import {
   WorkForbidden,
   WorkNotOpen,
 } from 'typeorm-flowchart';
+import { storeOf } from '../../lib/runtime/store-of';
+import { newId } from '../../lib/storage/tables/new-id';
+import { workSchema } from '../../lib/storage/tables/work-tables';
 import { START, useDatabase } from '../support/database';
 import { clearTables, Clerk, hire, idOf, itemsOf, nameOf, times } from './support';
 
@@ -404,6 +407,25 @@ describe('the report', () => {
       median: null,
       p90: null,
     });
+  });
+
+  it('counts each item once, however many finished at one instant', async () => {
+    const store = storeOf(db.flow);
+    const rows = times(5200, (n) => ({
+      ...{
+        id: newId(),
+        subjectType: 'ticket',
+        subjectId: `${n}`,
+        position: 1,
+        delegate: 'handle',
+        revision: 1,
+      },
+      ...{ status: 'completed' as const, priority: 0, openedAt: 0, pausedFor: 0, handledIn: n },
+      finishedAt: n < 50 ? 1 : n < 5100 ? 2 : 3,
+    }));
+    await store.transactions.run(({ runner }) => store.table(workSchema).insert(runner, rows));
+    expect(await db.flow.work.report()).toMatchObject({ completed: 5200, median: 2599.5, p90: 4679 });
+    expect(await db.flow.prune({ before: new Date(3) })).toMatchObject({ work: 5100 });
   });
 
   it.each([

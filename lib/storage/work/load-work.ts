@@ -48,7 +48,10 @@ export async function loadWork(
     const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
       bindingOf(copies.get(subjectId)?.[0] as object).model.workchart?.owners ?? [];
     const tasks = await readTasks(store, runner, rows, ownersOf);
-    const positions = groupBy(rows.keys(), (position) => rows[position]?.subjectId);
+    const positions = groupBy<number, string | undefined>(
+      rows.keys(),
+      (position) => rows[position]?.subjectId,
+    );
     for (const [id, sameRow] of copies) {
       const own = positions.get(id)?.map((position) => tasks[position] as Task) ?? NO_TASKS;
       for (const entity of sameRow) adoptTasks(entity, own);
