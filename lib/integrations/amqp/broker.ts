@@ -55,7 +55,7 @@ function checkConnection(connection: unknown): void {
   const fits =
     typeof connection === 'string'
       ? /^amqps?:\/\/./.test(connection) && URL.canParse(connection)
-      : typeof connection === 'object' && connection !== null;
+      : typeof (connection as { hostname?: unknown } | null | undefined)?.hostname === 'string';
   if (fits) return;
   throw new InvalidArgument('amqpBroker needs a "connection" such as amqp://user:password@host:5672.');
 }
@@ -108,7 +108,7 @@ export function amqpBroker(options: AmqpOptions): AmqpBroker {
   }
 
   return {
-    publish: (given) => messageStep(publisher, 'publish', given) as never,
+    publish: (given) => messageStep(publisher, 'publish', given),
     request: (given) => messageStep(publisher, 'request', given) as never,
     receive,
     close: () => (closing ??= close()),

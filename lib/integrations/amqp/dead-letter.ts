@@ -12,8 +12,8 @@ export async function deadLetter(
   reason: string,
 ): Promise<void> {
   // The copy must not expire, claim its sender's login, or go to the queues that CC names.
-  const { expiration: _expiration, userId: _userId, headers, ...kept } = delivery.properties;
-  const { CC: _cc, BCC: _bcc, ...theirs } = headers ?? {};
+  const kept = { ...delivery.properties, expiration: undefined, userId: undefined };
+  const { CC: _cc, BCC: _bcc, ...theirs } = kept.headers ?? {};
   const ours = {
     'x-flowchart-error': reason.slice(0, MAX_REASON_LENGTH),
     'x-flowchart-exchange': delivery.fields.exchange,

@@ -1,4 +1,5 @@
 import { type ChannelModel, connect } from 'amqplib';
+import { closeQuietly } from './close-quietly';
 import { Outlet, type Outgoing, refusalOf } from './outlet';
 import type { AmqpOptions } from './types';
 
@@ -59,7 +60,7 @@ export class Link {
     const ask = async (how: 'checkQueue' | 'assertQueue'): Promise<void> => {
       const channel = (await model.createChannel()).on('error', ignore);
       await channel[how](queue);
-      await channel.close();
+      await closeQuietly(channel);
     };
     try {
       await ask('checkQueue').catch((error: Error & { code?: unknown }) => {
@@ -79,8 +80,6 @@ export class Link {
   async close(): Promise<void> {
     this.closed = true;
     const model = await this.connections.get(null)?.catch(ignore);
-    // If the socket dies meanwhile, there is the event and no answer.
-    if (model)
-      await new Promise((resolve) => void model.once('close', resolve).close().then(resolve, resolve));
+    if (model) await closeQuietly(model);
   }
 }

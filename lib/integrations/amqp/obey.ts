@@ -35,6 +35,11 @@ function failureOf(body: unknown): RunFailure {
   };
 }
 
+/** A run that has ended has no use for a reply or a failure. A signal that it missed is worth a dead letter. */
+function unlessEnded(error: unknown): void {
+  if (!(error instanceof InvalidStatus)) throw error;
+}
+
 function carryOut(runs: FlowRuns, given: AmqpInstruction, { messageId }: AmqpMessage): Promise<unknown> {
   const instruction = Object(given) as AmqpInstruction;
   const key = (instruction as { key?: string }).key ?? (messageId ? `amqp:${messageId}` : undefined);
@@ -42,7 +47,7 @@ function carryOut(runs: FlowRuns, given: AmqpInstruction, { messageId }: AmqpMes
     return runs.launch(instruction.launch as string, instruction.input as object, { key });
   if ('signal' in instruction)
     return runs.signal(instruction.run, instruction.signal, instruction.payload, { key });
-  if ('fail' in instruction) return runs.fail(instruction.run, instruction.fail);
+  if ('fail' in instruction) return runs.fail(instruction.run, instruction.fail).catch(unlessEnded);
   throw new InvalidArgument(
     `"route" must give { launch }, { run, signal }, { run, fail } or null, and gave ${describeValue(given)}.`,
   );
@@ -56,19 +61,16 @@ export async function obey(
 ): Promise<void> {
   const message = messageOf(delivery);
   const addressee = addresseeOf(delivery.properties, queue);
-  try {
-    if (addressee) {
-      const { run, signal } = addressee;
-      const error = message.type === 'error' ? failureOf(message.body) : undefined;
-      await runs.signal(run, signal, error ? undefined : message.body, { key: signal, error });
-    } else if (route) {
-      const instruction = await route(message);
-      if (instruction !== null) await carryOut(runs, instruction, message);
-    } else {
-      throw new InvalidArgument('It has no "correlationId" of a request, and the receiver has no "route".');
-    }
-  } catch (error) {
-    // The run has ended, so the message is late or a repeat.
-    if (!(error instanceof InvalidStatus)) throw error;
+  if (addressee) {
+    const { run, signal } = addressee;
+    const error = message.type === 'error' ? failureOf(message.body) : undefined;
+    await runs
+      .signal(run, signal, error ? undefined : message.body, { key: signal, error })
+      .catch(unlessEnded);
+  } else if (route) {
+    const instruction = await route(message);
+    if (instruction !== null) await carryOut(runs, instruction, message);
+  } else {
+    throw new InvalidArgument('It has no "correlationId" of a request, and the receiver has no "route".');
   }
 }

@@ -4,6 +4,7 @@ import { FlowchartError, NotConnected, TransactionConflict } from '../../errors'
 import type { Flow } from '../../runtime/flow';
 import { storeOf } from '../../runtime/store-of';
 import { backOff } from './backoff';
+import { closeQuietly } from './close-quietly';
 import { deadLetter } from './dead-letter';
 import type { Link } from './link';
 import { obey } from './obey';
@@ -40,8 +41,9 @@ export class Receiver {
 
   /** Rejects if the first try fails, as that is more often a wrong setting than an outage. */
   async subscribe(): Promise<void> {
-    const { queue, concurrency } = this.options;
+    const { queue, deadLetterQueue, concurrency } = this.options;
     await this.link.ensureQueue(queue);
+    if (deadLetterQueue !== false) await this.link.ensureQueue(deadLetterQueue);
     const channel = await (await this.link.connection()).createChannel();
     const subscription = (this.current = { channel, over: new AbortController() });
     const { over } = subscription;
@@ -63,7 +65,7 @@ export class Receiver {
     this.current?.over.abort();
     await Promise.all(this.underWay);
     // Closing the channel first sends the last acknowledgements, which the connection's close would overtake.
-    if (this.current) await closeChannel(this.current.channel);
+    if (this.current) await closeQuietly(this.current.channel);
     await this.link.close();
   }
 
@@ -73,7 +75,7 @@ export class Receiver {
     if (stopped()) return;
     this.report(new Error(`The AMQP receiver of "${this.options.queue}" was cut off, and is reconnecting.`));
     await Promise.all(this.underWay);
-    await closeChannel(lost);
+    await closeQuietly(lost);
     for (let tries = 0; !stopped(); tries++) {
       await backOff(tries, signal);
       try {
@@ -136,8 +138,4 @@ export class Receiver {
     const answers = await this.flow.dataSource.query('SELECT 1').then(Boolean, ignore);
     return answers === true && ++tally.failures >= ATTEMPTS;
   }
-}
-
-function closeChannel(channel: Channel): Promise<unknown> {
-  return new Promise((resolve) => void channel.once('close', resolve).close().then(resolve, resolve));
 }

@@ -5,7 +5,7 @@ import type { AnyOperation } from '../../operations/is-operation';
 import type { Duration } from '../../time/duration';
 
 export interface AmqpOptions {
-  /** An `amqp://` or `amqps://` address, or amqplib's object for one. */
+  /** An `amqp://` or `amqps://` address, or amqplib's object for one, with its `hostname`. */
   readonly connection: string | Options.Connect;
   /** Passed to amqplib, for TLS. */
   readonly socketOptions?: SocketOptions;
