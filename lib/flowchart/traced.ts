@@ -12,5 +12,5 @@ export function traced<T, Trace extends object>(
   work: () => Promise<T>,
   trace: Trace,
 ): Promise<T> {
-  return channel.tracePromise(() => enclosures.get(trace)?.(work) ?? work(), trace) as Promise<T>;
+  return channel.tracePromise(() => enclosures.get(trace)?.(work) ?? work(), trace);
 }
