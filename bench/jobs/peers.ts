@@ -87,7 +87,15 @@ export async function graphileWorker(
 ): Promise<Drainer> {
   const pool = poolOf(dataSource);
   const graphile = loadPeer('graphile-worker') as Graphile;
-  const shared = { pgPool: pool, logger: new graphile.Logger(() => () => undefined) };
+  const {
+    host,
+    port,
+    username = '',
+    password = '',
+    database,
+  } = dataSource.options as unknown as Record<string, string>;
+  const connectionString = `postgres://${encodeURIComponent(username)}:${encodeURIComponent(password)}@${host}:${port}/${database}`;
+  const shared = { connectionString, logger: new graphile.Logger(() => () => undefined) };
   const utils = await graphile.makeWorkerUtils(shared);
   await utils.migrate();
   const worker = {

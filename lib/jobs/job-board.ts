@@ -2,11 +2,13 @@ import { NAME_LIMIT } from '../mixin/read-names';
 import type { Store } from '../storage/store';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
 import { newId } from '../storage/tables/new-id';
+import type { AfterCommit } from '../storage/transactions/journal';
 import type { Transaction } from '../storage/transactions/transaction';
 import { describeJob } from './describe-job';
-import type { JobKind, JobSubject, NewJob, RunningJob } from './job-kind';
+import type { JobKind, JobSubject, NewJob, RunningJob, Writes } from './job-kind';
 import { Routes } from './routes';
 import { cancelByIds, cancelByTags } from './sql/cancel';
+import { onOwnConnection } from './sql/connection';
 
 /** A worker of this process, which need not wait for its next poll to learn what the process itself did. */
 export interface Watcher {
@@ -44,6 +46,20 @@ export class JobBoard {
       Infinity,
     );
     if (soonest < Infinity) transaction.afterCommit(() => this.wake(soonest));
+  }
+
+  /** Enqueues in the same statement as the writes. The caller is in no transaction. */
+  async enqueueWith(writes: Writes, job: NewJob): Promise<void> {
+    const { store } = this;
+    const row = this.rowOf(job, store.now().getTime());
+    const columns = Object.keys(row).map((property) => `{${property}}`);
+    const sql = `WITH ${writes.sql} INSERT INTO {table} (${columns.join(', ')}) VALUES (${columns.map(() => '?').join(', ')})`;
+    const parameters = [...writes.parameters, ...(Object.values(row) as unknown[])];
+    await onOwnConnection(store, (runner) => store.table(jobSchema).run(runner, sql, parameters));
+    this.wake(row.runAt);
+    const listeners: AfterCommit[] = [];
+    store.events.emit({ afterCommit: (listener) => listeners.push(listener) }, 'job', () => describeJob(row));
+    await store.transactions.runAfterCommit(listeners);
   }
 
   /** Cancels those that are scheduled, running or failed, and resolves how many. */

@@ -36,6 +36,15 @@ export interface ClaimedJob<Payload = unknown> {
 /** Nothing completes it. */
 export type JobOutcome = { readonly skipped: readonly Reason[] } | undefined | void;
 
+/**
+ * The parts of a `WITH`, where the dialect has `writesInWith`. With a job's own write they are one statement,
+ * which needs no transaction. The part named `written` has a row if they took effect.
+ */
+export interface Writes {
+  readonly sql: string;
+  readonly parameters: readonly unknown[];
+}
+
 /** One attempt at a job. */
 export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
   /** Aborts when the job is cancelled or another worker has taken it. */
@@ -54,6 +63,11 @@ export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
    * otherwise ends it there and then, so that the transaction's own cancelling passes it by.
    */
   hold(): Promise<void>;
+  /**
+   * In place of `commit`. Resolves false, with the job still open, if the writes took no effect or it is lost.
+   * The lease does not fence the writes, so they must be a compare-and-swap, and hold nothing of the user's.
+   */
+  endWith(writes: Writes): Promise<boolean>;
   /** In place of `commit`: gives the job back until an instant, without counting the attempt. */
   postpone(until: number): Promise<void>;
   /** For `enqueue`: a new row as this worker would have claimed it, unless it has no room for it. */

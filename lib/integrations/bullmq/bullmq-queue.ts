@@ -14,6 +14,17 @@ export interface BullmqQueueOptions {
   readonly prefix?: string;
 }
 
+/** BullMQ refuses these too, but only after it has opened a connection that nothing can then close. */
+function checkClient(connection: object): void {
+  const { options } = connection as { options?: { maxRetriesPerRequest?: unknown; keyPrefix?: unknown } };
+  if (options?.maxRetriesPerRequest)
+    throw new InvalidArgument('BullMQ needs an ioredis client made with { maxRetriesPerRequest: null }.');
+  if (options?.keyPrefix)
+    throw new InvalidArgument(
+      'BullMQ cannot use an ioredis client with a "keyPrefix". Set "prefix" instead.',
+    );
+}
+
 /**
  * Hands due jobs to workers through BullMQ. The job table stays the record, so Redis may lose everything.
  *
@@ -27,6 +38,7 @@ export function bullmqQueue(options: BullmqQueueOptions): JobQueue {
     throw new InvalidArgument(
       `"connection" must be an ioredis client, or options such as { url: 'redis://…' }.`,
     );
+  checkClient(connection);
   if (typeof name !== 'string' || !/^[^:]+$/.test(name))
     throw new InvalidArgument(`"name" must be text with no colon, not ${describeValue(name)}.`);
   if (typeof prefix !== 'string' || prefix === '')

@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { type ConnectionOptions, Queue, Worker } from 'bullmq';
-import { InvalidArgument } from '../../errors';
 import type { JobSource } from '../../jobs/job-queue';
 import type { JobWorker } from '../../jobs/job-types';
 import { LOW_WATER, Sweeper, type Ticket } from './sweeper';
@@ -25,26 +24,6 @@ async function settle(worker: Worker<Ticket>): Promise<void> {
   }
 }
 
-function openWorker(
-  source: JobSource,
-  name: string,
-  address: Address,
-  run: (id: string) => Promise<void>,
-): Worker<Ticket> {
-  const { concurrency, lease } = source;
-  try {
-    return new Worker<Ticket>(name, ({ data }) => run(data.id), {
-      ...address,
-      concurrency,
-      lockDuration: lease,
-      stalledInterval: lease,
-      runRetryDelay: source.pollInterval,
-    });
-  } catch (error) {
-    throw new InvalidArgument(`BullMQ cannot use this "connection". ${(error as Error).message}`);
-  }
-}
-
 /** One process's two ends of the queue: it sends what is due, and runs what it is handed. */
 export function startConsumer(source: JobSource, name: string, address: Address): JobWorker {
   const running = new Set<Promise<unknown>>();
@@ -60,12 +39,21 @@ export function startConsumer(source: JobSource, name: string, address: Address)
     sweeper.hurry();
   };
 
-  const worker = openWorker(source, name, address, async (id) => {
-    const job = source.run(id).catch(report);
+  async function run({ data }: { data: Ticket }): Promise<void> {
+    const job = source.run(data.id).catch(report);
     running.add(job);
     if (await job) ranSinceHurry++;
     running.delete(job);
     hurryAfter(LOW_WATER / 2);
+  }
+  const worker = new Worker<Ticket>(name, run, {
+    ...address,
+    concurrency: source.concurrency,
+    lockDuration: source.lease,
+    stalledInterval: source.lease,
+    runRetryDelay: source.pollInterval,
+    // In seconds. A flush can take the marker that would have woken it.
+    drainDelay: 1,
   });
   worker.on('error', report).on('drained', () => hurryAfter(1));
   const queue = new Queue<Ticket>(name, { ...address, streams: { events: { maxLen: 100 } } }).on(

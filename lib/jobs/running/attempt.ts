@@ -5,10 +5,10 @@ import type { AfterCommit } from '../../storage/transactions/journal';
 import type { Transaction } from '../../storage/transactions/transaction';
 import { describeJob, reasonsDetail } from '../describe-job';
 import type { JobBoard } from '../job-board';
-import type { JobOutcome, RunningJob } from '../job-kind';
+import type { JobOutcome, RunningJob, Writes } from '../job-kind';
 import { JobLost } from '../job-lost';
 import { inOwnTransaction, onOwnConnection } from '../sql/connection';
-import { finished, selectLeased, updateLeased, waiting } from '../sql/leased';
+import { finished, selectLeased, updateLeased, updateLeasedWith, waiting } from '../sql/leased';
 import { Claimed } from './claimed-job';
 import type { Lease } from './leases';
 
@@ -96,9 +96,24 @@ export class Attempt extends Claimed implements RunningJob {
     await this.fence(() =>
       onOwnConnection(store, (runner) => updateLeased(store, runner, this.row, changes)),
     );
-    const listeners: AfterCommit[] = [];
-    this.announce({ afterCommit: (listener) => void listeners.push(listener) }, changes);
-    await store.transactions.runAfterCommit(listeners);
+    await this.announceNow(changes);
+  }
+
+  async endWith(writes: Writes): Promise<boolean> {
+    const { store, lease } = this;
+    if (lease.lost) this.lose();
+    const changes = this.changesFor();
+    let ended = false;
+    lease.ending = true;
+    try {
+      ended = await onOwnConnection(store, (runner) =>
+        updateLeasedWith(store, runner, this.row, changes, writes),
+      );
+    } finally {
+      lease.ending = ended;
+    }
+    if (ended) await this.announceNow(changes);
+    return ended;
   }
 
   async endIn(transaction: Transaction, changes: Partial<JobRow>): Promise<void> {
@@ -148,6 +163,12 @@ export class Attempt extends Claimed implements RunningJob {
       if (typeof wakeAt === 'number') this.host.board.wake(wakeAt);
     });
     this.store.events.emit(transaction, 'job', () => describeJob({ ...this.row, ...changes }));
+  }
+
+  private async announceNow(changes: Partial<JobRow>): Promise<void> {
+    const listeners: AfterCommit[] = [];
+    this.announce({ afterCommit: (listener) => void listeners.push(listener) }, changes);
+    await this.store.transactions.runAfterCommit(listeners);
   }
 
   private reopen(): void {
