@@ -11,7 +11,7 @@ export function traitsOf(node: Node): string[] {
     (node.if ?? node.unless) && node.kind !== 'finish' && 'conditional',
     node.retry && node.retry.attempts > 1 && `${node.retry.attempts} attempts`,
     node.timeout !== undefined && `within ${millisecondsInWords(node.timeout)}`,
-    node.undo && 'can be undone',
+    node.undo && 'with undo',
   );
 }
 

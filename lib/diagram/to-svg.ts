@@ -12,8 +12,8 @@ import { oneLine } from './words';
 import { element, escapeXml } from './xml';
 
 /** Layout holds up the process, for a time that grows faster than the graph. */
-const MAX_NODES = 500;
-const MAX_EDGES = 1000;
+const MAX_NODES = 300;
+const MAX_EDGES = 600;
 const MARGIN = 22;
 const FONTS = "system-ui, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif";
 

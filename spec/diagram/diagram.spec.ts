@@ -242,8 +242,8 @@ describe('mistakes', () => {
   });
 
   it('refuses an SVG that is too large to lay out, and still gives its DOT', async () => {
-    const huge = chainOf(Array.from({ length: 500 }, (_, index) => `s${index}`));
-    await expect(toSvg(huge)).rejects.toThrow(/501 nodes.*DOT or Mermaid/);
-    expect(toDot(huge)).toContain('s499 -> s0');
+    const huge = chainOf(Array.from({ length: 300 }, (_, index) => `s${index}`));
+    await expect(toSvg(huge)).rejects.toThrow(/301 nodes.*DOT or Mermaid/);
+    expect(toDot(huge)).toContain('s299 -> s0');
   });
 });

@@ -23,6 +23,12 @@ type Placed = Readonly<Partial<Record<'id' | 'pos' | 'lp' | 'bb', string>>>;
 
 const POINTS_PER_INCH = 72;
 const CACHED_LAYOUTS = 100;
+/** With more arrows than this beyond one for each node, routing curves takes seconds, so lines are straight. */
+const TANGLED = 60;
+const EFFORT = {
+  full: 'nslimit=20 mclimit=2',
+  quick: 'nslimit=0.2 mclimit=0.1 remincross=false splines=line',
+};
 const OUTLINES: Partial<Record<GraphNode['shape'], string>> = { start: 'circle', end: 'circle' };
 
 const layouts = new Map<string, Layout>();
@@ -48,13 +54,18 @@ function skeletonOf(graph: Graph): string {
     },
     close: '}',
   });
+  const entered = new Set<GraphNode>();
   const edges = graph.edges.map((edge, index) => {
+    // The first way into each node makes up the main line, which is kept straight.
+    const weight = entered.has(edge.to) ? 1 : 6;
+    entered.add(edge.to);
     const { width, height } = edgeText(edge);
     const label = width > 0 ? ` label=${blank(width + 12, height + 4)}` : '';
-    return `${ids.get(edge.from)} -> ${ids.get(edge.to)} [id=e${index}${label}]`;
+    return `${ids.get(edge.from)} -> ${ids.get(edge.to)} [id=e${index} weight=${weight}${label}]`;
   });
   return [
-    `digraph { rankdir=${down ? 'TB' : 'LR'} nodesep=0.36 ranksep=${down ? 0.42 : 0.36} labeljust=l nslimit=20 mclimit=2`,
+    `digraph { rankdir=${down ? 'TB' : 'LR'} nodesep=0.36 ranksep=${down ? 0.42 : 0.36} labeljust=l`,
+    EFFORT[graph.edges.length - graph.nodes.length > TANGLED ? 'quick' : 'full'],
     'node [label="" fixedsize=true] edge [arrowsize=0.75]',
     ...nodes,
     ...edges,
