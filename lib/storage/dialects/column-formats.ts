@@ -9,13 +9,13 @@ export interface DeclaredColumn {
 export type ColumnFormat = (column: DeclaredColumn) => { type?: ColumnType; collation?: string };
 
 /** The default collation takes "Ann" for "ann", also in a unique index, and may not hold every character. */
-const collation = 'utf8mb4_bin';
-
-const mysql: ColumnFormat = ({ type }) => {
-  // MySQL's own JSON type reorders keys, and MariaDB's refuses deep values.
-  if (type === 'json') return { type: 'longtext', collation };
-  return type === 'varchar' || type === 'text' ? { collation } : {};
-};
+const collated =
+  (collation: string): ColumnFormat =>
+  ({ type }) => {
+    // MySQL's own JSON type reorders keys, and MariaDB's refuses deep values.
+    if (type === 'json') return { type: 'longtext', collation };
+    return type === 'varchar' || type === 'text' ? { collation } : {};
+  };
 
 const sqlite: ColumnFormat = ({ type, isPrimary }) => {
   // Under any other name, text that looks like a number is stored as one, and rounded.
@@ -27,6 +27,7 @@ const sqlite: ColumnFormat = ({ type, isPrimary }) => {
 export const COLUMN_FORMATS: ReadonlyMap<string, ColumnFormat> = new Map([
   ['sqlite', sqlite],
   ['better-sqlite3', sqlite],
-  ['mysql', mysql],
-  ['mariadb', mysql],
+  // This type is used with both servers, and they share no collation that also tells trailing spaces.
+  ['mysql', collated('utf8mb4_bin')],
+  ['mariadb', collated('utf8mb4_nopad_bin')],
 ]);

@@ -1,0 +1,52 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { DataSource } from 'typeorm';
+import { flowchartEntities } from 'typeorm-flowchart';
+import { createDatabase } from '../support/servers';
+
+const ROOT = join(__dirname, '..', '..');
+const PACKAGES = { '1': 'typeorm', '0.3': 'typeorm-0.3' };
+
+it.each([
+  ['1', 'better-sqlite3'],
+  ['1', 'postgres'],
+  ['1', 'mariadb'],
+  ['0.3', 'sqlite'],
+  ['0.3', 'postgres'],
+  ['0.3', 'mariadb'],
+] as const)(
+  "TypeORM %s's migration:generate makes the tables on %s, and then finds nothing",
+  async (line, driver) => {
+    const database = await createDatabase(driver, { file: true });
+    const folder = mkdtempSync(join(tmpdir(), 'flowchart-migrations-'));
+    const options = { ...database.options, migrations: [join(folder, '*.js')] };
+    const env = { ...process.env, FLOWCHART_TYPEORM: line, SPEC_OPTIONS: JSON.stringify(options) };
+    const cli = ['-r', './scripts/register.js', join('node_modules', PACKAGES[line], 'cli.js')];
+    const typeorm = async (...args: string[]) => {
+      const all = [...cli, ...args, '-d', join(__dirname, 'data-source.ts')];
+      return (await promisify(execFile)(process.execPath, all, { cwd: ROOT, env })).stdout;
+    };
+    // This line of TypeORM reads what either line made, as after an upgrade.
+    const type = driver === 'sqlite' ? 'better-sqlite3' : driver;
+    const upgraded = new DataSource({ ...database.options, type, entities: [...flowchartEntities] } as never);
+    try {
+      expect(await typeorm('migration:generate', join(folder, 'Flowchart'), '--outputJs')).toContain(
+        'generated',
+      );
+      await typeorm('migration:run');
+      expect(await typeorm('migration:generate', join(folder, 'Again'), '--check')).toContain('No changes');
+
+      await upgraded.initialize();
+      for (const table of flowchartEntities) expect(await upgraded.manager.count(table)).toBe(0);
+      expect((await upgraded.driver.createSchemaBuilder().log()).upQueries).toEqual([]);
+    } finally {
+      if (upgraded.isInitialized) await upgraded.destroy();
+      rmSync(folder, { recursive: true });
+      await database.drop();
+    }
+  },
+  180_000,
+);
