@@ -127,8 +127,8 @@ describe('with nothing to run for a row', () => {
     const [ann] = await newUsers('ann');
     const call = { by: ann, note: "it's ? $1", input: { text: 'torn', token: 'x' } };
     await books(many(2));
-    await (await book(0)).scrapAndSave(call as never);
-    await db.flow.bulk(Book, 'scrap', { ...call, where: { place: 1 } } as never);
+    await (await book(0)).scrapAndSave(call);
+    await db.flow.bulk(Book, 'scrap', { ...call, where: { place: 1 } });
     const [single, bulk] = [await book(0), await book(1)];
     expect({ ...bulk, place: 0 }).toEqual({ ...single, version: 2 });
     expect(await db.flow.history(bulk)).toEqual(await db.flow.history(single));
@@ -308,5 +308,5 @@ it('refuses once what is wrong for every row', async () => {
   await expect(db.flow.bulk(Book, 'burn' as never)).rejects.toThrow(InvalidAction);
   await expect(db.flow.bulk(Book, 'scrap')).rejects.toThrow(InvalidInput);
   await expect(db.flow.bulk(Book, 'lend', { note: 7 as never })).rejects.toThrow(InvalidArgument);
-  await expect(db.flow.bulk(Book, 'lend', { by: new User() as never })).rejects.toThrow('Save it first');
+  await expect(db.flow.bulk(Book, 'lend', { by: new User() })).rejects.toThrow('Save it first');
 });

@@ -17,24 +17,28 @@ class Clerk extends BaseEntity {
   @PrimaryColumn() desk!: number;
 }
 
-/** A class for each way to key a row and to hold a state. With `hooked`, it takes none of the short cuts. */
-function charted(table: string, columns: Record<string, PropertyDecorator[]>, states: any, hooked: boolean) {
+/** A class with these columns. Its actions that end in "Slowly" have a condition, so they take no short cut. */
+function charted(table: string, columns: Record<string, PropertyDecorator[]>, states: any) {
   const [first, second, third] = Object.values(states).slice(-3);
+  const [start, finish, condition] = [{ from: first, to: second }, { from: second, to: third }, () => true];
+  const actions = {
+    start,
+    finish,
+    startSlowly: { ...start, condition },
+    finishSlowly: { ...finish, condition },
+  };
   const names = {
     states,
-    actions: ['start', 'finish'],
+    actions: Object.keys(actions),
     delegates: ['check'],
     owners: { clerk: () => Clerk },
   };
   class Row extends (withFlow(BaseEntity, names as any) as any) {}
   for (const [name, decorators] of Object.entries(columns))
     for (const decorate of decorators) decorate(Row.prototype, name);
-  Workchart({} as never)(Row as never);
-  Flowchart({
-    flowstates: hooked ? { '*': { preprocess: () => undefined } } : {},
-    actions: { start: { from: first, to: second }, finish: { from: second, to: third } },
-  } as never)(Row as never);
-  Entity(hooked ? `${table}_hooked` : table)(Row);
+  Workchart({})(Row as never);
+  Flowchart({ actions } as never)(Row as never);
+  Entity(table)(Row);
   return Row as any;
 }
 
@@ -104,33 +108,36 @@ const STATES: Record<string, [ColumnOptions, unknown, string]> = {
   'integer with a transformer': [{ type: 'int', transformer: coded }, WORDS, '10'],
 };
 
-const cases = [false, true].flatMap((hooked) => {
-  const path = hooked ? 'with a hook' : 'with no hook';
-  const state = { processStatus: [Column({ type: 'varchar', nullable: true })] };
-  return [
-    ...Object.entries(KEYS).map(([name, [columns, key]], position) => ({
-      name: `a key that is ${name}, ${path}`,
-      Row: charted(`key${position}`, { ...columns, ...state }, WORDS, hooked),
-      key,
-      states: WORDS as unknown[],
-      stored: 'open',
-    })),
-    ...Object.entries(STATES).map(([name, [options, states, stored]], position) => ({
-      name: `a state column of ${name}, ${path}`,
-      Row: charted(
-        `state${position}`,
-        { id: [PrimaryGeneratedColumn()], processStatus: [Column({ ...options, nullable: true })] },
-        states,
-        hooked,
-      ),
-      key: () => ({}),
-      states: Object.values(states as object).slice(-3),
-      stored,
-    })),
-  ];
-});
+const mappings = [
+  ...Object.entries(KEYS).map(([name, [columns, key]], position) => ({
+    name: `a key that is ${name}`,
+    Row: charted(
+      `key${position}`,
+      { ...columns, processStatus: [Column({ type: 'varchar', nullable: true })] },
+      WORDS,
+    ),
+    key,
+    states: WORDS,
+    stored: 'open',
+  })),
+  ...Object.entries(STATES).map(([name, [options, states, stored]], position) => ({
+    name: `a state column of ${name}`,
+    Row: charted(
+      `state${position}`,
+      { id: [PrimaryGeneratedColumn()], processStatus: [Column({ ...options, nullable: true })] },
+      states,
+    ),
+    key: () => ({}),
+    states: Object.values(states as object).slice(-3),
+    stored,
+  })),
+];
+const cases = mappings.flatMap((mapping) => [
+  { ...mapping, path: 'fast', start: 'start', finish: 'finish' },
+  { ...mapping, path: 'full', start: 'startSlowly', finish: 'finishSlowly' },
+]);
 
-const db = useDatabase([Clerk, ...cases.map(({ Row }) => Row)]);
+const db = useDatabase([Clerk, ...mappings.map(({ Row }) => Row)]);
 let clerk: Clerk;
 beforeAll(async () => {
   clerk = await Clerk.create({ office: 'north', desk: 1 }).save();
@@ -140,50 +147,60 @@ const copyOf = (row) =>
   row.constructor.findOneByOrFail(db.dataSource.getMetadata(row.constructor).getEntityIdMap(row));
 const movesOf = async (row) => (await db.flow.history(row)).map(({ from, to }) => [from, to]);
 
-it.each(cases)('moves, assigns, finds, counts and forgets rows with $name', async (given) => {
-  const { Row, key, stored } = given;
-  const [draft, open, done] = given.states as [never, never, never];
-  const rows: any[] = [];
-  for (const n of [0, 1, 2]) rows.push(await Object.assign(new Row(), key(n)).save());
-  const [first, second, third] = rows;
+it.each(cases)(
+  'moves, assigns, finds, counts and forgets rows with $name, on the $path path',
+  async (given) => {
+    const { Row, key, stored, start, finish } = given;
+    await Row.createQueryBuilder().delete().execute();
+    const [draft, open, done] = given.states as [never, never, never];
+    const rows: any[] = [];
+    for (const n of [0, 1, 2]) rows.push(await Object.assign(new Row(), key(n)).save());
+    const [first, second, third] = rows;
 
-  const rival = await copyOf(first);
-  await first.startAndSave({ by: clerk });
-  await expect(rival.startAndSave()).rejects.toThrow(StaleState);
-  await first.checkAndSave(clerk, clerk);
-  await second.start();
-  await Row.save([second, third]);
-  const loaded = await copyOf(first);
-  expect(loaded.currentState).toBe(open);
-  expect(loaded.currentWorkOwners.check).toEqual({ assignedTo: clerk, assignedBy: clerk });
-  expect((await copyOf(second)).currentWorkOwners.check).toBeNull();
-  expect((await db.flow.history(loaded))[1]).toMatchObject({ from: draft, to: open, by: clerk });
+    const rival = await copyOf(first);
+    await first.processActionAndSave(start, { by: clerk });
+    await expect(rival.processActionAndSave(start)).rejects.toThrow(StaleState);
+    await first.checkAndSave(clerk, clerk);
+    await second.processAction(start);
+    await Row.save([second, third]);
+    const loaded = await copyOf(first);
+    expect(loaded.currentState).toBe(open);
+    expect(loaded.currentWorkOwners.check).toEqual({ assignedTo: clerk, assignedBy: clerk });
+    expect((await copyOf(second)).currentWorkOwners.check).toBeNull();
+    expect((await db.flow.history(loaded))[1]).toMatchObject({ from: draft, to: open, by: clerk });
 
-  const raw = await Row.createQueryBuilder('row').select('row.processStatus', 'state').getRawMany();
-  expect(raw.filter(({ state }) => String(state) === stored)).toHaveLength(2);
-  expect(await Row.countBy(inState(Row, draft))).toBe(1);
-  expect(await Row.countBy(inState(Row, open))).toBe(2);
-  expect(await db.flow.countByState(Row)).toEqual({ [draft]: 1, [open]: 2, [done]: 0 });
+    const raw = await Row.createQueryBuilder('row').select('row.processStatus', 'state').getRawMany();
+    expect(raw.filter(({ state }) => String(state) === stored)).toHaveLength(2);
+    expect(await Row.countBy(inState(Row, draft))).toBe(1);
+    expect(await Row.countBy(inState(Row, open))).toBe(2);
+    expect(await db.flow.countByState(Row)).toEqual({ [draft]: 1, [open]: 2, [done]: 0 });
 
-  expect(await db.flow.bulk(Row, 'finish')).toEqual({
-    moved: 2,
-    refused: 1,
-    conflicted: 0,
-    failed: 0,
-    errors: [],
-  });
-  expect(await db.flow.countByState(Row)).toEqual({ [draft]: 1, [open]: 0, [done]: 2 });
-  expect(await movesOf(second)).toEqual([
-    [null, draft],
-    [draft, open],
-    [open, done],
-  ]);
+    expect(await db.flow.bulk(Row, finish as never)).toEqual({
+      moved: 2,
+      refused: 1,
+      conflicted: 0,
+      failed: 0,
+      errors: [],
+    });
+    expect(await db.flow.countByState(Row)).toEqual({ [draft]: 1, [open]: 0, [done]: 2 });
+    expect(await movesOf(second)).toEqual([
+      [null, draft],
+      [draft, open],
+      [open, done],
+    ]);
 
-  const id = db.dataSource.getMetadata(Row).getEntityIdMap(first);
-  await first.reload();
-  await first.remove();
-  const heir = await Object.assign(new Row(), id).save();
-  expect(await movesOf(heir)).toEqual([[null, draft]]);
-  expect((await copyOf(heir)).workprocessor.delegateActions.check.workOwnersTrace).toEqual([]);
-  expect(db.errors).toEqual([]);
-});
+    const id = db.dataSource.getMetadata(Row).getEntityIdMap(first);
+    await first.reload();
+    let row = first;
+    // A later row with its key inherits nothing, also where the library never saw the first one go.
+    for (const remove of [() => row.remove(), () => Row.delete(id)]) {
+      await remove();
+      row = await Object.assign(new Row(), id).save();
+      expect(await movesOf(row)).toEqual([[null, draft]]);
+      expect((await copyOf(row)).workprocessor.delegateActions.check.workOwnersTrace).toEqual([]);
+      await row.processAction(start);
+      await row.checkAndSave(clerk, clerk);
+    }
+    expect(db.errors).toEqual([]);
+  },
+);

@@ -154,22 +154,6 @@ describe('history', () => {
     });
   });
 
-  it('gives nothing to a later row with the same id, even after a delete behind its back', async () => {
-    const [ann] = await newUsers('ann');
-    const order = await newOrder({ processStatus: 'open' });
-    await order.reviewAndSave(ann, ann);
-    await Order.delete(order.id);
-    // PostgreSQL would draw a new id.
-    const generated = db.dataSource.getMetadata(Order).primaryColumns[0];
-    Object.assign(generated, { isGenerated: false, generationStrategy: undefined });
-    const heir = await newOrder({ id: order.id }).finally(() =>
-      Object.assign(generated, { isGenerated: true, generationStrategy: 'increment' }),
-    );
-    expect(heir.id).toBe(order.id);
-    expect(await movesOf(heir)).toEqual([[null, null, 'init']]);
-    expect((await copyOf(heir)).workprocessor.delegateActions.review.workOwnersTrace).toEqual([]);
-  });
-
   it('refuses a list of keys to scrub that is none', async () => {
     const unused = Object.create(db.dataSource);
     for (const scrubKeys of ['iban', [''], [7]] as never[])

@@ -38,7 +38,10 @@ export async function writeMove(
   const field = binding.stateField(move.chart);
   const settings = [`${columnName(store, field.column)} = ?`, ...automaticSettings(store, binding)];
   const sql = `UPDATE ${binding.table} SET ${settings.join(', ')} WHERE ${keyCondition(store, binding, rows.length)}`;
-  await runner.query(store.dialect.placeholders(sql), [storedValue(store, field, move.to.name), ...keysOf(rows)]);
+  await runner.query(store.dialect.placeholders(sql), [
+    storedValue(store, field, move.to.name),
+    ...keysOf(rows),
+  ]);
   if (!move.chart.history) return;
   const shared = historyRow(store, binding, '', move, store.now());
   const ids = rows.map((row) => idOf(binding, row));

@@ -14,7 +14,6 @@ import type { Store } from '../store';
 import { chunksOf, groupBy } from '../tables/chunks';
 import { type BulkCounts, type BulkOptions, type BulkResult, checkBulkOptions } from './bulk-options';
 import { moveRows, unloadedMove } from './bulk-page';
-import type { Where } from './matching';
 import { idOf, type ListedRow, pagesOf } from './pages';
 
 export type { BulkCounts, BulkOptions, BulkResult };
@@ -125,7 +124,7 @@ export async function bulk(
   const job: Job = { store, binding, action, call, checked, signal, counts, errors: [] };
 
   for await (const page of pagesOf(store, binding, action.chart, {
-    where: options.where as Where,
+    where: options.where,
     manager,
   })) {
     await movePage(job, page);

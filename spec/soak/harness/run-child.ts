@@ -9,7 +9,6 @@ export interface Parent<Message> {
 }
 
 /** The body of a file that `soak.spawn` starts. The process ends when `main` does, or when its parent is gone. */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the config comes as JSON
 export function runChild<Config, Message = unknown>(
   main: (config: Config, parent: Parent<Message>) => Promise<unknown>,
 ): void {
