@@ -51,16 +51,9 @@ describe('a class', () => {
       link: (state) => `/t?state=${state}&x="`,
     });
     const links = elementsOf(svg).filter(({ name }) => name === 'a');
-    expect(links.map(({ attributes }) => attributes['aria-label'])).toEqual([
-      'new: 0',
-      'open: 1200',
-      'Waiting for customer: 0',
-      'resolved: 0',
-      'closed: 0',
-      'gone: 2',
-    ]);
+    expect(links).toHaveLength(6);
     expect(links[1]?.attributes.href).toBe('/t?state=open&x="');
-    expect(textsOf(svg)).toEqual(expect.arrayContaining(['1,200', 'not in the chart']));
+    expect(textsOf(svg).join('|')).toMatch(/new\|0\|open\|[^|]+\|1,200\|.*gone\|not in the chart\|2$/);
     expect(elementsOf(svg)[0]?.attributes).toMatchObject({ role: 'group', 'aria-label': 'Ticket' });
   });
 

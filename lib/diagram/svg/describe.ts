@@ -3,7 +3,7 @@ import { oneLine } from '../words';
 
 const nameOf = ({ name, shape }: GraphNode): string => name || shape;
 
-export function nodeInWords(node: GraphNode): string {
+function nodeInWords(node: GraphNode): string {
   return oneLine(node.count === undefined ? nameOf(node) : `${nameOf(node)}: ${node.count}`);
 }
 

@@ -1,7 +1,6 @@
 import type { Graph, GraphNode } from '../graph';
 import { COLOURS, paintOf } from '../palette';
 import { type Attributes, element } from '../xml';
-import { nodeInWords } from './describe';
 import { badgeWidth, countText, nodeSize, nodeText } from './measure';
 import type { Point, Size } from './text-block';
 
@@ -76,5 +75,5 @@ export function drawNode(node: GraphNode, middle: Point, direction: Graph['direc
     nodeText(node).draw({ ...middle, x: middle.x - (room && room / 2 + 1) }, paintOf(node)),
     count === undefined ? '' : badge(count, { ...middle, x: middle.x + (size.width - room) / 2 - 10 }, room),
   );
-  return href === undefined ? drawn : element('a', { href, 'aria-label': nodeInWords(node) }, drawn);
+  return href === undefined ? drawn : element('a', { href }, drawn);
 }
