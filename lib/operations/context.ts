@@ -42,7 +42,10 @@ export interface StepContext<Data = Record<string, unknown>, Deps = object> exte
 }
 
 /** What `onFailure`, `onError` and `onTimeout` are given. */
-export interface HandlerContext<Data = Record<string, unknown>, Deps = object> extends StepContext<Data, Deps> {
+export interface HandlerContext<Data = Record<string, unknown>, Deps = object> extends StepContext<
+  Data,
+  Deps
+> {
   readonly error: Failure;
   /** Return it from a handler of a step or block to go on with the next step. */
   readonly recover: (data?: object) => Verdict;

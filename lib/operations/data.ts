@@ -1,5 +1,10 @@
+import { InvalidArgument } from '../errors';
+
 /** The fields of a run. Frozen all the way down, except inside class instances. */
 export type Data = Readonly<Record<string, unknown>>;
+
+/** In memory. Storage has a lower limit. */
+const MAX_DEPTH = 1000;
 
 const frozen = new WeakSet<object>();
 
@@ -22,20 +27,22 @@ export function seal<T extends object>(value: T): Readonly<T> {
   return Object.freeze(value);
 }
 
-function copy(value: unknown, copies: Map<object, object>): unknown {
+function copy(value: unknown, copies: Map<object, object>, depth: number): unknown {
   if (typeof value !== 'object' || value === null || frozen.has(value)) return value;
   if (!Array.isArray(value) && !isPlain(value)) return value;
   const known = copies.get(value);
   if (known) return known;
+  if (depth > MAX_DEPTH)
+    throw new InvalidArgument(`An operation's data may be at most ${MAX_DEPTH} levels deep.`);
   const result = (Array.isArray(value) ? new Array<unknown>(value.length) : {}) as Record<string, unknown>;
   copies.set(value, result);
-  for (const [key, field] of Object.entries(value)) setField(result, key, copy(field, copies));
+  for (const [key, field] of Object.entries(value)) setField(result, key, copy(field, copies, depth + 1));
   return seal(result);
 }
 
 /** A frozen copy: the caller's own objects stay theirs. What is frozen already is shared, at no cost. */
 export function freeze<T>(value: T): T {
-  return copy(value, new Map()) as T;
+  return copy(value, new Map(), 0) as T;
 }
 
 export const NOTHING: Data = seal({});

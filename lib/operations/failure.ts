@@ -23,7 +23,11 @@ export function namedFailure(code: string, details: unknown, step: string | null
   return makeFailure(code, typeof text === 'string' ? text : code, step, details);
 }
 
-export function schemaFailure(side: 'input' | 'output', name: string, problems: readonly FieldProblem[]): Failure {
+export function schemaFailure(
+  side: 'input' | 'output',
+  name: string,
+  problems: readonly FieldProblem[],
+): Failure {
   const list = problems.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join('; ');
   return makeFailure(`invalid_${side}`, `The ${side} of "${name}" is invalid. ${list}`, null, problems);
 }

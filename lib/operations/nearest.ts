@@ -17,7 +17,10 @@ function distance(a: string, b: string): number {
 export function suggest(name: string, known: readonly string[]): string {
   const typed = name.slice(0, LONGEST_NAME).toLowerCase();
   const [best] = known
-    .map((candidate) => ({ candidate, edits: distance(typed, candidate.slice(0, LONGEST_NAME).toLowerCase()) }))
+    .map((candidate) => ({
+      candidate,
+      edits: distance(typed, candidate.slice(0, LONGEST_NAME).toLowerCase()),
+    }))
     .sort((a, b) => a.edits - b.edits);
   if (!best) return 'There are none.';
   if (best.edits <= Math.max(2, typed.length / 3)) return `Did you mean "${best.candidate}"?`;

@@ -31,7 +31,10 @@ export function requirePath(data: Data, path: readonly string[]): unknown {
   const value = readPath(data, path);
   if (value !== MISSING) return value;
   const [first = ''] = path;
-  const hint = Object.hasOwn(data, first) || Object.keys(data).length === 0 ? '' : ` ${suggest(first, Object.keys(data))}`;
+  const hint =
+    Object.hasOwn(data, first) || Object.keys(data).length === 0
+      ? ''
+      : ` ${suggest(first, Object.keys(data))}`;
   throw new InvalidArgument(`The data has no field \${${path.join('.')}}.${hint}`);
 }
 
@@ -55,7 +58,9 @@ export function compileText(text: string): (data: Data) => unknown {
   const [only] = all;
   if (all.length === 1 && Array.isArray(only)) return (data) => requirePath(data, only);
   return (data) =>
-    all.map((part) => (Array.isArray(part) ? asText(requirePath(data, part), `\${${part.join('.')}}`) : part)).join('');
+    all
+      .map((part) => (Array.isArray(part) ? asText(requirePath(data, part), `\${${part.join('.')}}`) : part))
+      .join('');
 }
 
 /** Substitutes in every text of a value, however nested. Keys stay as they are. */

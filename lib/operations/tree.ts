@@ -1,12 +1,16 @@
 import type { EntityManager } from 'typeorm';
 import type { Schema } from '../flowchart/schema';
+import type { BusinessCalendar } from '../time/calendar';
 import type { Duration } from '../time/duration';
 import type { HandlerContext, ReadContext, StepContext } from './context';
 
 export type Reader<T = unknown> = (context: ReadContext) => T | Promise<T>;
 export type Runner = (context: StepContext) => unknown;
 export type Handler = (context: HandlerContext) => unknown;
-export type Wrapper = (run: (options?: { manager?: EntityManager }) => Promise<void>, context: StepContext) => unknown;
+export type Wrapper = (
+  run: (options?: { manager?: EntityManager }) => Promise<void>,
+  context: StepContext,
+) => unknown;
 export type Around = (run: () => Promise<unknown>, context: StepContext) => unknown;
 export type HandlerName = 'onFailure' | 'onError' | 'onTimeout' | 'onCancel';
 
@@ -71,6 +75,7 @@ interface Kinds {
     goalTime?: Reader;
     deadline?: Reader;
     priority?: Reader;
+    calendar?: BusinessCalendar;
     input?: Schema;
     into?: string;
     byInto?: string;
@@ -78,7 +83,8 @@ interface Kinds {
 }
 
 /** One node of an operation's tree. Its path is the indexes that lead to it, such as `2.1.0`. */
-export type Node = OperationNode | { [K in keyof Kinds]: CommonNode & { readonly kind: K } & Readonly<Kinds[K]> }[keyof Kinds];
+export type Node =
+  OperationNode | { [K in keyof Kinds]: CommonNode & { readonly kind: K } & Readonly<Kinds[K]> }[keyof Kinds];
 
 export type NodeOf<K extends Node['kind']> = Extract<Node, { kind: K }>;
 
@@ -109,8 +115,18 @@ export function findNode(node: Node, matches: (node: Node) => boolean): Node | u
 
 /** Whether only a durable run can get past the node. */
 export function isDurableWait(node: Node): boolean {
-  return node.kind === 'message' ? node.reply : ['sleep', 'waitFor', 'waitUntil', 'assign'].includes(node.kind);
+  return node.kind === 'message'
+    ? node.reply
+    : ['sleep', 'waitFor', 'waitUntil', 'assign'].includes(node.kind);
 }
 
 /** The kinds whose work is done by a task, which can be retried. */
-export const TASK_KINDS: readonly string[] = ['step', 'command', 'message', 'action', 'waitUntil', 'within', 'transaction'];
+export const TASK_KINDS: readonly string[] = [
+  'step',
+  'command',
+  'message',
+  'action',
+  'waitUntil',
+  'within',
+  'transaction',
+];

@@ -38,10 +38,13 @@ export interface OperationsEvents {
 
 export function connectOperations(store: Store, options: OperationsOptions): Part<OperationsApi> {
   const { operations = [], participants, commands = false } = options;
-  if (!Array.isArray(operations)) throw new InvalidArgument('The "operations" option of connectFlowchart must be a list.');
+  if (!Array.isArray(operations))
+    throw new InvalidArgument('The "operations" option of connectFlowchart must be a list.');
   // Text would allow every program whose name is a part of it.
   if (typeof commands !== 'boolean' && !Array.isArray(commands)) {
-    throw new InvalidArgument('The "commands" option of connectFlowchart must be a list of programs, true or false.');
+    throw new InvalidArgument(
+      'The "commands" option of connectFlowchart must be a list of programs, true or false.',
+    );
   }
   const engine = new Engine(store, { participants, commands, deps: store.services });
   for (const operation of operations) engine.registry.add(operation);

@@ -34,7 +34,9 @@ describe('call', () => {
 
   test('a condition that throws is an exception of its step', async () => {
     const undo = jest.fn();
-    const op = operation('x').step('a', () => {}, { undo }).step('b', () => {}, { if: ({ data }) => data.no.such });
+    const op = operation('x')
+      .step('a', () => {}, { undo })
+      .step('b', () => {}, { if: ({ data }) => data.no.such });
     await expect(op.call()).rejects.toThrow(/such/);
     expect(undo).toHaveBeenCalledTimes(1);
   });
@@ -42,7 +44,10 @@ describe('call', () => {
   test('invalid input is a failure that names each field, and no step runs', async () => {
     const step = jest.fn();
     const op = operation('x', { input: z.object({ n: z.number() }) }).step('a', step);
-    expect((await op.call({ n: '1' })).error).toMatchObject({ code: 'invalid_input', details: [{ path: 'n' }] });
+    expect((await op.call({ n: '1' })).error).toMatchObject({
+      code: 'invalid_input',
+      details: [{ path: 'n' }],
+    });
     expect((await operation('y').call([1])).error.message).toMatch(/must be an object/);
     expect(step).not.toHaveBeenCalled();
   });
@@ -58,8 +63,12 @@ describe('call', () => {
   });
 
   test('deps are swapped for one call, also in a nested operation, and runStep runs one step', async () => {
-    const inner = operation('inner', { deps: { rate: 1, fee: 5 } }).step('price', ({ data, deps }) => ({ total: data.n * deps.rate + deps.fee }));
-    const outer = operation('outer').step('boom', ({ data, fail }) => data.n === 2 || fail('no')).step(inner);
+    const inner = operation('inner', { deps: { rate: 1, fee: 5 } }).step('price', ({ data, deps }) => ({
+      total: data.n * deps.rate + deps.fee,
+    }));
+    const outer = operation('outer')
+      .step('boom', ({ data, fail }) => data.n === 2 || fail('no'))
+      .step(inner);
     expect((await outer.call({ n: 2 }, { deps: { rate: 10 } })).data.total).toBe(25);
     expect((await outer.runStep('price', { n: 3 })).data).toEqual({ n: 3, total: 8 });
     await expect(outer.runStep('prise', {})).rejects.toThrow('Did you mean "price"?');
@@ -72,14 +81,24 @@ describe('call', () => {
     ['assign', (b) => b.assign('x')],
   ])('refuses %s before any step, however deep', async (_, wait) => {
     const step = jest.fn();
-    const op = operation('x').step('a', step).branch(() => false, operation('inner').each([], wait));
+    const op = operation('x')
+      .step('a', step)
+      .branch(() => false, operation('inner').each([], wait));
     await expect(op.call()).rejects.toThrow(/flow\.runs\.launch/);
     expect(step).not.toHaveBeenCalled();
   });
 
   test('says why tryAgainIn and manager cannot be had', async () => {
-    await expect(operation('x').step('a', ({ tryAgainIn }) => tryAgainIn('1s')).call()).rejects.toThrow(/durable run/);
-    await expect(operation('x').transaction((b) => b).call()).rejects.toThrow(/manager: dataSource\.manager/);
+    await expect(
+      operation('x')
+        .step('a', ({ tryAgainIn }) => tryAgainIn('1s'))
+        .call(),
+    ).rejects.toThrow(/durable run/);
+    await expect(
+      operation('x')
+        .transaction((b) => b)
+        .call(),
+    ).rejects.toThrow(/manager: dataSource\.manager/);
   });
 
   test('a signal cancels it, without waiting for a step that ignores the signal', async () => {
@@ -110,30 +129,57 @@ describe('call', () => {
       now--;
       return { last: data.item };
     };
-    const { data } = await operation('x').each([30, 20, 10, 5, 1], (b) => b.step('work', work), { concurrency: 3 }).call();
+    const { data } = await operation('x')
+      .each([30, 20, 10, 5, 1], (b) => b.step('work', work), { concurrency: 3 })
+      .call();
     expect([most, data.last]).toEqual([3, 1]);
   });
 
   test('does not wait for a detached part', async () => {
-    expect((await operation('x').detach((b) => b.step('slow', never)).call()).ok).toBe(true);
+    expect(
+      (
+        await operation('x')
+          .detach((b) => b.step('slow', never))
+          .call()
+      ).ok,
+    ).toBe(true);
   });
 
   test('a loop that does nothing can still time out', async () => {
-    const { error } = await operation('x', { timeout: '20ms' }).repeat({ until: () => false }, (b) => b).call();
+    const { error } = await operation('x', { timeout: '20ms' })
+      .repeat({ until: () => false }, (b) => b)
+      .call();
     expect(error.code).toBe('timeout');
   });
 
   test('a timeout of months does not fire at once', async () => {
-    expect((await operation('x').step('a', () => pause(10), { timeout: '90 days' }).call()).ok).toBe(true);
+    expect(
+      (
+        await operation('x')
+          .step('a', () => pause(10), { timeout: '90 days' })
+          .call()
+      ).ok,
+    ).toBe(true);
   });
 
   test('publishes each attempt on the tracing channel', async () => {
     const seen = [];
-    const listeners = { start: (context) => seen.push({ ...context }), error: ({ error }) => seen.push(error) };
+    const listeners = {
+      start: (context) => seen.push({ ...context }),
+      error: ({ error }) => seen.push(error),
+    };
     tracingChannel('typeorm-flowchart:step').subscribe(listeners);
-    await operation('x').step('a', ({ attempt }) => attempt === 2 || Promise.reject('busy'), { retry: 2 }).call();
+    await operation('x')
+      .step('a', ({ attempt }) => attempt === 2 || Promise.reject('busy'), { retry: 2 })
+      .call();
     tracingChannel('typeorm-flowchart:step').unsubscribe(listeners);
-    const start = (attempt) => ({ operation: 'x', step: 'a', runId: expect.any(String), attempt, role: 'step' });
+    const start = (attempt) => ({
+      operation: 'x',
+      step: 'a',
+      runId: expect.any(String),
+      attempt,
+      role: 'step',
+    });
     expect(seen).toEqual([start(1), 'busy', start(2)]);
   });
 });
@@ -154,7 +200,10 @@ test.each([
   [() => operation('x').step('a', step).step('a', step), /two steps named "a"/],
   [() => operation('x').step('a', step, { udno: step }), /Did you mean "undo"\?/],
   [() => operation('x').step('a', step, { timeout: 30 }), /"timeout" is 30, which is not a duration/],
-  [() => operation('x').step('a', step, { retry: { attempts: 0 } }), /"attempts" must be a whole number from 1/],
+  [
+    () => operation('x').step('a', step, { retry: { attempts: 0 } }),
+    /"attempts" must be a whole number from 1/,
+  ],
   [() => operation('x').rescue('TypeError'), /"rescue" must be an error class/],
   [() => operation('x').repeat({}, (b) => b), /needs "until", "while" or "times"/],
   [() => operation('x').each([], async ({ data }) => data.item), /a function that returns its steps/],

@@ -5,14 +5,20 @@ import { command, operation } from 'typeorm-flowchart/operations';
 import { CappedOutput } from '../../lib/operations/command/capped-output';
 import { eventually, isRunning } from './support';
 
-const run = (argv, options, input, stepOptions) => operation('x').step('run', command(argv, options), stepOptions).call(input);
+const run = (argv, options, input, stepOptions) =>
+  operation('x').step('run', command(argv, options), stepOptions).call(input);
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'flowchart-command-')));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 test('passes cwd, env and stdin, and records the exit code and the output', async () => {
   const options = { cwd: '${folder}', env: { WHO: '${who}' }, stdin: 'from ${who}' };
   const { data } = await run(['sh', '-c', 'pwd; echo "$WHO" >&2; cat'], options, { folder, who: 'Ann' });
-  expect(data.command).toEqual({ exitCode: 0, stdout: `${folder}\nfrom Ann`, stderr: 'Ann\n', truncated: false });
+  expect(data.command).toEqual({
+    exitCode: 0,
+    stdout: `${folder}\nfrom Ann`,
+    stderr: 'Ann\n',
+    truncated: false,
+  });
 });
 
 test('a list field becomes several arguments, and $${ is plain text', async () => {
@@ -23,13 +29,19 @@ test('a list field becomes several arguments, and $${ is plain text', async () =
 test('an exit code that is not listed is retried, and then a failure', async () => {
   const argv = ['sh', '-c', 'echo no space >&2; exit 3'];
   const { error, trace } = await run(argv, {}, {}, { retry: 2 });
-  expect(error).toMatchObject({ code: 'command_failed', message: '"sh" exited with 3: no space', details: { exitCode: 3 } });
+  expect(error).toMatchObject({
+    code: 'command_failed',
+    message: '"sh" exited with 3: no space',
+    details: { exitCode: 3 },
+  });
   expect(trace[0].attempts).toBe(2);
   expect((await run(argv, { exitCodes: [0, 3] })).ok).toBe(true);
 });
 
 test('names a program that is not there', async () => {
-  expect((await run(['no-such-program'])).error.message).toBe('"no-such-program" could not start: there is no such program.');
+  expect((await run(['no-such-program'])).error.message).toBe(
+    '"no-such-program" could not start: there is no such program.',
+  );
 });
 
 test.each([
@@ -39,7 +51,9 @@ test.each([
   ['-${none}', '${none} is null'],
   ['${user}', 'cannot stand in text'],
 ])('%s is an error, and nothing runs', async (argument, message) => {
-  await expect(run(['touch', 'ran', argument], { cwd: folder }, { user: {}, none: null })).rejects.toThrow(message);
+  await expect(run(['touch', 'ran', argument], { cwd: folder }, { user: {}, none: null })).rejects.toThrow(
+    message,
+  );
   expect(existsSync(join(folder, 'ran'))).toBe(false);
 });
 
@@ -48,7 +62,9 @@ test('refuses a command line in one piece', () => {
 });
 
 test('keeps the start and the end of long output, and marks the cut', async () => {
-  const { data } = await run(['sh', '-c', 'printf start; head -c 5000000 /dev/zero; printf close'], { maxOutput: 10 });
+  const { data } = await run(['sh', '-c', 'printf start; head -c 5000000 /dev/zero; printf close'], {
+    maxOutput: 10,
+  });
   expect(data.command).toMatchObject({ stdout: 'start\n[… 5000000 bytes cut …]\nclose', truncated: true });
 });
 

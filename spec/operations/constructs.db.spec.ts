@@ -3,10 +3,13 @@ import { useDatabase } from '../support/database';
 import { constructs, expectOutcome } from './constructs';
 import { eventually, openJobs } from './support';
 
-const db = useDatabase([], { flow: { clock: () => new Date() } });
+const db = useDatabase([], { dataSource: { entityPrefix: 'app_' }, flow: { clock: () => new Date() } });
 
 /** A call does not wait for a detached part, so its trace lacks the end of that. */
-const order = (trace, { detachedAt }) => trace.filter(({ path }) => !path.startsWith(detachedAt)).map(({ step, kind, path, status }) => `${path} ${step} ${kind} ${status}`);
+const order = (trace, { detachedAt }) =>
+  trace
+    .filter(({ path }) => !path.startsWith(detachedAt))
+    .map(({ step, kind, path, status }) => `${path} ${step} ${kind} ${status}`);
 
 async function inMemory(name, row) {
   const log = [];

@@ -7,29 +7,39 @@ class Order {
 }
 class Declined extends Error {}
 
-const never = ({ signal }) => new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+const never = ({ signal }) =>
+  new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
 const raise = (error) => () => {
   throw error;
 };
 
 /** A step that only notes its name, and notes `-name` when it is undone. */
 const noted = (log, steps, ...names) =>
-  names.reduce((all, name) => all.step(name, () => void log.push(name), { undo: () => log.push(`-${name}`) }), steps);
+  names.reduce(
+    (all, name) => all.step(name, () => void log.push(name), { undo: () => log.push(`-${name}`) }),
+    steps,
+  );
 
 /** One row for each construct: what it calls, in order, and how it ends. Both modes must give exactly this. */
 export const constructs = {
   'steps merge what they return': {
     input: { a: 1 },
-    build: (op) => op.step('one', ({ data }) => ({ b: data.a + 1 })).step('two', async ({ data }) => ({ a: data.b * 5 })),
+    build: (op) =>
+      op.step('one', ({ data }) => ({ b: data.a + 1 })).step('two', async ({ data }) => ({ a: data.b * 5 })),
     data: { a: 10, b: 2 },
     trace: ['one', 'two'],
   },
   'a result that is no plain object adds nothing': {
-    build: (op) => op.step('number', () => 3).step('list', () => [1]).step('instance', () => new Order()),
+    build: (op) =>
+      op
+        .step('number', () => 3)
+        .step('list', () => [1])
+        .step('instance', () => new Order()),
     data: {},
   },
   'a class fills in defaults': {
-    build: (op) => operation(op.name, { input: Order }).step('price', ({ data }) => ({ total: data.quantity * 3 })),
+    build: (op) =>
+      operation(op.name, { input: Order }).step('price', ({ data }) => ({ total: data.quantity * 3 })),
     data: { quantity: 1, total: 3 },
   },
   'an output that breaks its schema fails and undoes': {
@@ -78,7 +88,10 @@ export const constructs = {
     log: [1],
   },
   'rescue makes an exception a failure': {
-    build: (op, log) => noted(log, op, 'a').step('pay', raise(new Declined('no funds'))).rescue(Declined, 'declined'),
+    build: (op, log) =>
+      noted(log, op, 'a')
+        .step('pay', raise(new Declined('no funds')))
+        .rescue(Declined, 'declined'),
     error: { code: 'declined', message: 'no funds', step: 'pay' },
     log: ['a', '-a'],
   },
@@ -94,13 +107,24 @@ export const constructs = {
     trace: ['a', 'b skipped', 'c failed'],
   },
   'finish ends early with success': {
-    build: (op, log) => noted(log, op.step('a', ({ finish }) => finish({ cached: true })), 'b'),
+    build: (op, log) =>
+      noted(
+        log,
+        op.step('a', ({ finish }) => finish({ cached: true })),
+        'b',
+      ),
     data: { cached: true },
     log: [],
   },
   'finishIf ends early from inside a block': {
     build: (op, log) =>
-      noted(log, op.finishIf(() => false).each([1, 2, 3], (b) => noted(log, b, 'a').finishIf(({ data }) => data.item === 2, { at: 2 })), 'b'),
+      noted(
+        log,
+        op
+          .finishIf(() => false)
+          .each([1, 2, 3], (b) => noted(log, b, 'a').finishIf(({ data }) => data.item === 2, { at: 2 })),
+        'b',
+      ),
     data: { at: 2 },
     log: ['a', 'a'],
   },
@@ -108,10 +132,20 @@ export const constructs = {
     input: { size: 'xl' },
     build: (op, log) =>
       op
-        .branch(({ data }) => data.size, (b) => noted(log, b, 'yes'), (b) => noted(log, b, 'no'))
-        .branch(() => 0, (b) => noted(log, b, 'never'))
+        .branch(
+          ({ data }) => data.size,
+          (b) => noted(log, b, 'yes'),
+          (b) => noted(log, b, 'no'),
+        )
+        .branch(
+          () => 0,
+          (b) => noted(log, b, 'never'),
+        )
         .branch('size', { s: (b) => noted(log, b, 's'), xl: (b) => noted(log, b, 'xl') })
-        .branch(() => 'constructor', { s: (b) => noted(log, b, 's'), otherwise: (b) => noted(log, b, 'other') }),
+        .branch(() => 'constructor', {
+          s: (b) => noted(log, b, 's'),
+          otherwise: (b) => noted(log, b, 'other'),
+        }),
     log: ['yes', 'xl', 'other'],
   },
   'repeat asks until after a round, and while before it': {
@@ -128,23 +162,42 @@ export const constructs = {
   },
   'each carries data from item to item': {
     input: { prices: [1, 2, 3], sum: 0 },
-    build: (op) => op.each('prices', (b) => b.step('add', ({ data }) => ({ sum: data.sum + data.price * data.i })), { as: 'price', index: 'i' }),
+    build: (op) =>
+      op.each('prices', (b) => b.step('add', ({ data }) => ({ sum: data.sum + data.price * data.i })), {
+        as: 'price',
+        index: 'i',
+      }),
     data: { prices: [1, 2, 3], sum: 8 },
   },
   'each gathers results in the order of the list': {
     build: (op) =>
-      op.each(() => Array.from({ length: 20 }, (_, n) => n), (b) => b.step('square', ({ data }) => ({ square: data.item ** 2 })), { concurrency: 3, into: 'all' }),
+      op.each(
+        () => Array.from({ length: 20 }, (_, n) => n),
+        (b) => b.step('square', ({ data }) => ({ square: data.item ** 2 })),
+        { concurrency: 3, into: 'all' },
+      ),
     data: { square: 361, all: Array.from({ length: 20 }, (_, n) => ({ square: n * n })) },
   },
   'each undoes every finished item': {
     build: (op, log) =>
-      op.each([1, 2, 3, 4], (b) => b.step('take', ({ data, fail }) => data.item < 3 || fail('full'), { undo: ({ data }) => log.push(data.item) })),
+      op.each([1, 2, 3, 4], (b) =>
+        b.step('take', ({ data, fail }) => data.item < 3 || fail('full'), {
+          undo: ({ data }) => log.push(data.item),
+        }),
+      ),
     error: { code: 'full' },
     log: [2, 1],
   },
   'parallel joins once, with the data of all branches': {
     build: (op, log) =>
-      noted(log, op.parallel({ left: (b) => b.step('l', () => ({ l: 1 })).step('l2', () => ({ both: 'l' })), right: (b) => b.step('r', () => ({ r: 2, both: 'r' })) }), 'after'),
+      noted(
+        log,
+        op.parallel({
+          left: (b) => b.step('l', () => ({ l: 1 })).step('l2', () => ({ both: 'l' })),
+          right: (b) => b.step('r', () => ({ r: 2, both: 'r' })),
+        }),
+        'after',
+      ),
     data: { l: 1, r: 2, both: 'r' },
     log: ['after'],
     trace: ['l', 'r', 'l2', 'after'],
@@ -172,7 +225,9 @@ export const constructs = {
   },
   'a detached part neither fails the run nor adds to it': {
     build: (op, log) =>
-      op.detach((b) => noted(log, b, 'a').step('no', ({ fail }) => fail('x'))).step('main', () => ({ main: true })),
+      op
+        .detach((b) => noted(log, b, 'a').step('no', ({ fail }) => fail('x')))
+        .step('main', () => ({ main: true })),
     data: { main: true },
     detachedAt: '0.',
     log: ['a', '-a'],
@@ -180,14 +235,21 @@ export const constructs = {
   'within wraps its body, whose undos outlive it': {
     build: (op, log) =>
       op
-        .within(async (run) => (log.push('lock'), await run(), log.push('unlock')), (b) => noted(log, b, 'a', 'b').step('c', () => ({ c: 1 })))
+        .within(
+          async (run) => (log.push('lock'), await run(), log.push('unlock')),
+          (b) => noted(log, b, 'a', 'b').step('c', () => ({ c: 1 })),
+        )
         .step('no', ({ fail }) => fail('x')),
     error: { code: 'x' },
     data: { c: 1 },
     log: ['lock', 'a', 'b', 'unlock', '-b', '-a'],
   },
   'a wrapper cannot swallow a failure': {
-    build: (op, log) => op.within((run) => run().catch(() => log.push('seen')), (b) => noted(log, b, 'a').step('no', ({ fail }) => fail('x'))),
+    build: (op, log) =>
+      op.within(
+        (run) => run().catch(() => log.push('seen')),
+        (b) => noted(log, b, 'a').step('no', ({ fail }) => fail('x')),
+      ),
     error: { code: 'x', step: 'no' },
     log: ['a', '-a', 'seen'],
   },
@@ -203,8 +265,14 @@ export const constructs = {
   },
   'an operation as a step brings its undos, and finishes only itself': {
     build: (op, log) => {
-      const inner = noted(log, noted(log, operation('inner'), 'b').step('done', ({ finish }) => finish({ inner: 1 })), 'never');
-      return noted(log, op, 'a').step(inner).step('no', ({ fail }) => fail('x'));
+      const inner = noted(
+        log,
+        noted(log, operation('inner'), 'b').step('done', ({ finish }) => finish({ inner: 1 })),
+        'never',
+      );
+      return noted(log, op, 'a')
+        .step(inner)
+        .step('no', ({ fail }) => fail('x'));
     },
     error: { code: 'x' },
     data: { inner: 1 },
@@ -213,15 +281,24 @@ export const constructs = {
   'an operation as a step keeps to its schemas': {
     input: { price: 4 },
     build: (op) => {
-      const double = operation('double', { input: z.object({ n: z.number() }), output: z.object({ twice: z.number() }) });
-      return op.step('total', double.step('x', ({ data }) => ({ twice: data.n * 2, inside: true })), { input: ({ data }) => ({ n: data.price }) });
+      const double = operation('double', {
+        input: z.object({ n: z.number() }),
+        output: z.object({ twice: z.number() }),
+      });
+      return op.step(
+        'total',
+        double.step('x', ({ data }) => ({ twice: data.n * 2, inside: true })),
+        { input: ({ data }) => ({ n: data.price }) },
+      );
     },
     data: { price: 4, twice: 8 },
   },
   'a recovered block is undone once, and the run goes on': {
     build: (op, log) => {
       const inner = noted(log, operation('inner'), 'b').step('no', ({ fail }) => fail('x'));
-      const recovering = noted(log, op, 'a').step(inner, { onFailure: ({ recover, error }) => recover({ why: error.code }) });
+      const recovering = noted(log, op, 'a').step(inner, {
+        onFailure: ({ recover, error }) => recover({ why: error.code }),
+      });
       return noted(log, recovering, 'c').step('end', ({ fail }) => fail('y'));
     },
     error: { code: 'y' },
@@ -229,7 +306,10 @@ export const constructs = {
     log: ['a', 'b', '-b', 'c', '-c', '-a'],
   },
   'deps reach steps and conditions': {
-    build: (op) => operation(op.name, { deps: { rate: 3 } }).step('a', ({ deps }) => ({ rate: deps.rate }), { if: ({ deps }) => deps.rate }),
+    build: (op) =>
+      operation(op.name, { deps: { rate: 3 } }).step('a', ({ deps }) => ({ rate: deps.rate }), {
+        if: ({ deps }) => deps.rate,
+      }),
     data: { rate: 3 },
   },
   'scratch fields last for one more step': {
@@ -254,25 +334,38 @@ export const constructs = {
     trace: ['a'],
   },
   'onError may recover': {
-    build: (op) => op.step('a', raise(new Error('down')), { retry: 2, onError: ({ error, recover }) => recover({ why: error.message }) }),
+    build: (op) =>
+      op.step('a', raise(new Error('down')), {
+        retry: 2,
+        onError: ({ error, recover }) => recover({ why: error.message }),
+      }),
     data: { why: 'down' },
   },
   'a timeout aborts the step and fails it': {
     build: (op, log) =>
-      noted(log, op, 'a').step('slow', (context) => never(context).catch((reason) => log.push(reason.code)), { timeout: '10ms', onTimeout: () => log.push('late') }),
+      noted(log, op, 'a').step('slow', (context) => never(context).catch((reason) => log.push(reason.code)), {
+        timeout: '10ms',
+        onTimeout: () => log.push('late'),
+      }),
     error: { code: 'timeout', step: 'slow' },
     log: ['a', 'TIMED_OUT', 'late', '-a'],
   },
   'the timeout of a block cancels what is inside, and may be recovered': {
     build: (op, log) =>
-      op.parallel([(b) => b.step('slow', never, { onCancel: () => log.push('cancelled') })], { timeout: '30ms', onTimeout: ({ recover }) => recover({ late: true }) }),
+      op.parallel([(b) => b.step('slow', never, { onCancel: () => log.push('cancelled') })], {
+        timeout: '30ms',
+        onTimeout: ({ recover }) => recover({ late: true }),
+      }),
     data: { late: true },
     slots: 2,
     log: ['cancelled'],
   },
   'a command gets each value as one argument': {
     input: { text: `a b; "c" 'd' $(e) \${f}` },
-    build: (op) => op.step('echo', command(['printf', '[%s]', '${text}'], { into: 'said' })).step('keep', ({ data }) => ({ text: data.said.stdout, said: null })),
+    build: (op) =>
+      op
+        .step('echo', command(['printf', '[%s]', '${text}'], { into: 'said' }))
+        .step('keep', ({ data }) => ({ text: data.said.stdout, said: null })),
     data: { text: `[a b; "c" 'd' $(e) \${f}]`, said: null },
   },
   'YAML makes the same steps': {
@@ -295,8 +388,14 @@ export const constructs = {
   },
 };
 
-const short = (name) => ({ step, kind, status }) =>
-  kind.startsWith('on') ? `${step === name ? '*' : step} ${kind}` : status === 'completed' ? step : `${step} ${status}`;
+const short =
+  (name) =>
+  ({ step, kind, status }) =>
+    kind.startsWith('on')
+      ? `${step === name ? '*' : step} ${kind}`
+      : status === 'completed'
+        ? step
+        : `${step} ${status}`;
 
 export function expectOutcome(row, name, { error, data, undoErrors = [], trace }, log) {
   if (row.error) expect(error).toMatchObject(row.error);

@@ -57,7 +57,11 @@ async function play(plan, crashes) {
 }
 
 const scale = Number(process.env.FLOWCHART_PROPERTY_SCALE ?? 1);
-const runs = (sqlite, server) => ({ seed: 6, numRuns: scale * (isSqlite ? sqlite : server), endOnFailure: true });
+const runs = (sqlite, server) => ({
+  seed: 6,
+  numRuns: scale * (isSqlite ? sqlite : server),
+  endOnFailure: true,
+});
 
 test('a run that crashes after any one commit ends as if it had not', async () => {
   const property = fc.asyncProperty(plans(1), async (plan) => {

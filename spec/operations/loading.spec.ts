@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import Ajv from 'ajv';
 import { loadOperation, operation, participant } from 'typeorm-flowchart/operations';
 import { parse } from 'yaml';
@@ -9,7 +11,10 @@ import { FORMS } from '../../lib/operations/loading/step-forms';
 import schema from '../../lib/operations/operation.schema.json';
 
 const participants = {
-  notify: participant({ params: z.object({ text: z.string(), times: z.number().default(1) }), run: ({ params }) => ({ sent: params }) }),
+  notify: participant({
+    params: z.object({ text: z.string(), times: z.number().default(1) }),
+    run: ({ params }) => ({ sent: params }),
+  }),
   double: operation('double').step('x', ({ data }) => ({ twice: data.n * 2 })),
 };
 const load = (steps, options) => loadOperation(`name: x\nsteps:\n${steps}`, { participants, ...options });
@@ -64,7 +69,10 @@ test('every kind of step loads, and passes the JSON Schema', () => {
 });
 
 test('the JSON Schema has the keys that the loader takes', () => {
-  const described = schema.definitions.step.oneOf.map(({ required, properties }) => [required[0], Object.keys(properties).sort()]);
+  const described = schema.definitions.step.oneOf.map(({ required, properties }) => [
+    required[0],
+    Object.keys(properties).sort(),
+  ]);
   expect(described).toEqual(Object.entries(FORMS).map(([kind, { keys }]) => [kind, [kind, ...keys].sort()]));
   expect(Object.keys(schema.properties)).toEqual(DEFINITION_KEYS);
 });
@@ -73,8 +81,13 @@ test('participants get checked parameters, and a lone field keeps its type', asy
   const op = load(`
   - { participant: double, with: { n: '\${list.length}' } }
   - { participant: notify, with: { text: '\${list[1].name} x\${twice}', times: '\${twice}' } }`);
-  expect((await op.call({ list: [{}, { name: '${twice}' }] })).data.sent).toEqual({ text: '${twice} x4', times: 4 });
-  await expect(load("  - { participant: notify, with: { text: '${n}' } }").call({ n: 1 })).rejects.toThrow(/"notify" is invalid. text/);
+  expect((await op.call({ list: [{}, { name: '${twice}' }] })).data.sent).toEqual({
+    text: '${twice} x4',
+    times: 4,
+  });
+  await expect(load("  - { participant: notify, with: { text: '${n}' } }").call({ n: 1 })).rejects.toThrow(
+    /"notify" is invalid. text/,
+  );
 });
 
 test('defaults, cases, loops, handlers and merged keys run', async () => {
@@ -94,7 +107,14 @@ steps:
 });
 
 test('an argument stays as it was written', () => {
-  expect(load('  - command: [tag, 1.10, 007, 1e3, ~, no]').tree.children[0].argv).toEqual(['tag', '1.10', '007', '1e3', '~', 'no']);
+  expect(load('  - command: [tag, 1.10, 007, 1e3, ~, no]').tree.children[0].argv).toEqual([
+    'tag',
+    '1.10',
+    '007',
+    '1e3',
+    '~',
+    'no',
+  ]);
 });
 
 describe('as editors save it', () => {
@@ -115,11 +135,15 @@ describe('as editors save it', () => {
       const op = loadOperation(save(text));
       expect([op.name, await op.callOrThrow()]).toEqual(['café', { text: 'é\n😀\n' }]);
     }
-    expect(problemsOf(save('name: x\nsteps:\n  - slep: 1s'))).toEqual(['3:5 "slep" is no kind of step. Did you mean "sleep"?']);
+    expect(problemsOf(save('name: x\nsteps:\n  - slep: 1s'))).toEqual([
+      '3:5 "slep" is no kind of step. Did you mean "sleep"?',
+    ]);
   });
 
   test('a legacy code page is refused, not guessed', () => {
-    expect(problemsOf(Buffer.from('steps: []\nname: café', 'latin1'))).toEqual(['2:10 This is not UTF-8 text. Save the file as UTF-8.']);
+    expect(problemsOf(Buffer.from('steps: []\nname: café', 'latin1'))).toEqual([
+      '2:10 This is not UTF-8 text. Save the file as UTF-8.',
+    ]);
   });
 });
 
@@ -160,6 +184,9 @@ test.each([
   ['broken JSON', '{ "name": "x",\n  "steps": [}', /^2:\d+ /],
   ['a repeated key', 'name: x\nsteps: []\nname: y', /^3:1 The key "name" is here twice/],
   ['a bare field in brackets', 'name: x\nsteps:\n  - command: [echo, ${a}]', /^3:22 .*needs quotes/],
+  ['a Markdown fence', '```yaml\nname: x\nsteps: []\n```', /^1:1 .*Markdown fence/],
+  ['a no-break space', 'name:\u00a0x\nsteps: []', /^1:5 .*no-break space/],
+  ['a tab', 'name: x\nsteps:\n\t- sleep: 1s', /^3:1 Tabs/],
   ['two documents', 'name: x\nsteps: []\n---\nname: y', /^3:1 A second document/],
   ['a tag', 'name: !!js/function x\nsteps: []', /^1:7 .*tag/],
   ['an alias of itself', 'name: x\nsteps: &a [{ steps: *a }]', /No anchor &a/],
@@ -181,7 +208,15 @@ test('commands can be refused or listed, in handlers too', () => {
 });
 
 describe('conditions', () => {
-  const data = { n: 5, big: 2n ** 60n, s: 'a b', no: false, none: null, at: new Date('2026-01-02'), tags: ['x'] };
+  const data = {
+    n: 5,
+    big: 2n ** 60n,
+    s: 'a b',
+    no: false,
+    none: null,
+    at: new Date('2026-01-02'),
+    tags: ['x'],
+  };
   test.each([
     ['${n} > 4 and ${n} <= 5.0', true],
     ["${n} == '5'", false],
@@ -198,14 +233,29 @@ describe('conditions', () => {
     expect(compileCondition(text)(data)).toBe(value);
   });
 
-  test.each(['${n} = 5', '${n} >', '(true', 'process.exit(1)', '${n + 1} > 2', "'open", '1 < 2 < 3', ''])('refuses "%s"', (text) => {
-    expect(() => compileCondition(text)).toThrow(InvalidDefinition);
-  });
+  test.each(['${n} = 5', '${n} >', '(true', 'process.exit(1)', '${n + 1} > 2', "'open", '1 < 2 < 3', ''])(
+    'refuses "%s"',
+    (text) => {
+      expect(() => compileCondition(text)).toThrow(InvalidDefinition);
+    },
+  );
 
   test.each([
     ['${gone} == 1', /no field \$\{gone\}/],
     ['${s} > 1', /have no order/],
+    ["${at} > '01/02/2026'", /have no order/],
   ])('%s is an error when it runs', (text, message) => {
     expect(() => compileCondition(text)(data)).toThrow(message);
   });
+});
+
+test('the JSON Schema takes the sample pipeline and the definitions in the docs, which load', () => {
+  const validate = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(schema);
+  const read = (file) => readFileSync(join(__dirname, '../..', file), 'utf8');
+  const [, guide] = /```yaml\n(.*?)```/s.exec(read('docs/operations.md'));
+  for (const text of [guide, read('samples/operations/pipeline.yaml')]) {
+    expect([validate(parse(text)), validate.errors]).toEqual([true, null]);
+    expect(loadOperation(text, { participants: { notify() {} } }).tree.children).not.toEqual([]);
+    expect(validate(parse(text.replace('concurrency', 'concurency')))).toBe(false);
+  }
 });

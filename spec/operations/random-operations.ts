@@ -14,20 +14,42 @@ export const Entry = new EntitySchema({
   indices: [{ columns: ['runId'] }],
 });
 
-const write = (amount) => async ({ manager, runId, stepKey }) => {
-  const step = stepKey.replace(runId, '').replace('.undo', '');
-  await manager.createQueryBuilder().insert().into(Entry).values({ runId, step, amount }).updateEntity(false).execute();
-};
+const write =
+  (amount) =>
+  async ({ manager, runId, stepKey }) => {
+    const step = stepKey.replace(runId, '').replace('.undo', '');
+    await manager
+      .createQueryBuilder()
+      .insert()
+      .into(Entry)
+      .values({ runId, step, amount })
+      .updateEntity(false)
+      .execute();
+  };
 
 const leaf = fc.oneof(
   { arbitrary: fc.constantFrom('write', 'pure', 'flaky', 'large', 'sleep', 'skip'), weight: 12 },
   fc.constant('fail'),
 );
-const BLOCKS = ['branch', 'repeat', 'each', 'parallel', 'first', 'nested', 'recover', 'transaction', 'detach'];
+const BLOCKS = [
+  'branch',
+  'repeat',
+  'each',
+  'parallel',
+  'first',
+  'nested',
+  'recover',
+  'transaction',
+  'detach',
+];
 
 function steps(depth) {
-  const block = () => fc.record({ kind: fc.constantFrom(...BLOCKS), left: steps(depth - 1), right: steps(depth - 1) });
-  return fc.array(depth === 0 ? leaf : fc.oneof(leaf, block()), { minLength: 1, maxLength: depth === 0 ? 2 : 3 });
+  const block = () =>
+    fc.record({ kind: fc.constantFrom(...BLOCKS), left: steps(depth - 1), right: steps(depth - 1) });
+  return fc.array(depth === 0 ? leaf : fc.oneof(leaf, block()), {
+    minLength: 1,
+    maxLength: depth === 0 ? 2 : 3,
+  });
 }
 
 /** Plans whose result does not depend on which of two branches is quicker. */
@@ -65,11 +87,16 @@ export function build(name, plan, calls) {
     const body = (list, more?) => (b) => add(b, list, { ...within, ...more });
     if (kind === 'branch') return op.branch(({ data }) => data.sum % 2n, body(left), body(right));
     if (kind === 'repeat') return op.repeat({ times: 2 }, body(left));
-    if (kind === 'each') return op.each([1, 2], body(left), { concurrency: right.length, into: `all${++count}` });
+    if (kind === 'each')
+      return op.each([1, 2], body(left), { concurrency: right.length, into: `all${++count}` });
     if (kind === 'transaction') return op.transaction(body(left, { transaction: true }));
     if (kind === 'parallel' || within.transaction) return op.parallel([body(left), body(right)]);
-    if (kind === 'first') return op.parallel([(b) => body(right, { loser: true })(b).waitFor('never'), body(left)], { wait: 'first' });
-    if (kind === 'detach' && !within.loser) return op.detach((b) => b.step('aside', (context) => void calls.push(context.stepKey)));
+    if (kind === 'first')
+      return op.parallel([(b) => body(right, { loser: true })(b).waitFor('never'), body(left)], {
+        wait: 'first',
+      });
+    if (kind === 'detach' && !within.loser)
+      return op.detach((b) => b.step('aside', (context) => void calls.push(context.stepKey)));
     const options = kind === 'recover' ? { onFailure: ({ recover }) => recover({ recovered: true }) } : {};
     return op.step(body(left)(operation(`inner ${++count}`)), options);
   }

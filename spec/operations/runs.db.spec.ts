@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BaseEntity, Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import { connectFlowchart, Flowchart, withFlow } from 'typeorm-flowchart';
+import { businessCalendar, connectFlowchart, Flowchart, withFlow } from 'typeorm-flowchart';
 import { command, operation } from 'typeorm-flowchart/operations';
 import { z } from 'zod';
 import { driver, START, useDatabase } from '../support/database';
@@ -17,7 +17,10 @@ const label = operation('label', { input: z.object({ address: z.string().min(1) 
   flowstates: { sent: { launch: [ship, { operation: label, input: ({ address }) => ({ address }) }] } },
   actions: { send: { from: 'packed', to: 'sent' }, deliver: { from: 'sent', to: 'delivered' } },
 })
-class Parcel extends withFlow(BaseEntity, { states: ['packed', 'sent', 'delivered'], actions: ['send', 'deliver'] }) {
+class Parcel extends withFlow(BaseEntity, {
+  states: ['packed', 'sent', 'delivered'],
+  actions: ['send', 'deliver'],
+}) {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ default: 'packed' }) processStatus!: string;
   @Column() address!: string;
@@ -35,7 +38,8 @@ let made = 0;
 const op = (options?) => operation(`op ${++made}`, options);
 const code = (code) => ({ code });
 const raise = (message) => () => Promise.reject(new Error(message));
-const steps = async ({ id }) => (await db.flow.runs.history(id)).map(({ step, status }) => `${step} ${status}`);
+const steps = async ({ id }) =>
+  (await db.flow.runs.history(id)).map(({ step, status }) => `${step} ${status}`);
 const usersNamed = (name) => User.countBy({ name });
 
 /** Runs what is due, and reads the run again. */
@@ -43,7 +47,8 @@ async function settle({ id }) {
   await db.flow.jobs.runDue();
   return await db.flow.runs.get(id);
 }
-const start = async (operation, input?, options?) => settle(await db.flow.runs.launch(operation, input, options));
+const start = async (operation, input?, options?) =>
+  settle(await db.flow.runs.launch(operation, input, options));
 
 async function expectNothingLeft({ id }) {
   expect(await openJobs(db.flow, id)).toEqual([]);
@@ -82,17 +87,28 @@ describe('launch', () => {
     const runs = await Promise.all([1, 2, 3, 4].map((n) => db.flow.runs.launch(once, { n }, { key: 'k' })));
     expect(new Set(runs.map(({ id }) => id)).size).toBe(1);
     await db.flow.jobs.runDue();
-    expect(await db.flow.runs.launch(once, {}, { key: 'k' })).toMatchObject({ id: runs[0].id, status: 'completed' });
+    expect(await db.flow.runs.launch(once, {}, { key: 'k' })).toMatchObject({
+      id: runs[0].id,
+      status: 'completed',
+    });
     expect(step).toHaveBeenCalledTimes(1);
     expect((await start(once, {}, { key: 'K' })).id).not.toBe(runs[0].id);
   });
 
   test('delay puts it off, and expiresIn undoes it', async () => {
     const undo = jest.fn();
-    let run = await start(op().step('a', () => {}, { undo }).waitFor('never'), {}, { delay: '1h', expiresIn: '2h' });
+    let run = await start(
+      op()
+        .step('a', () => {}, { undo })
+        .waitFor('never'),
+      {},
+      { delay: '1h', expiresIn: '2h' },
+    );
     expect([run.status, await steps(run)]).toEqual(['waiting', []]);
     db.advance('1h');
-    expect((await settle(run)).position).toMatchObject([{ step: 'never', signal: 'never', state: 'waiting' }]);
+    expect((await settle(run)).position).toMatchObject([
+      { step: 'never', signal: 'never', state: 'waiting' },
+    ]);
     db.advance('1h');
     run = await settle(run);
     expect(run).toMatchObject({ status: 'failed', error: code('expired'), position: [], endedAt: db.now });
@@ -107,8 +123,14 @@ describe('launch', () => {
     await expect(runs.launch(op(), {}, { key: 'k'.repeat(256) })).rejects.toThrow('1 to 255 characters');
     await expect(runs.launch(op(), {}, { delay: 'soon' })).rejects.toThrow('"delay"');
     await expect(runs.launch(op(), { a: [{ b: new Map() }] })).rejects.toThrow('"a.0.b" cannot be stored');
+    for (const depth of [200, 1e5]) {
+      const deep = JSON.parse('['.repeat(depth) + ']'.repeat(depth));
+      await expect(runs.launch(op(), { deep })).rejects.toThrow('levels deep');
+    }
     await expect(runs.launch(op(), { text: 'x'.repeat(5e6) })).rejects.toThrow('4 MiB');
-    await expect(runs.launch(operation('label').step('other', () => {}))).rejects.toThrow('two different operations');
+    await expect(runs.launch(operation('label').step('other', () => {}))).rejects.toThrow(
+      'two different operations',
+    );
   });
 
   test('a run ends on its own version, and a worker without that leaves it alone', async () => {
@@ -121,10 +143,15 @@ describe('launch', () => {
   });
 
   test('a state launches its runs with the transition, or not at all', async () => {
-    const [good, bad] = await Parcel.save([Parcel.create({ address: 'Rome' }), Parcel.create({ address: '' })]);
+    const [good, bad] = await Parcel.save([
+      Parcel.create({ address: 'Rome' }),
+      Parcel.create({ address: '' }),
+    ]);
     await expect(bad.sendAndSave()).rejects.toMatchObject(code('INVALID_INPUT'));
     await good.sendAndSave();
-    expect((await db.flow.runs.list({ operation: label })).items).toMatchObject([{ data: { address: 'Rome' } }]);
+    expect((await db.flow.runs.list({ operation: label })).items).toMatchObject([
+      { data: { address: 'Rome' } },
+    ]);
     const { items } = await db.flow.runs.list({ operation: ship });
     expect(items).toMatchObject([{ data: { entity: { id: good.id } } }]);
 
@@ -139,8 +166,22 @@ describe('data', () => {
     const odd = JSON.parse('{"$":"entity","v":["table:user","1"],"__proto__":{"a":1}}');
     const deep = Array.from({ length: 60 }).reduce((inner) => [inner], 1);
     const text = `it's ? \\ "\0 😀 \ud800 {"$":"value","v":"x"}`;
-    const input = { at: START, big: 2n ** 70n, numbers: [NaN, -0, -Infinity], odd, deep, text, long: text.repeat(999), $: 1 };
-    const run = await start(op().step('a', ({ data }) => ({ copy: { ...data } })).step('b', () => {}), input);
+    const input = {
+      at: START,
+      big: 2n ** 70n,
+      numbers: [NaN, -0, -Infinity],
+      odd,
+      deep,
+      text,
+      long: text.repeat(999),
+      $: 1,
+    };
+    const run = await start(
+      op()
+        .step('a', ({ data }) => ({ copy: { ...data } }))
+        .step('b', () => {}),
+      input,
+    );
     expect(run.data).toEqual({ ...input, copy: input });
     expect(Object.keys(run.data.odd)).toEqual(['$', 'v', '__proto__']);
   });
@@ -162,20 +203,27 @@ describe('data', () => {
   });
 
   test('a field that cannot be stored fails its step by name, and takes back its writes', async () => {
-    const save = jest.fn(async ({ manager }) => (await manager.insert(User, { name: 'unstored' }), { reply: { send() {} } }));
+    const save = jest.fn(
+      async ({ manager }) => (await manager.insert(User, { name: 'unstored' }), { reply: { send() {} } }),
+    );
     const run = await start(op().step('save', save, { retry: 3 }));
-    expect(run).toMatchObject({ status: 'failed', error: { step: 'save', message: expect.stringContaining('"reply.send"') } });
+    expect(run).toMatchObject({
+      status: 'failed',
+      error: { step: 'save', message: expect.stringContaining('"reply.send"') },
+    });
     expect([save.mock.calls.length, await usersNamed('unstored')]).toEqual([1, 0]);
   });
 
   test('a step of a long loop reads and writes as much as one of a short loop', async () => {
-    const loop = op().each('list', (b) => b.step('square', ({ data }) => ({ n: data.item ** 2 }), { undo() {} }));
+    const loop = op().each('list', (b) =>
+      b.step('square', ({ data }) => ({ n: data.item ** 2 }), { undo() {} }),
+    );
     const perStep = async (length) => {
       let bytes = 0;
-      const weigh = ({ parameters, rawResults }) => void (bytes += JSON.stringify([parameters, rawResults?.rows ?? rawResults]).length);
+      const weigh = ({ parameters, rawResults }) =>
+        void (bytes += JSON.stringify([parameters, rawResults?.rows ?? rawResults]).length);
       const list = Array.from({ length: 20_000 }, (_, n) => n).slice(-length);
-      const stopping = op().step(loop, { name: 'loop' });
-      const { id } = await db.flow.runs.launch(stopping, { list });
+      const { id } = await db.flow.runs.launch(loop, { list });
       await db.flow.jobs.runDue({ limit: 1 });
       const before = (await db.flow.runs.history(id)).length;
       db.dataSource.subscribers.push({ afterQuery: weigh });
@@ -202,19 +250,25 @@ describe('steps', () => {
     db.advance('20s');
     expect(await settle(run)).toMatchObject({ status: 'completed' });
     expect(await usersNamed('flaky')).toBe(1);
-    expect(await db.flow.runs.history(run.id)).toMatchObject([{ attempts: 3, startedAt: START, endedAt: db.now }]);
+    expect(await db.flow.runs.history(run.id)).toMatchObject([
+      { attempts: 3, startedAt: START, endedAt: db.now },
+    ]);
   });
 
   test('a transaction that fails keeps nothing', async () => {
     const save = ({ manager }) => manager.insert(User, { name: 'half' }).then(() => {});
-    const run = await start(op().transaction((b) => b.step('save', save).step('no', ({ fail }) => fail('x'))));
+    const run = await start(
+      op().transaction((b) => b.step('save', save).step('no', ({ fail }) => fail('x'))),
+    );
     expect([run.error.code, await usersNamed('half')]).toEqual(['x', 0]);
   });
 
   test('a step that has timed out can write no more', async () => {
     let kept;
     const slow = ({ manager }) => ((kept = manager), new Promise(() => {}));
-    expect(await start(op().step('slow', slow, { timeout: '5ms' }))).toMatchObject({ error: code('timeout') });
+    expect(await start(op().step('slow', slow, { timeout: '5ms' }))).toMatchObject({
+      error: code('timeout'),
+    });
     await expect(kept.insert(User, { name: 'late' })).rejects.toThrow();
     expect(await usersNamed('late')).toBe(0);
   });
@@ -258,16 +312,52 @@ describe('steps', () => {
         .waitUntil(() => after(4), { every: '1m' }),
     );
     for (const step of ['sleep', 'sleep', 'poll', 'waitUntil']) {
-      expect(await settle(run)).toMatchObject({ status: 'waiting', position: [{ step, until: new Date(+db.now + 60_000) }] });
+      expect(await settle(run)).toMatchObject({
+        status: 'waiting',
+        position: [{ step, until: new Date(+db.now + 60_000) }],
+      });
       db.advance('1m');
     }
     expect((await settle(run)).status).toBe('completed');
   });
 
+  test('a step whose workers keep dying parks the run, and a late worker commits nothing', async () => {
+    let wake;
+    const stalling = op().step('stall', async ({ manager }) => {
+      await new Promise((resolve) => (wake = resolve));
+      await manager.insert(User, { name: 'stalled' });
+    });
+    const run = await db.flow.runs.launch(stalling);
+    const stalled = db.flow.jobs.runDue();
+    await eventually(() => expect(wake).toBeDefined());
+    await db.dataSource.query("UPDATE flowchart_job SET attempts = 100 WHERE status = 'running'");
+    const later = { operations: [stalling], clock: () => new Date(+START + 36e5), onError() {} };
+    await elsewhere(later, (flow) => flow.jobs.runDue());
+    wake();
+    await stalled;
+    expect(await db.flow.runs.get(run.id)).toMatchObject({ status: 'failed', position: [{ step: 'stall' }] });
+    expect(await usersNamed('stalled')).toBe(0);
+  });
+
+  test('steps that were changed without a new version do not run in place of the old', async () => {
+    const wrong = jest.fn();
+    const run = await db.flow.runs.launch(operation('edited').step('old', () => {}));
+    await elsewhere({ operations: [operation('edited').step('new', wrong)] }, (flow) => flow.jobs.runDue());
+    expect(await openJobs(db.flow, run.id)).toMatchObject([
+      { error: expect.stringContaining('no longer has "old"') },
+    ]);
+    db.advance('1m');
+    expect([(await settle(run)).status, wrong.mock.calls]).toEqual(['completed', []]);
+  });
+
   test('a worker that is stopped finishes its step, and begins no other', async () => {
     let stopped;
     const second = jest.fn();
-    const run = await db.flow.runs.launch(op().step('first', () => void (stopped = worker.stop())).step('second', second));
+    const run = await db.flow.runs.launch(
+      op()
+        .step('first', () => void (stopped = worker.stop()))
+        .step('second', second),
+    );
     const worker = db.flow.startWorker();
     await eventually(() => expect(stopped).toBeDefined());
     await stopped;
@@ -278,10 +368,17 @@ describe('steps', () => {
 
 describe('signals', () => {
   test('early ones are kept in order, and a key makes a repeat harmless', async () => {
-    const run = await db.flow.runs.launch(op().step('a', () => {}).waitFor('bid', { into: 'one' }).waitFor('bid', { into: 'two' }));
+    const run = await db.flow.runs.launch(
+      op()
+        .step('a', () => {})
+        .waitFor('bid', { into: 'one' })
+        .waitFor('bid', { into: 'two' }),
+    );
     for (const bid of [1, 1, 2]) await db.flow.runs.signal(run.id, 'bid', bid, { key: `bid ${bid}` });
     expect(await settle(run)).toMatchObject({ status: 'completed', data: { one: 1, two: 2 } });
-    await expect(db.flow.runs.signal(run.id, 'bid', 2, { key: 'bid 2' })).resolves.toMatchObject({ status: 'completed' });
+    await expect(db.flow.runs.signal(run.id, 'bid', 2, { key: 'bid 2' })).resolves.toMatchObject({
+      status: 'completed',
+    });
     await expect(db.flow.runs.signal(run.id, 'bid', 3)).rejects.toThrow('has ended as completed');
   });
 
@@ -295,15 +392,26 @@ describe('signals', () => {
 
   test('one that races its timeout has one outcome', async () => {
     const heard = [];
-    const hear = (what) => ({ runId }) => void heard.push([runId, what]);
-    const racing = op().waitFor('go', { timeout: '1h', onTimeout: hear('late') }).step('went', hear('went'));
+    const hear =
+      (what) =>
+      ({ runId }) =>
+        void heard.push([runId, what]);
+    const racing = op()
+      .waitFor('go', { timeout: '1h', onTimeout: hear('late') })
+      .step('went', hear('went'));
     const runs = await Promise.all(Array.from({ length: 12 }, () => db.flow.runs.launch(racing)));
     db.advance('1h');
-    const signals = runs.toReversed().map(({ id }) => db.flow.runs.signal(id, 'go').catch((error) => expect(error.code).toBe('INVALID_STATUS')));
+    const signals = runs
+      .toReversed()
+      .map(({ id }) =>
+        db.flow.runs.signal(id, 'go').catch((error) => expect(error.code).toBe('INVALID_STATUS')),
+      );
     await Promise.all([db.flow.jobs.runDue({ concurrency: 4 }), ...signals]);
     for (const run of runs) {
       const { status } = await settle(run);
-      expect(heard.filter(([id]) => id === run.id)).toEqual([[run.id, status === 'completed' ? 'went' : 'late']]);
+      expect(heard.filter(([id]) => id === run.id)).toEqual([
+        [run.id, status === 'completed' ? 'went' : 'late'],
+      ]);
       await expectNothingLeft(run);
     }
   });
@@ -321,14 +429,38 @@ describe('people', () => {
   test('an item in the inbox resumes the run with its input', async () => {
     const [ann] = await newUsers('ann');
     const input = z.object({ approved: z.boolean() });
-    const run = await start(op().assign('approve', { group: 'finance', deadline: '1 day', input, byInto: 'approver' }));
+    const run = await start(
+      op().assign('approve', { group: 'finance', deadline: '1 day', input, byInto: 'approver' }),
+    );
     const [item] = (await db.flow.work.list({ for: ann })).items;
-    expect(item).toMatchObject({ id: run.position[0].workId, delegate: 'approve', subject: { id: run.id }, deadlineAt: new Date(+START + 864e5) });
+    expect(item).toMatchObject({
+      id: run.position[0].workId,
+      delegate: 'approve',
+      subject: { id: run.id },
+      deadlineAt: new Date(+START + 864e5),
+    });
 
-    await expect(db.flow.work.complete(item.id, ann, { input: {} })).rejects.toMatchObject(code('INVALID_INPUT'));
+    await expect(db.flow.work.complete(item.id, ann, { input: {} })).rejects.toMatchObject(
+      code('INVALID_INPUT'),
+    );
     await db.flow.work.complete(item.id, ann, { input: { approved: true } });
-    expect(await settle(run)).toMatchObject({ status: 'completed', data: { approved: true, approver: { name: 'ann' } } });
+    expect(await settle(run)).toMatchObject({
+      status: 'completed',
+      data: { approved: true, approver: { name: 'ann' } },
+    });
     await expectNothingLeft(run);
+  });
+
+  test('an item can go to one person, with a deadline in working time', async () => {
+    const [bob] = await newUsers('bob');
+    const calendar = businessCalendar({ zone: 'UTC', hours: { mon: ['09:00-10:00'] } });
+    const run = await start(op().assign('sign', { to: 'signer', deadline: '90m', calendar }), {
+      signer: bob,
+    });
+    expect((await db.flow.work.list({ owner: bob })).items).toMatchObject([
+      { deadlineAt: new Date('2026-01-12T09:30Z') },
+    ]);
+    await db.flow.runs.kill(run.id);
   });
 
   test('an owner that is no entity parks the run', async () => {
@@ -343,44 +475,64 @@ describe('stopping', () => {
 
   const ways = {
     cancel: ['cancelled', true, ({ id }) => db.flow.runs.cancel(id)],
-    'cancel from another process': ['cancelled', true, ({ id }) => elsewhere({}, (flow) => flow.runs.cancel(id))],
+    'cancel from another process': [
+      'cancelled',
+      true,
+      ({ id }) => elsewhere({}, (flow) => flow.runs.cancel(id)),
+    ],
     kill: ['cancelled', false, ({ id }) => db.flow.runs.kill(id)],
-    'kill from another process': ['cancelled', false, ({ id }) => elsewhere({}, (flow) => flow.runs.kill(id))],
+    'kill from another process': [
+      'cancelled',
+      false,
+      ({ id }) => elsewhere({}, (flow) => flow.runs.kill(id)),
+    ],
     fail: ['failed', true, ({ id }) => db.flow.runs.fail(id, { code: 'withdrawn' })],
     'a timeout': ['failed', true, () => db.advance('11s')],
     'the first branch': ['completed', true, ({ id }) => db.flow.runs.signal(id, 'win')],
   };
 
-  test.each(Object.entries(ways))('%s leaves no item, job or process', async (way, [status, cleansUp, stop]) => {
-    const [undo, onCancel] = [jest.fn(), jest.fn()];
-    const file = join(folder, way);
-    const sleeper = command(['sh', '-c', 'sleep 600 & echo $$ $! > "$0"; wait', '${file}']);
-    const branches = [
-      (b) => b.waitFor('win'),
-      (b) => b.assign('approve', { group: 'finance', deadline: '1 day', onCancel }),
-      (b) => b.sleep('1 day'),
-      (b) => b.step('hold', () => {}, { undo }).step(sleeper),
-    ];
-    const run = await db.flow.runs.launch(op().parallel(branches, { wait: 'first', timeout: '10s' }), { file });
-    const worker = db.flow.startWorker({ concurrency: 3, pollInterval: 10, lease: '1h' });
-    try {
-      const pids = await eventually(() => /^(\d+) (\d+)\n/.exec(readFileSync(file, 'utf8')).slice(1));
-      expect(pids.map(isRunning)).toEqual([true, true]);
-      expect((await db.flow.work.list({ delegate: 'approve' })).items).toHaveLength(1);
-      await stop(run);
-      expect(await db.flow.runs.wait(run.id)).toMatchObject({ status, position: [] });
-      await eventually(() => expect(pids.map(isRunning)).toEqual([false, false]));
-    } finally {
-      await worker.stop();
-    }
-    await expectNothingLeft(run);
-    expect([undo, onCancel].map(({ mock }) => mock.calls.length)).toEqual(cleansUp ? [1, 1] : [0, 0]);
-  });
+  test.each(Object.entries(ways))(
+    '%s leaves no item, job or process',
+    async (way, [status, cleansUp, stop]) => {
+      const [undo, onCancel] = [jest.fn(), jest.fn()];
+      const file = join(folder, way);
+      const sleeper = command(['sh', '-c', 'sleep 600 & echo $$ $! > "$0"; wait', '${file}']);
+      const branches = [
+        (b) => b.waitFor('win'),
+        (b) => b.assign('approve', { group: 'finance', deadline: '1 day', onCancel }),
+        (b) => b.sleep('1 day'),
+        (b) => b.step('hold', () => {}, { undo }).step(sleeper),
+      ];
+      const run = await db.flow.runs.launch(op().parallel(branches, { wait: 'first', timeout: '10s' }), {
+        file,
+      });
+      const worker = db.flow.startWorker({ concurrency: 3, pollInterval: 10, lease: '1h' });
+      try {
+        const pids = await eventually(() => /^(\d+) (\d+)\n/.exec(readFileSync(file, 'utf8')).slice(1));
+        expect(pids.map(isRunning)).toEqual([true, true]);
+        expect((await db.flow.work.list({ delegate: 'approve' })).items).toHaveLength(1);
+        await stop(run);
+        expect(await db.flow.runs.wait(run.id)).toMatchObject({ status, position: [] });
+        await eventually(() => expect(pids.map(isRunning)).toEqual([false, false]));
+      } finally {
+        await worker.stop();
+      }
+      await expectNothingLeft(run);
+      expect([undo, onCancel].map(({ mock }) => mock.calls.length)).toEqual(cleansUp ? [1, 1] : [0, 0]);
+    },
+  );
 
   test('cancel undoes a parked run, and is refused once a run has completed', async () => {
     const undo = jest.fn();
-    const run = await start(op().step('a', () => {}, { undo }).step('b', raise('down')));
-    expect(await settle(await db.flow.runs.cancel(run.id))).toMatchObject({ status: 'cancelled', error: null });
+    const run = await start(
+      op()
+        .step('a', () => {}, { undo })
+        .step('b', raise('down')),
+    );
+    expect(await settle(await db.flow.runs.cancel(run.id))).toMatchObject({
+      status: 'cancelled',
+      error: null,
+    });
     await db.flow.runs.cancel(run.id);
     expect(undo).toHaveBeenCalledTimes(1);
     await expect(db.flow.runs.cancel((await start(op())).id)).rejects.toMatchObject(code('INVALID_STATUS'));
@@ -393,12 +545,19 @@ describe('stopping', () => {
     await db.flow.runs.signal(run.id, 'go', { went: true });
     db.advance('1m');
     expect([(await settle(run)).status, await steps(run)]).toEqual(['paused', []]);
-    expect(await settle(await db.flow.runs.resume(run.id))).toMatchObject({ status: 'completed', data: { a: 1, went: true } });
+    expect(await settle(await db.flow.runs.resume(run.id))).toMatchObject({
+      status: 'completed',
+      data: { a: 1, went: true },
+    });
   });
 
   test('pausing lets the step under way finish, and no other begin', async () => {
     const pausing = ({ runId }) => elsewhere({}, (flow) => flow.runs.pause(runId)).then(() => ({ a: 1 }));
-    const run = await start(op().step('a', pausing).step('b', () => {}));
+    const run = await start(
+      op()
+        .step('a', pausing)
+        .step('b', () => {}),
+    );
     expect([run.status, run.data, await steps(run)]).toEqual(['paused', { a: 1 }, ['a completed']]);
     expect((await settle(await db.flow.runs.cancel(run.id))).status).toBe('cancelled');
     await expectNothingLeft(run);
@@ -406,7 +565,9 @@ describe('stopping', () => {
 
   test("a run's job cannot be cancelled by itself", async () => {
     const run = await start(op().sleep('1m'));
-    await expect(db.flow.jobs.cancel((await openJobs(db.flow, run.id))[0].id)).rejects.toThrow('flow.runs.cancel');
+    await expect(db.flow.jobs.cancel((await openJobs(db.flow, run.id))[0].id)).rejects.toThrow(
+      'flow.runs.cancel',
+    );
     await db.flow.runs.kill(run.id);
   });
 });
@@ -415,8 +576,18 @@ describe('rerun', () => {
   test('goes back to a step with the data that it had, under new keys', async () => {
     const keys = new Set();
     const add = ({ data, stepKey }) => (keys.add(stepKey), { n: data.n + 1 });
-    const run = await start(op().step('a', add).repeat({ times: 2 }, (b) => b.step('b', add)).step('c', add), { n: 0 });
-    expect(await db.flow.runs.rerun(run.id, 'b')).toMatchObject({ status: 'running', data: { n: 2 }, endedAt: null });
+    const run = await start(
+      op()
+        .step('a', add)
+        .repeat({ times: 2 }, (b) => b.step('b', add))
+        .step('c', add),
+      { n: 0 },
+    );
+    expect(await db.flow.runs.rerun(run.id, 'b')).toMatchObject({
+      status: 'running',
+      data: { n: 2 },
+      endedAt: null,
+    });
     expect(await settle(run)).toMatchObject({ status: 'completed', data: { n: 4 } });
     expect(keys.size).toBe(6);
     await expect(db.flow.runs.rerun(run.id, 'd')).rejects.toMatchObject(code('NOT_FOUND'));
@@ -424,7 +595,11 @@ describe('rerun', () => {
 
   test('does not build on steps that were undone', async () => {
     let works = false;
-    const run = await start(op().step('hold', () => {}, { undo() {} }).step('pay', ({ fail }) => works || fail('declined')));
+    const run = await start(
+      op()
+        .step('hold', () => {}, { undo() {} })
+        .step('pay', ({ fail }) => works || fail('declined')),
+    );
     await expect(db.flow.runs.rerun(run.id, 'pay')).rejects.toThrow('may have been undone');
     works = true;
     expect((await settle(await db.flow.runs.rerun(run.id, 'hold'))).status).toBe('completed');
@@ -433,12 +608,16 @@ describe('rerun', () => {
 
 describe('reading', () => {
   test('history has the data before and after each step, without secrets, in pages', async () => {
-    const logIn = op().step('a', () => ({ session: { accessToken: 't', user: 1 } })).step('b', () => ({ done: true }));
+    const logIn = op()
+      .step('a', () => ({ session: { accessToken: 't', user: 1 } }))
+      .step('b', () => ({ done: true }));
     const { id } = await start(logIn, { password: 'p' });
     const [first] = await db.flow.runs.history(id, { limit: 1 });
     expect(first.before).toEqual({ password: '[scrubbed]' });
     expect(first.after).toEqual({ password: '[scrubbed]', session: { accessToken: '[scrubbed]', user: 1 } });
-    expect(await db.flow.runs.history(id, { after: first.id })).toMatchObject([{ step: 'b', after: { done: true } }]);
+    expect(await db.flow.runs.history(id, { after: first.id })).toMatchObject([
+      { step: 'b', after: { done: true } },
+    ]);
   });
 
   test('list filters and pages, newest first', async () => {
@@ -461,7 +640,8 @@ describe('reading', () => {
   test('an unknown id is null to get, and not found to the rest', async () => {
     for (const id of ['nonsense\0', '0'.repeat(36), undefined]) {
       expect(await db.flow.runs.get(id)).toBeNull();
-      for (const call of ['history', 'wait', 'cancel']) await expect(db.flow.runs[call](id)).rejects.toMatchObject(code('NOT_FOUND'));
+      for (const call of ['history', 'wait', 'cancel'])
+        await expect(db.flow.runs[call](id)).rejects.toMatchObject(code('NOT_FOUND'));
     }
   });
 
@@ -478,8 +658,14 @@ describe('reading', () => {
 
   test('listeners hear of each commit', async () => {
     const heard = [];
-    const stop = db.flow.on('run', ({ previousStatus, status, steps }) => heard.push([previousStatus, status, steps[0]?.step]));
-    await start(op().step('a', () => {}).step('b', () => {})).finally(stop);
+    const stop = db.flow.on('run', ({ previousStatus, status, steps }) =>
+      heard.push([previousStatus, status, steps[0]?.step]),
+    );
+    await start(
+      op()
+        .step('a', () => {})
+        .step('b', () => {}),
+    ).finally(stop);
     expect(heard).toEqual([
       [null, 'running', undefined],
       ['running', 'running', 'a'],
@@ -488,19 +674,28 @@ describe('reading', () => {
   });
 
   test('a recorded call is kept like a run, and stores no secret', async () => {
-    const recorded = op().step('a', () => ({ token: 'hunter2', socket: new Map() })).step('b', ({ fail }) => fail('x'));
+    const recorded = op()
+      .step('a', () => ({ token: 'hunter2', socket: new Map() }))
+      .step('b', ({ fail }) => fail('x'));
     const result = await recorded.call({}, { record: db.flow });
     expect(result.data.token).toBe('hunter2');
     const run = await db.flow.runs.get(result.runId);
-    expect(run).toMatchObject({ status: 'failed', error: code('x'), data: { token: '[scrubbed]', socket: expect.stringContaining('not stored') } });
+    expect(run).toMatchObject({
+      status: 'failed',
+      error: code('x'),
+      data: { token: '[scrubbed]', socket: expect.stringContaining('not stored') },
+    });
     expect(await steps(run)).toEqual(['a completed', 'b failed']);
-    expect(JSON.stringify(await db.dataSource.query('SELECT * FROM flowchart_run_step'))).not.toMatch('hunter2');
+    expect(JSON.stringify(await db.dataSource.query('SELECT * FROM flowchart_run_step'))).not.toMatch(
+      'hunter2',
+    );
     await expect(db.flow.runs.rerun(run.id, 'a')).rejects.toThrow('call in memory');
   });
 });
 
 describe('stored definitions', () => {
-  const source = (version, step) => `name: greet\nversion: ${version}\nsteps:\n  - waitFor: go\n  - ${step}\n`;
+  const source = (version, step) =>
+    `name: greet\nversion: ${version}\nsteps:\n  - waitFor: go\n  - ${step}\n`;
 
   test('run by name, each on the version that it began with', async () => {
     const { definitions, runs } = db.flow;
@@ -516,13 +711,21 @@ describe('stored definitions', () => {
     expect((await definitions.save(first)).source).toBe(first);
     await expect(definitions.save(source(1, 'set: { a: 1 }'))).rejects.toThrow('new "version"');
     const page = await definitions.list({ limit: 1 });
-    expect([...page.items, ...(await definitions.list({ after: page.next })).items].map(({ version }) => version)).toEqual([2, 1]);
-    expect(await runs.operations()).toContainEqual(expect.objectContaining({ name: 'greet', version: 2, stored: true }));
+    expect(
+      [...page.items, ...(await definitions.list({ after: page.next })).items].map(({ version }) => version),
+    ).toEqual([2, 1]);
+    expect(await runs.operations()).toContainEqual(
+      expect.objectContaining({ name: 'greet', version: 2, stored: true }),
+    );
   });
 
   test('may run only the commands that the application allows', async () => {
-    await expect(db.flow.definitions.save(source(3, 'command: [ls]'))).rejects.toThrow(/line 5, column 14.*"ls"/);
-    await expect(elsewhere({}, (flow) => flow.definitions.save(source(3, 'command: [printf]')))).rejects.toThrow('may not use');
+    await expect(db.flow.definitions.save(source(3, 'command: [ls]'))).rejects.toThrow(
+      /line 5, column 14.*"ls"/,
+    );
+    await expect(
+      elsewhere({}, (flow) => flow.definitions.save(source(3, 'command: [printf]'))),
+    ).rejects.toThrow('may not use');
   });
 
   test('a worker without the participants leaves the run to others', async () => {
@@ -539,20 +742,26 @@ describe('schedules', () => {
   test('fire once however many set or run them, in their zone, and missed firings become one', async () => {
     const report = op().step('a', () => {});
     const launched = async () => (await db.flow.runs.list({ operation: report })).items;
-    const set = () => db.flow.runs.schedule(report, '30 10 * * *', { zone: 'Europe/Rome', input: { since: START } });
+    const set = () =>
+      db.flow.runs.schedule(report, '30 10 * * *', { zone: 'Europe/Rome', input: { since: START } });
     const [schedule] = await Promise.all([set(), set(), set()]);
     expect(schedule.nextAt).toEqual(new Date('2026-01-05T09:30Z'));
 
     db.advance('30m');
     await set();
-    await elsewhere({ operations: [report] }, (flow) => Promise.all([flow.jobs.runDue(), db.flow.jobs.runDue()]));
+    await elsewhere({ operations: [report] }, (flow) =>
+      Promise.all([flow.jobs.runDue(), db.flow.jobs.runDue()]),
+    );
     expect(await launched()).toMatchObject([{ status: 'completed', data: { since: START } }]);
     db.now = new Date('2026-04-01T00:00Z');
     await db.flow.jobs.runDue();
     expect(await launched()).toHaveLength(2);
     expect(await db.flow.runs.schedules()).toEqual([{ ...schedule, nextAt: new Date('2026-04-01T08:30Z') }]);
 
-    expect([await db.flow.runs.unschedule(report.name), await db.flow.runs.unschedule(report.name)]).toEqual([true, false]);
+    expect([await db.flow.runs.unschedule(report.name), await db.flow.runs.unschedule(report.name)]).toEqual([
+      true,
+      false,
+    ]);
     db.advance('2 days');
     await db.flow.jobs.runDue();
     expect(await launched()).toHaveLength(2);
@@ -569,7 +778,9 @@ describe('schedules', () => {
 });
 
 test('prune deletes ended runs with all their rows, and no others', async () => {
-  const pruned = op().step('a', () => ({ text: 'x'.repeat(2000) }), { undo() {} }).waitFor('go');
+  const pruned = op()
+    .step('a', () => ({ text: 'x'.repeat(2000) }), { undo() {} })
+    .waitFor('go');
   const [ended, open] = [await start(pruned), await start(pruned)];
   await db.flow.runs.signal(ended.id, 'go');
   expect((await db.flow.prune({ before: new Date('2030-01-01') })).runs).toBeGreaterThan(0);

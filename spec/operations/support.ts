@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 
 /** Resolves once `check` stops throwing. */
 export async function eventually(check, limit = 20_000) {
-  for (const end = Date.now() + limit; ; ) {
+  for (const end = Date.now() + limit; ;) {
     try {
       return await check();
     } catch (error) {

@@ -3,7 +3,11 @@ import { type Flow, withFlow } from 'typeorm-flowchart';
 import { command, loadOperation, operation, participant } from 'typeorm-flowchart/operations';
 import { z } from 'zod';
 
-type Same<A, B> = [A, keyof A] extends [B, keyof B] ? ([B, keyof B] extends [A, keyof A] ? true : false) : false;
+type Same<A, B> = [A, keyof A] extends [B, keyof B]
+  ? [B, keyof B] extends [A, keyof A]
+    ? true
+    : false
+  : false;
 const is =
   <Expected>() =>
   <Actual>(_value: Actual, ..._same: Same<Actual, Expected> extends true ? [] : [never]): void =>
@@ -23,7 +27,9 @@ export const checkout = operation('checkout', { input: CheckoutInput, deps: { ra
   .step('sometimes', ({ data }) => (data.paid ? { some: 1 } : undefined))
   .step('retype', ({ data }) => ({ hold: data.hold.length }))
   .step('read', ({ data }) => {
-    is<Readonly<{ total: number; hold: number; paid: boolean; gift?: number; sure: number; some?: number }>>()(data);
+    is<
+      Readonly<{ total: number; hold: number; paid: boolean; gift?: number; sure: number; some?: number }>
+    >()(data);
     // @ts-expect-error No earlier step makes it.
     void data.parcel;
     // @ts-expect-error The data is frozen.
@@ -39,8 +45,13 @@ export async function results(): Promise<void> {
   // @ts-expect-error There is no such dependency.
   await checkout.call({ total: 1 }, { deps: { rat: 3 } });
 
-  const typed = operation('typed', { input: z.object({ a: z.number(), b: z.string().default('') }), output: z.object({ c: z.number() }) });
-  is<Readonly<{ c: number }>>()(await typed.step('c', ({ data }) => ({ c: data.b.length })).callOrThrow({ a: 1 }));
+  const typed = operation('typed', {
+    input: z.object({ a: z.number(), b: z.string().default('') }),
+    output: z.object({ c: z.number() }),
+  });
+  is<Readonly<{ c: number }>>()(
+    await typed.step('c', ({ data }) => ({ c: data.b.length })).callOrThrow({ a: 1 }),
+  );
   // @ts-expect-error The input lacks a field.
   await typed.call({});
   await operation('none').call();
@@ -74,14 +85,31 @@ operation<{ code: string }>('lacking').step(price);
 
 export const blocks = operation<{ files: string[]; size: 's' | 'l' }>('blocks')
   .parallel([(b) => b.step('a', () => ({ a: 1 })), (b) => b.step('b', ({ data }) => ({ b: data.size }))])
-  .parallel({ x: (b) => b.step('x', () => ({ x: 1 })), y: (b) => b.step('y', () => ({ y: 1 })) }, { wait: 'first' })
-  .branch(({ data }) => data.a > 0, (b) => b.step('c', () => ({ c: 1, d: 1 })), (b) => b.step('c', () => ({ c: 2 })))
+  .parallel(
+    { x: (b) => b.step('x', () => ({ x: 1 })), y: (b) => b.step('y', () => ({ y: 1 })) },
+    { wait: 'first' },
+  )
+  .branch(
+    ({ data }) => data.a > 0,
+    (b) => b.step('c', () => ({ c: 1, d: 1 })),
+    (b) => b.step('c', () => ({ c: 2 })),
+  )
   .branch('size', { s: (b) => b.step('e', () => ({ e: 1 })) })
-  .branch(({ data }) => data.a, (b) => b.step('g', () => ({ g: 1 })))
+  .branch(
+    ({ data }) => data.a,
+    (b) => b.step('g', () => ({ g: 1 })),
+  )
   .repeat((b) => b.step('poll', () => ({ ready: true })), { until: ({ data }) => data.ready })
   .repeat({ until: ({ data }) => data.a > 3 }, (b) => b.step('count', ({ data }) => ({ a: data.a + 1 })))
-  .each('files', (b) => b.step('size', ({ data }) => ({ bytes: data.file.length + data.i })), { as: 'file', index: 'i', into: 'sizes' })
-  .each(({ data }) => data.sizes, (b) => b.step('log', ({ data }) => is<number>()(data.item.bytes)))
+  .each('files', (b) => b.step('size', ({ data }) => ({ bytes: data.file.length + data.i })), {
+    as: 'file',
+    index: 'i',
+    into: 'sizes',
+  })
+  .each(
+    ({ data }) => data.sizes,
+    (b) => b.step('log', ({ data }) => is<number>()(data.item.bytes)),
+  )
   .transaction((b) => b.step('save', () => ({ id: 1 })))
   .step('list', command(['ls'], { into: 'listing' }))
   .step(command(['ls']))
@@ -89,7 +117,12 @@ export const blocks = operation<{ files: string[]; size: 's' | 'l' }>('blocks')
   .waitFor('paid', { input: z.object({ sum: z.number() }), into: 'payment' })
   .assign('approve', { group: 'finance', input: z.object({ approved: z.boolean() }), byInto: 'approver' })
   .step('read', ({ data }) => {
-    is<[number, number, number, boolean]>()([data.a, data.c, data.id, data.ready] as [typeof data.a, typeof data.c, typeof data.id, typeof data.ready]);
+    is<[number, number, number, boolean]>()([data.a, data.c, data.id, data.ready] as [
+      typeof data.a,
+      typeof data.c,
+      typeof data.id,
+      typeof data.ready,
+    ]);
     is<'s' | 'l'>()(data.b);
     is<number | undefined>()(data.x);
     is<number | undefined>()(data.d);
@@ -113,7 +146,9 @@ closing.action('order', 'clsoe');
 closing.action('n', 'close');
 
 participant({ params: z.object({ text: z.string() }), run: ({ params }) => is<string>()(params.text) });
-loadOperation('', { participants: { plain: ({ params, data }) => [params.a, data.b], price, run: command(['ls']) } });
+loadOperation('', {
+  participants: { plain: ({ params, data }) => [params.a, data.b], price, run: command(['ls']) },
+});
 
 // A long operation stays within the compiler's limit on depth.
 operation('long')

@@ -1,6 +1,14 @@
 /* The nodes that hold others. The builder and the loader both make theirs here. */
 import { isPlain } from '../data';
-import { type Around, findNode, isDurableWait, type Node, type OperationNode, type Reader, type Runner } from '../tree';
+import {
+  type Around,
+  findNode,
+  isDurableWait,
+  type Node,
+  type OperationNode,
+  type Reader,
+  type Runner,
+} from '../tree';
 import { BLOCK_OPTIONS, HANDLER_OPTIONS, TASK_OPTIONS } from './common-options';
 import { definedOnly, fieldReader, makeNode } from './make-node';
 import type { Settings } from './settings';
@@ -20,7 +28,8 @@ export function operationNode(name: unknown, options: unknown, children: readonl
       version: settings.count('version', 0, MAX_VERSION) ?? 1,
       input: settings.schema('input'),
       output: settings.schema('output'),
-      deps: deps === undefined || (typeof deps === 'object' && deps) ? deps : settings.wrong('deps', 'an object'),
+      deps:
+        deps === undefined || (typeof deps === 'object' && deps) ? deps : settings.wrong('deps', 'an object'),
       before: settings.functions<Runner>('before'),
       after: settings.functions<Runner>('after'),
       around: settings.functions<Around>('around'),
@@ -41,14 +50,26 @@ export function extendNode<N extends Node>(node: N, extra: object): N {
 /** An operation as a step. The step's options go on a sequence around it, so that its handlers stay its own. */
 export function nestedNode(name: unknown, tree: OperationNode, options?: unknown): Node {
   const { input, ...rest } = isPlain(options) ? options : { input: undefined };
-  const wrapped = makeNode('sequence', name ?? tree.name, options, [...BLOCK_OPTIONS, 'input'], (settings) => {
-    const own = { with: settings.reader('input') };
-    return { children: [extendNode(tree, own)] };
-  });
+  const wrapped = makeNode(
+    'sequence',
+    name ?? tree.name,
+    options,
+    [...BLOCK_OPTIONS, 'input'],
+    (settings) => {
+      const own = { with: settings.reader('input') };
+      return { children: [extendNode(tree, own)] };
+    },
+  );
   const [inner] = wrapped.children as [Node];
-  const plain = Object.keys(rest).every((option) => ['name', 'if', 'unless', 'undo', 'scratch'].includes(option));
+  const plain = Object.keys(rest).every((option) =>
+    ['name', 'if', 'unless', 'undo', 'scratch'].includes(option),
+  );
   if (plain) return extendNode(inner, { ...wrapped, kind: undefined, children: undefined });
-  return Object.freeze({ ...wrapped, scratch: undefined, children: [extendNode(inner, { scratch: wrapped.scratch })] });
+  return Object.freeze({
+    ...wrapped,
+    scratch: undefined,
+    children: [extendNode(inner, { scratch: wrapped.scratch })],
+  });
 }
 
 export function sequenceNode(name: unknown, children: readonly Node[], options?: unknown): Node {
@@ -115,7 +136,11 @@ export function detachNode(body: Node, options?: unknown): Node {
 
 function bodyOfOnePiece(settings: Settings, body: Node): Node[] {
   const found = findNode(body, (node) => isDurableWait(node) || node.kind === 'detach');
-  if (found) settings.refuse(found.name, `cannot be inside it, as its body runs in one piece. Move that ${found.kind} out.`);
+  if (found)
+    settings.refuse(
+      found.name,
+      `cannot be inside it, as its body runs in one piece. Move that ${found.kind} out.`,
+    );
   return [body];
 }
 

@@ -12,7 +12,8 @@ import * as steps from './step-nodes';
 
 function bodyOf(body: unknown, label: string): Node {
   if (isOperation(body)) return body.tree;
-  const built: unknown = typeof body === 'function' ? (body as (steps: unknown) => unknown)(emptyBody(label)) : body;
+  const built: unknown =
+    typeof body === 'function' ? (body as (steps: unknown) => unknown)(emptyBody(label)) : body;
   if (built instanceof Builder) return built.tree as Node;
   // A step function given by mistake has just run, and must not also end the process.
   Promise.resolve(built).catch(() => undefined);
@@ -40,15 +41,23 @@ export class Builder {
   step(...args: unknown[]): Builder {
     const [name, run, options] = typeof args[0] === 'string' ? args : [undefined, ...args];
     if (isOperation(run)) return this.#add(blocks.nestedNode(name, run.tree, options));
-    if (name !== undefined && this.tree.children.some((child) => child.kind === 'step' && child.name === name)) {
-      throw new InvalidDefinition(`"${this.name}" has two steps named ${describeValue(name)}. Rename one of them.`);
+    if (
+      name !== undefined &&
+      this.tree.children.some((child) => child.kind === 'step' && child.name === name)
+    ) {
+      throw new InvalidDefinition(
+        `"${this.name}" has two steps named ${describeValue(name)}. Rename one of them.`,
+      );
     }
     return this.#add(steps.stepNode(name, run, options));
   }
 
   branch(select: unknown, first: unknown, ...rest: unknown[]): Builder {
     if (isPlain(first)) {
-      const cases = Object.entries(first).map(([label, body]): [string, Node] => [label, bodyOf(body, label)]);
+      const cases = Object.entries(first).map(([label, body]): [string, Node] => [
+        label,
+        bodyOf(body, label),
+      ]);
       return this.#add(blocks.branchNode(select, cases, rest[0]));
     }
     const [otherwise, options] = isPlain(rest[0]) ? [undefined, rest[0]] : rest;
@@ -157,7 +166,9 @@ export class Builder {
 
   #set(option: string, value: unknown): Builder {
     const given = { [option]: value };
-    const read = isOperation(this) ? blocks.operationNode(this.name, given, []) : blocks.sequenceNode((this as Builder).name, [], given);
+    const read = isOperation(this)
+      ? blocks.operationNode(this.name, given, [])
+      : blocks.sequenceNode((this as Builder).name, [], given);
     return new Builder(blocks.extendNode(this.tree, { [option]: read[option as keyof Node] }));
   }
 }

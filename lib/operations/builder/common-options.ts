@@ -16,11 +16,18 @@ type Rescue = (error: unknown) => string | undefined;
 function readRetry(outer: Settings): RetryPolicy | undefined {
   const { retry } = outer.values;
   if (retry === undefined) return undefined;
-  if (typeof retry !== 'number' && !isPlain(retry)) outer.wrong('retry', "like { attempts: 3, backoff: '10s' }");
+  if (typeof retry !== 'number' && !isPlain(retry))
+    outer.wrong('retry', "like { attempts: 3, backoff: '10s' }");
   const given = typeof retry === 'number' ? { attempts: retry } : retry;
-  const settings = new Settings(`${outer.subject}, retry`, given, ['attempts', 'backoff', 'factor', 'maxBackoff']);
+  const settings = new Settings(`${outer.subject}, retry`, given, [
+    'attempts',
+    'backoff',
+    'factor',
+    'maxBackoff',
+  ]);
   const { factor = 1 } = settings.values;
-  if (typeof factor !== 'number' || !(factor >= 1 && factor <= 100)) settings.wrong('factor', 'a number from 1 to 100');
+  if (typeof factor !== 'number' || !(factor >= 1 && factor <= 100))
+    settings.wrong('factor', 'a number from 1 to 100');
   const backoff = settings.duration('backoff') ?? 0;
   return Object.freeze({
     attempts: settings.count('attempts', 1, MAX_ATTEMPTS) ?? 3,
@@ -49,7 +56,9 @@ function readScratch(settings: Settings): CommonNode['scratch'] {
   const { scratch } = settings.values;
   if (scratch === undefined || typeof scratch === 'boolean') return scratch || undefined;
   const fields = [...listOf(scratch)];
-  return fields.every((field) => typeof field === 'string') ? (fields as string[]) : settings.wrong('scratch', 'true or field names');
+  return fields.every((field) => typeof field === 'string')
+    ? (fields as string[])
+    : settings.wrong('scratch', 'true or field names');
 }
 
 export function readCommon(settings: Settings): Omit<CommonNode, 'name' | 'children'> {

@@ -6,7 +6,13 @@ export type Empty = Record<never, never>;
 
 type KeyOfAny<U> = U extends unknown ? keyof U : never;
 type ValueInAny<U, K> = U extends unknown ? (K extends keyof U ? U[K] : never) : never;
-type Lacks<U, K> = U extends unknown ? (K extends keyof U ? (Empty extends Pick<U, K> ? true : never) : true) : never;
+type Lacks<U, K> = U extends unknown
+  ? K extends keyof U
+    ? Empty extends Pick<U, K>
+      ? true
+      : never
+    : true
+  : never;
 
 /** An alias, since a tuple that is written in place would hold on to `D` and `R`. */
 type Entry<K, Value, Optional> = [K, Value, Optional];
@@ -15,7 +21,11 @@ type Entry<K, Value, Optional> = [K, Value, Optional];
 type Entries<D, R, K> = K extends unknown
   ? [Lacks<R, K>] extends [never]
     ? Entry<K, ValueInAny<R, K>, false>
-    : Entry<K, ValueInAny<D, K> | Exclude<ValueInAny<R, K>, undefined>, [Lacks<D, K>] extends [never] ? false : true>
+    : Entry<
+        K,
+        ValueInAny<D, K> | Exclude<ValueInAny<R, K>, undefined>,
+        [Lacks<D, K>] extends [never] ? false : true
+      >
   : never;
 
 type FromEntries<All> = {
@@ -35,9 +45,17 @@ export type Put<D, R> = string extends keyof D | KeyOfAny<R>
 export type Flat<T> = Put<Empty, T>;
 
 /** All of several. */
-export type Together<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void ? I : never;
+export type Together<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void
+  ? I
+  : never;
 
-type Fields<R> = R extends Verdict ? never : R extends readonly unknown[] | Date ? Empty : R extends object ? R : Empty;
+type Fields<R> = R extends Verdict
+  ? never
+  : R extends readonly unknown[] | Date
+    ? Empty
+    : R extends object
+      ? R
+      : Empty;
 
 /** The fields that a step adds by returning `R`. */
 export type Added<R> = 0 extends 1 & R
@@ -62,7 +80,10 @@ export type ScratchOf<Option, R> = Option extends true
 /** What a signal or a person brings: fields of the data, or the value of one field. */
 export type Received<Payload, Into extends string> = [Into] extends [never] ? Payload : Record<Into, Payload>;
 
-export type ListField<D> = { [K in keyof D]-?: D[K] extends readonly unknown[] ? K : unknown extends D[K] ? K : never }[keyof D] & string;
+export type ListField<D> = {
+  [K in keyof D]-?: D[K] extends readonly unknown[] ? K : unknown extends D[K] ? K : never;
+}[keyof D] &
+  string;
 
 export type ItemOf<List> = List extends readonly (infer Item)[] ? Item : unknown;
 

@@ -17,11 +17,17 @@ export function makeNode(
   own: (settings: Settings) => { children?: readonly Node[] } & Record<string, unknown>,
 ): Node {
   const given = (isPlain(options) ? options.name : undefined) ?? name;
-  const naming = new Settings(`A ${kind}`, { name: given }, ['name']);
+  const naming = new Settings(`The ${kind}`, { name: given }, ['name']);
   const checked = naming.required('name', naming.name('name'));
   const settings = new Settings(checked === kind ? `"${kind}"` : `The ${kind} "${checked}"`, options, known);
   const { children = [], ...rest } = own(settings);
-  const node = { kind, name: checked, children: Object.freeze([...children]), ...readCommon(settings), ...rest };
+  const node = {
+    kind,
+    name: checked,
+    children: Object.freeze([...children]),
+    ...readCommon(settings),
+    ...rest,
+  };
   return Object.freeze(definedOnly(node)) as Node;
 }
 

@@ -4,7 +4,20 @@ import type { Duration } from '../../time/duration';
 import type { HandlerContext, StepContext } from '../context';
 import type { AnyOperation } from '../is-operation';
 import type { CallOptions, OperationResult } from '../result';
-import type { Added, Empty, Flat, Grown, ItemOf, ListField, ListOf, Put, Received, ScratchOf, Together, Without } from './data-types';
+import type {
+  Added,
+  Empty,
+  Flat,
+  Grown,
+  ItemOf,
+  ListField,
+  ListOf,
+  Put,
+  Received,
+  ScratchOf,
+  Together,
+  Without,
+} from './data-types';
 import type * as Options from './option-types';
 import type { BlockOptions, Keys, Read, StepOptions, TaskOptions } from './option-types';
 
@@ -17,25 +30,32 @@ export interface Usable<Takes, Gives = unknown> {
 
 /** The steps of a block: another operation, or a function that adds them to an empty one. */
 export type Body<D, Deps, S extends PropertyKey = never> =
-  | ((steps: Operation<never, D, Deps, never, S>) => Usable<never>)
-  | Usable<D>;
+  ((steps: Operation<never, D, Deps, never, S>) => Usable<never>) | Usable<D>;
 
 type Gives<B> = B extends ((steps: never) => Usable<never, infer R>) | Usable<never, infer R> ? R : never;
 type Bodies<B> = B extends readonly (infer Each)[] ? Each : B[keyof B];
 type Payload<S, Fallback> = [S] extends [never] ? Fallback : Flat<SchemaOutput<S>>;
-type Args<I, Deps> = Empty extends I ? [input?: I, options?: CallOptions<Deps>] : [input: I, options?: CallOptions<Deps>];
+type Args<I, Deps> = Empty extends I
+  ? [input?: I, options?: CallOptions<Deps>]
+  : [input: I, options?: CallOptions<Deps>];
 type Item<D, T, As extends string, Index extends string> = Put<D, Record<As, T> & Record<Index, number>>;
 type Listed<D, L> = ItemOf<L extends keyof D ? D[L] : L extends (context: never) => infer R ? Awaited<R> : L>;
 type Entity<D, E> = E extends keyof D ? D[E] : E extends (context: never) => infer R ? Awaited<R> : E;
-type ActionName<E> = NonNullable<E> extends infer T extends Charted ? ActionOf<T> : unknown extends E ? string : never;
+type ActionName<E> =
+  NonNullable<E> extends infer T extends Charted ? ActionOf<T> : unknown extends E ? string : never;
 
 /**
  * Steps that get a job done. `I` is its input, `D` its data so far, `O` its output if it has a schema for
  * that, and `S` names the scratch fields. Every method that adds to it gives a new operation.
  */
-export interface Operation<I = Record<string, unknown>, D = Record<string, unknown>, Deps = object, O = never, S extends PropertyKey = never>
-  extends AnyOperation,
-    Usable<I, [O] extends [never] ? Without<D, S> : O> {
+export interface Operation<
+  I = Record<string, unknown>,
+  D = Record<string, unknown>,
+  Deps = object,
+  O = never,
+  S extends PropertyKey = never,
+>
+  extends AnyOperation, Usable<I, [O] extends [never] ? Without<D, S> : O> {
   /** Another operation as a step. It gets the data, or what `input` makes, and its output joins the data. */
   step<R, K extends PropertyKey = never>(
     operation: Usable<D, R>,
@@ -104,16 +124,28 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
     options?: Options.EachOptions<D, Deps, As, Index, Into>,
   ): Operation<
     I,
-    Grown<Grown<Without<D, S>, Omit<Gives<B>, As | Index | S>, 'if'>, Record<Into, ListOf<Flat<Omit<Gives<B>, As | Index | keyof D>>>>>,
+    Grown<
+      Grown<Without<D, S>, Omit<Gives<B>, As | Index | S>, 'if'>,
+      Record<Into, ListOf<Flat<Omit<Gives<B>, As | Index | keyof D>>>>
+    >,
     Deps,
     O
   >;
 
   /** Runs the branches side by side. With `wait: 'first'`, the first to end decides and the rest are cancelled. */
-  parallel<B extends readonly Body<D, Deps, S>[] | Readonly<Record<string, Body<D, Deps, S>>>, W extends 'all' | 'first' = 'all', K extends PropertyKey = never>(
+  parallel<
+    B extends readonly Body<D, Deps, S>[] | Readonly<Record<string, Body<D, Deps, S>>>,
+    W extends 'all' | 'first' = 'all',
+    K extends PropertyKey = never,
+  >(
     branches: B,
     options?: BlockOptions<D, Deps> & { readonly wait?: W } & Keys<K>,
-  ): Operation<I, Grown<Without<D, S>, W extends 'all' ? Together<Gives<Bodies<B>>> : Gives<Bodies<B>>, K>, Deps, O>;
+  ): Operation<
+    I,
+    Grown<Without<D, S>, W extends 'all' ? Together<Gives<Bodies<B>>> : Gives<Bodies<B>>, K>,
+    Deps,
+    O
+  >;
 
   /** Starts the body and goes on without it. How it ends has no effect on the run. */
   detach(body: Body<D, Deps, S>, options?: Options.SkipOptions<D, Deps>): this;
@@ -132,10 +164,16 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
   ): Operation<I, Grown<Without<D, S>, Gives<B>, K>, Deps, O>;
 
   /** Ends the operation with success if the condition holds. */
-  finishIf(condition: (keyof D & string) | Read<D, Deps, unknown>, data?: Read<D, Deps, object> | Readonly<Record<string, unknown>>): this;
+  finishIf(
+    condition: (keyof D & string) | Read<D, Deps, unknown>,
+    data?: Read<D, Deps, object> | Readonly<Record<string, unknown>>,
+  ): this;
 
   /** Waits for a time, or until a date. Durable runs only. */
-  sleep(time: Options.Given<D, Deps, Duration | Date>, options?: BlockOptions<D, Deps>): Operation<I, Without<D, S>, Deps, O>;
+  sleep(
+    time: Options.Given<D, Deps, Duration | Date>,
+    options?: BlockOptions<D, Deps>,
+  ): Operation<I, Without<D, S>, Deps, O>;
 
   /** Waits for `flow.runs.signal`, whose payload joins the data. Durable runs only. */
   waitFor<P = Empty, In extends Schema = never, Into extends string = never, K extends PropertyKey = never>(
@@ -150,7 +188,13 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
   ): Operation<I, Without<D, S>, Deps, O>;
 
   /** Puts an item in the inbox, and goes on with the input that it is completed with. Durable runs only. */
-  assign<P = Empty, In extends Schema = never, Into extends string = never, By extends string = never, K extends PropertyKey = never>(
+  assign<
+    P = Empty,
+    In extends Schema = never,
+    Into extends string = never,
+    By extends string = never,
+    K extends PropertyKey = never,
+  >(
     name: string,
     options?: Options.AssignOptions<D, Deps, In, Into, By> & Keys<K>,
   ): Operation<I, Grown<Without<D, S>, Received<Payload<In, P>, Into> & Record<By, object>, K>, Deps, O>;
@@ -181,5 +225,9 @@ export interface Operation<I = Record<string, unknown>, D = Record<string, unkno
   /** Like `call`, but resolves the output, and rejects `OperationFailed` on a failure. */
   callOrThrow(...args: Args<I, Deps>): Promise<Readonly<[O] extends [never] ? Without<D, S> : O>>;
   /** Runs one step alone, for a test. */
-  runStep(name: string, data?: Partial<D> & Record<string, unknown>, options?: CallOptions<Deps>): Promise<OperationResult<D>>;
+  runStep(
+    name: string,
+    data?: Partial<D> & Record<string, unknown>,
+    options?: CallOptions<Deps>,
+  ): Promise<OperationResult<D>>;
 }

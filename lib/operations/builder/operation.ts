@@ -7,7 +7,9 @@ import type { OperationOptions } from './option-types';
 
 /** Data keeps the fields of a class's instance, not its methods. */
 type FieldsOf<S> = Flat<{
-  [K in keyof SchemaOutput<S> as SchemaOutput<S>[K] extends (...args: never[]) => unknown ? never : K]: SchemaOutput<S>[K];
+  [
+    K in keyof SchemaOutput<S> as SchemaOutput<S>[K] extends (...args: never[]) => unknown ? never : K
+  ]: SchemaOutput<S>[K];
 }>;
 
 /** A class cannot say in its type which fields have defaults, so the check at run time decides. */
@@ -26,7 +28,11 @@ export function operation<In extends Schema, Deps extends object = Empty, Out ex
   name: string,
   options: OperationOptions<FieldsOf<NoInfer<In>>, Deps, In, Out> & { readonly input: In },
 ): Operation<InputFor<In>, FieldsOf<In>, Deps, OutputOf<Out>>;
-export function operation<Input extends object = Empty, Deps extends object = Empty, Out extends Schema = never>(
+export function operation<
+  Input extends object = Empty,
+  Deps extends object = Empty,
+  Out extends Schema = never,
+>(
   name: string,
   options?: OperationOptions<NoInfer<Input>, Deps, never, Out>,
 ): Operation<Input, Input, Deps, OutputOf<Out>>;

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Schema } from '../../flowchart/schema';
+import type { BusinessCalendar } from '../../time/calendar';
 import type { Duration } from '../../time/duration';
 import type { HandlerContext, ReadContext, StepContext } from '../context';
 
@@ -60,7 +61,11 @@ export interface TaskOptions<D, Deps, After = D> extends BlockOptions<D, Deps, A
 
 export type ScratchOption = boolean | string | readonly string[];
 
-export interface StepOptions<D, Deps = object, After = D, Scratch = ScratchOption> extends TaskOptions<D, Deps, After> {
+export interface StepOptions<D, Deps = object, After = D, Scratch = ScratchOption> extends TaskOptions<
+  D,
+  Deps,
+  After
+> {
   /** Fields of its result, or all of them, that only the next step sees. */
   readonly scratch?: Scratch;
 }
@@ -99,6 +104,8 @@ export interface AssignOptions<D, Deps, S, Into, By> extends ReceiveOptions<D, D
   readonly goalTime?: Given<D, Deps, Duration | Date>;
   readonly deadline?: Given<D, Deps, Duration | Date>;
   readonly priority?: Given<D, Deps, number>;
+  /** Counts `goalTime` and `deadline` in working time. */
+  readonly calendar?: BusinessCalendar;
   /** A field that gets the person who completed it. */
   readonly byInto?: By;
 }

@@ -39,7 +39,8 @@ export class Settings {
   name(option: string): string | undefined {
     const value = this.values[option];
     if (value === undefined) return undefined;
-    const fits = typeof value === 'string' && value.length <= NAME_LIMIT && /^[^\p{Cc}\p{Surrogate}]+$/u.test(value);
+    const fits =
+      typeof value === 'string' && value.length <= NAME_LIMIT && /^[^\p{Cc}\p{Surrogate}]+$/u.test(value);
     return fits ? value : this.wrong(option, `a name of 1 to ${NAME_LIMIT} characters`);
   }
 
@@ -60,7 +61,9 @@ export class Settings {
 
   function<F = Reader>(option: string): F | undefined {
     const value = this.values[option];
-    return value === undefined || typeof value === 'function' ? (value as F) : this.wrong(option, 'a function');
+    return value === undefined || typeof value === 'function'
+      ? (value as F)
+      : this.wrong(option, 'a function');
   }
 
   functions<F>(option: string): F[] | undefined {

@@ -12,7 +12,10 @@ function mustBeFunction(settings: Settings, what: string, value: unknown): unkno
 }
 
 export function stepNode(name: unknown, run: unknown, options?: unknown): Node {
-  const { name: usual, ...template } = stepTemplates.get(run as object) ?? { kind: 'step' as const, name: undefined };
+  const { name: usual, ...template } = stepTemplates.get(run as object) ?? {
+    kind: 'step' as const,
+    name: undefined,
+  };
   const fallback = usual ?? ((run as { name?: string } | undefined)?.name || undefined);
   return makeNode(template.kind, name ?? fallback, options, TASK_OPTIONS, (settings) => ({
     ...template,
@@ -43,14 +46,19 @@ export function sleepNode(time: unknown, options?: unknown): Node {
     if (!types.isDate(time)) toMilliseconds(time, `${settings.subject}: its time`);
     else if (Number.isNaN(time.getTime())) settings.refuse('its time', 'is an invalid date.');
     const parts = (): string[] => Object.entries(time as object).map(([unit, amount]) => `${amount} ${unit}`);
-    const label = types.isDate(time) ? time.toISOString() : typeof time === 'string' ? time : parts().join(' ');
+    const label = types.isDate(time)
+      ? time.toISOString()
+      : typeof time === 'string'
+        ? time
+        : parts().join(' ');
     return { time: () => time, label };
   });
 }
 
 export function waitForNode(signal: unknown, options?: unknown): Node {
   return makeNode('waitFor', signal, options, [...BLOCK_OPTIONS, 'input', 'into'], (settings) => ({
-    signal: typeof signal === 'string' && signal !== '' ? signal : settings.refuse('its signal', 'must be a name.'),
+    signal:
+      typeof signal === 'string' && signal !== '' ? signal : settings.refuse('its signal', 'must be a name.'),
     input: settings.schema('input'),
     into: settings.name('into'),
   }));
@@ -67,24 +75,37 @@ export function waitUntilNode(condition: unknown, options?: unknown): Node {
 export const ASSIGN_OPTIONS = ['group', 'to', 'goalTime', 'deadline', 'priority', 'into', 'byInto'];
 
 export function assignNode(name: unknown, options?: unknown): Node {
-  return makeNode('assign', name, options, [...BLOCK_OPTIONS, ...ASSIGN_OPTIONS, 'input'], (settings) => {
-    const { values } = settings;
-    const fixed = (option: string): boolean => typeof values[option] !== 'function' && !types.isDate(values[option]);
-    const [goal, deadline] = ['goalTime', 'deadline'].map((time) => (fixed(time) ? settings.duration(time) : undefined));
-    if (goal !== undefined && deadline !== undefined && goal > deadline) {
-      settings.refuse('goalTime', 'is after its deadline.');
-    }
-    if (fixed('group')) settings.name('group');
-    if (fixed('priority')) settings.count('priority', -1_000_000, 1_000_000);
-    return {
-      group: settings.reader('group'),
-      to: values.to === undefined ? undefined : fieldReader(values.to),
-      goalTime: settings.reader('goalTime'),
-      deadline: settings.reader('deadline'),
-      priority: settings.reader('priority'),
-      input: settings.schema('input'),
-      into: settings.name('into'),
-      byInto: settings.name('byInto'),
-    };
-  });
+  return makeNode(
+    'assign',
+    name,
+    options,
+    [...BLOCK_OPTIONS, ...ASSIGN_OPTIONS, 'input', 'calendar'],
+    (settings) => {
+      const { values } = settings;
+      const fixed = (option: string): boolean =>
+        typeof values[option] !== 'function' && !types.isDate(values[option]);
+      const [goal, deadline] = ['goalTime', 'deadline'].map((time) =>
+        fixed(time) ? settings.duration(time) : undefined,
+      );
+      if (goal !== undefined && deadline !== undefined && goal > deadline) {
+        settings.refuse('goalTime', 'is after its deadline.');
+      }
+      if (fixed('group')) settings.name('group');
+      if (fixed('priority')) settings.count('priority', -1_000_000, 1_000_000);
+      const { calendar } = values as { calendar?: { add?: unknown } | null };
+      if (calendar !== undefined && typeof calendar?.add !== 'function')
+        settings.wrong('calendar', 'what businessCalendar() gives');
+      return {
+        calendar,
+        group: settings.reader('group'),
+        to: values.to === undefined ? undefined : fieldReader(values.to),
+        goalTime: settings.reader('goalTime'),
+        deadline: settings.reader('deadline'),
+        priority: settings.reader('priority'),
+        input: settings.schema('input'),
+        into: settings.name('into'),
+        byInto: settings.name('byInto'),
+      };
+    },
+  );
 }

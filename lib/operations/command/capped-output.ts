@@ -34,7 +34,10 @@ export class CappedOutput {
     if (!this.truncated) return Buffer.concat([...this.head, ...this.tail]).toString();
     // A character that the cut would split is left out.
     const start = new StringDecoder().write(Buffer.concat(this.head));
-    const end = Buffer.concat(this.tail).subarray(this.tailSize - this.tailRoom).toString().replace(/^\uFFFD{1,3}/, '');
+    const end = Buffer.concat(this.tail)
+      .subarray(this.tailSize - this.tailRoom)
+      .toString()
+      .replace(/^\uFFFD{1,3}/, '');
     return `${start}\n[… ${this.size - this.limit} bytes cut …]\n${end}`;
   }
 }

@@ -42,7 +42,8 @@ function check(argv: unknown, options: CommandOptions): void {
   }
   const { env = {}, exitCodes = [], maxOutput = 0 } = options;
   if (!isPlain(env) || !Object.values(env).every(isArgument)) refuse('takes names and their text as "env".');
-  if (!Array.isArray(exitCodes) || !exitCodes.every(Number.isInteger)) refuse('takes a list of numbers as "exitCodes".');
+  if (!Array.isArray(exitCodes) || !exitCodes.every(Number.isInteger))
+    refuse('takes a list of numbers as "exitCodes".');
   if (!Number.isInteger(maxOutput) || maxOutput < 0 || maxOutput > MAX_OUTPUT) {
     refuse(`takes a number of bytes up to ${MAX_OUTPUT} as "maxOutput".`);
   }
@@ -74,11 +75,16 @@ function failed(program: string, result: CommandResult): Setback {
 export function command<const Into extends string = 'command'>(
   argv: readonly Argument[],
   options: CommandOptions<Into> = {},
-): (context: { readonly data: object; readonly signal: AbortSignal }) => Promise<Record<Into, CommandResult>> {
+): (context: {
+  readonly data: object;
+  readonly signal: AbortSignal;
+}) => Promise<Record<Into, CommandResult>> {
   check(argv, options);
   const { into = 'command', exitCodes = [0], maxOutput = DEFAULT_OUTPUT } = options;
   const args = argv.map(compileArgument);
-  const [cwd, stdin] = [options.cwd, options.stdin].map((text) => (text === undefined ? text : compileOne(text)));
+  const [cwd, stdin] = [options.cwd, options.stdin].map((text) =>
+    text === undefined ? text : compileOne(text),
+  );
   const env = Object.entries(options.env ?? {}).map(([name, value]) => [name, compileOne(value)] as const);
 
   const run: ReturnType<typeof command<Into>> = async (context) => {
@@ -90,11 +96,13 @@ export function command<const Into extends string = 'command'>(
       stdin: stdin?.(data),
       env: Object.fromEntries(env.map(([name, value]) => [name, value(data)])),
     };
-    const result = await runProcess(line, { ...settings, maxOutput, signal: context.signal }).catch((error: Error) => {
-      const missing = `there is no such program${settings.cwd === undefined ? '' : `, or no folder "${settings.cwd}"`}.`;
-      const why = (error as { code?: unknown }).code === 'ENOENT' ? missing : error.message;
-      throw new Setback('command_failed', `"${program}" could not start: ${why}`);
-    });
+    const result = await runProcess(line, { ...settings, maxOutput, signal: context.signal }).catch(
+      (error: Error) => {
+        const missing = `there is no such program${settings.cwd === undefined ? '' : `, or no folder "${settings.cwd}"`}.`;
+        const why = (error as { code?: unknown }).code === 'ENOENT' ? missing : error.message;
+        throw new Setback('command_failed', `"${program}" could not start: ${why}`);
+      },
+    );
     if (result.exitCode === null || !exitCodes.includes(result.exitCode)) throw failed(program, result);
     return { [into]: result } as Record<Into, CommandResult>;
   };

@@ -61,7 +61,12 @@ export function runProcess(argv: readonly string[], options: ProcessOptions): Pr
 
   return new Promise((resolve, reject) => {
     signal.throwIfAborted();
-    const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, detached: GROUPED, windowsHide: true });
+    const child = spawn(program, args, {
+      cwd,
+      env: { ...process.env, ...env },
+      detached: GROUPED,
+      windowsHide: true,
+    });
     const stdout = new CappedOutput(maxOutput);
     const stderr = new CappedOutput(maxOutput);
     let timer: NodeJS.Timeout | undefined;

@@ -11,6 +11,13 @@ export function announce(transaction: Pick<Transaction, 'afterCommit'>, run: Dur
   engine.store.events.emit(transaction, 'run', () => {
     const { id, operation, version, status } = next;
     const steps = effects.steps.map(({ step, kind, status }) => ({ step, kind, status }));
-    return { id, operation, version, status, previousStatus: row.revision === 0 ? null : row.status, steps } as RunEvent;
+    return {
+      id,
+      operation,
+      version,
+      status,
+      previousStatus: row.revision === 0 ? null : row.status,
+      steps,
+    } as RunEvent;
   });
 }

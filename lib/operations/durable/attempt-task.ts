@@ -33,7 +33,12 @@ function storable(run: DurableRun, strand: Strand, task: Task, outcome: Outcome)
 }
 
 /** Runs the user's code for a task, with no lock on the run, and aborts it once the run no longer wants it. */
-export async function attemptTask(run: DurableRun, task: Task, job: RunningJob, manager: EntityManager): Promise<Outcome> {
+export async function attemptTask(
+  run: DurableRun,
+  task: Task,
+  job: RunningJob,
+  manager: EntityManager,
+): Promise<Outcome> {
   const { engine, row, state } = run;
   const root = run.root as OperationNode;
   if (task.stopping) return { type: 'stopped', startedAt: run.now() };
@@ -42,9 +47,21 @@ export async function attemptTask(run: DurableRun, task: Task, job: RunningJob, 
   for (const { path, name } of strand.frames) placeOf(root, path, name);
 
   job.signal.throwIfAborted();
-  const stage = { root, runId: row.id, epoch: state.epoch, durable: true, now: () => run.now(), manager: () => manager, runBlock };
+  const stage = {
+    root,
+    runId: row.id,
+    epoch: state.epoch,
+    durable: true,
+    now: () => run.now(),
+    manager: () => manager,
+    runBlock,
+  };
   const { outcome, abort } = perform(stage, task, strand.data);
-  const unwatch = engine.watcher.watch(row.id, row.revision, (changed) => isWanted(changed, task.ticket) || abort());
+  const unwatch = engine.watcher.watch(
+    row.id,
+    row.revision,
+    (changed) => isWanted(changed, task.ticket) || abort(),
+  );
   job.signal.addEventListener('abort', abort);
   const ended = await outcome;
   job.signal.removeEventListener('abort', abort);

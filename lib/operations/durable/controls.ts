@@ -32,8 +32,11 @@ export function refuseStatus({ row }: DurableRun, attempt: string, remedy = ''):
 
 export function checkFailure(error: RunFailure): Failure {
   const { code, message = code, details } = (error ?? {}) as Partial<RunFailure>;
-  if (typeof code === 'string' && code !== '' && typeof message === 'string') return makeFailure(code, message, null, details);
-  throw new InvalidArgument(`An error needs a code, as in { code: 'declined' }, and is ${describeValue(error)}.`);
+  if (typeof code === 'string' && code !== '' && typeof message === 'string')
+    return makeFailure(code, message, null, details);
+  throw new InvalidArgument(
+    `An error needs a code, as in { code: 'declined' }, and is ${describeValue(error)}.`,
+  );
 }
 
 /** It goes ahead of the mail, which might otherwise take the run to its end first. */
@@ -68,11 +71,13 @@ export const kill: Control = (run) => {
 
 export function fail(error: RunFailure): Control {
   const failure = checkFailure(error);
-  return (run) => (run.state.end ? refuseStatus(run, 'be failed') : interrupt(run, { type: 'fail', failure }));
+  return (run) =>
+    run.state.end ? refuseStatus(run, 'be failed') : interrupt(run, { type: 'fail', failure });
 }
 
 export function retry(data: unknown = {}): Control {
-  if (!isPlain(data)) throw new InvalidArgument(`"data" must be an object of fields, not ${describeValue(data)}.`);
+  if (!isPlain(data))
+    throw new InvalidArgument(`"data" must be an object of fields, not ${describeValue(data)}.`);
   const changes = freeze(data);
   return (run) => {
     if (!run.state.strands.some(({ wait }) => wait?.type === 'parked')) {

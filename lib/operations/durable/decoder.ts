@@ -54,7 +54,9 @@ export class Decoder {
     }
     const missing = [...ids].filter((id) => !this.values.has(id));
     if (missing.length > 0) await this.fetch(runIds, missing);
-    const withEntities = [...texts, ...missing.map((id) => this.texts.get(id) as string)].filter((text) => text.includes('{"$":"entity"'));
+    const withEntities = [...texts, ...missing.map((id) => this.texts.get(id) as string)].filter((text) =>
+      text.includes('{"$":"entity"'),
+    );
     if (withEntities.length > 0) await this.loadEntities(withEntities);
     return texts.map((text) => this.build(JSON.parse(text), false) as T);
   }
@@ -70,21 +72,34 @@ export class Decoder {
   private async fetch(runIds: readonly string[], ids: readonly string[]): Promise<void> {
     const { source, texts, options } = this;
     for (const id of ids) if (options.unsaved?.has(id)) texts.set(id, options.unsaved.get(id) as string);
-    for (const chunk of chunksOf(ids.filter((id) => !texts.has(id)), 1000)) {
+    for (const chunk of chunksOf(
+      ids.filter((id) => !texts.has(id)),
+      1000,
+    )) {
       const where = `WHERE {runId} IN (...) AND {id} IN (...)${source.lock}`;
-      const rows = await source.read((runner) => this.store.table(runValueSchema).select(runner, where, [runIds, chunk]));
-      if (rows.length < chunk.length) throw new NotFound('Some of the data of the run is gone. Was it pruned?');
+      const rows = await source.read((runner) =>
+        this.store.table(runValueSchema).select(runner, where, [runIds, chunk]),
+      );
+      if (rows.length < chunk.length)
+        throw new NotFound('Some of the data of the run is gone. Was it pruned?');
       for (const { id, value } of rows) texts.set(id, value);
     }
   }
 
   private async loadEntities(texts: readonly string[]): Promise<void> {
-    const named = new Set(texts.flatMap((text) => Array.from(text.matchAll(ENTITY), ([, ref]) => ref as string)));
-    const refs = [...named].filter((ref) => !this.entities.has(ref)).map((ref) => JSON.parse(ref) as [string, string]);
+    const named = new Set(
+      texts.flatMap((text) => Array.from(text.matchAll(ENTITY), ([, ref]) => ref as string)),
+    );
+    const refs = [...named]
+      .filter((ref) => !this.entities.has(ref))
+      .map((ref) => JSON.parse(ref) as [string, string]);
     for (const [type, group] of groupBy(refs, ([type]) => type)) {
       const shape = this.store.references.shapeOf([], type);
       const ids = group.map(([, id]) => id);
-      const rows = shape && !this.options.keysOnly ? await this.source.read(({ manager }) => selectByKey(manager, shape, ids)) : undefined;
+      const rows =
+        shape && !this.options.keysOnly
+          ? await this.source.read(({ manager }) => selectByKey(manager, shape, ids))
+          : undefined;
       for (const id of ids) {
         const entity = rows?.get(id) ?? shape?.key.stub(id) ?? new UnknownEntity(id);
         const ref = JSON.stringify([type, id]);
@@ -107,7 +122,11 @@ export class Decoder {
   private untag(tag: Tag): unknown {
     switch (tag.$) {
       case 'data':
-        return seal(Object.fromEntries((tag.v as [string, unknown][]).map(([key, field]) => [key, this.build(field, true)])));
+        return seal(
+          Object.fromEntries(
+            (tag.v as [string, unknown][]).map(([key, field]) => [key, this.build(field, true)]),
+          ),
+        );
       case 'number':
         return Number(tag.v);
       case 'bigint':
@@ -131,7 +150,8 @@ export class Decoder {
       if (!text.includes('{"$":"entity"')) this.cache.set(id, this.values.get(id), size);
     }
     const value = this.values.get(id);
-    this.options.known?.set(value, { text: JSON.stringify(tag), size });
+    // An unsaved value may never be written, and then nothing else must refer to it.
+    if (!this.options.unsaved?.has(id)) this.options.known?.set(value, { text: JSON.stringify(tag), size });
     return value;
   }
 }

@@ -23,7 +23,11 @@ export interface FlowDefinitions {
   /** The given version, or the highest. */
   get(name: string, version?: number): Promise<StoredDefinition | null>;
   /** By name, and the highest version first. */
-  list(filter?: { name?: string; limit?: number; after?: string | null }): Promise<{ items: StoredDefinition[]; next: string | null }>;
+  list(filter?: {
+    name?: string;
+    limit?: number;
+    after?: string | null;
+  }): Promise<{ items: StoredDefinition[]; next: string | null }>;
   /** As an operation, to call or to draw. */
   load(name: string, version?: number): Promise<Operation>;
 }
@@ -48,7 +52,9 @@ export class Definitions implements FlowDefinitions {
   async names(): Promise<string[]> {
     const table = this.store.table(definitionSchema);
     const sql = 'SELECT DISTINCT {name} AS name FROM {table}';
-    const { records } = await this.store.transactions.read((runner) => table.run<{ name: string }>(runner, sql));
+    const { records } = await this.store.transactions.read((runner) =>
+      table.run<{ name: string }>(runner, sql),
+    );
     return records.map(({ name }) => name);
   }
 
@@ -75,23 +81,30 @@ export class Definitions implements FlowDefinitions {
 
   async get(name: string, version?: number): Promise<StoredDefinition | null> {
     if (!isKey(name) || (version !== undefined && version !== (version | 0))) return null;
-    const [where, parameters] = version === undefined ? ['', [name]] : [' AND {version} = ?', [name, version]];
+    const [where, parameters] =
+      version === undefined ? ['', [name]] : [' AND {version} = ?', [name, version]];
     const [found] = await this.select(`WHERE {name} = ?${where} ORDER BY {version} DESC LIMIT 1`, parameters);
     return found?.name === name ? found : null;
   }
 
-  async list({ name, limit, after }: Parameters<FlowDefinitions['list']>[0] = {}): ReturnType<FlowDefinitions['list']> {
+  async list({ name, limit, after }: Parameters<FlowDefinitions['list']>[0] = {}): ReturnType<
+    FlowDefinitions['list']
+  > {
     const size = pageSize(limit);
     if (name !== undefined && !isKey(name)) return { items: [], next: null };
     const conditions = name === undefined ? ['1 = 1'] : ['{name} = ?'];
     const parameters: unknown[] = name === undefined ? [] : [name];
     if (after) {
-      const [, version, last] = /^(\d{1,10}):(.+)$/s.exec(Buffer.from(String(after), 'base64url').toString()) ?? [];
+      const [, version, last] =
+        /^(\d{1,10}):(.+)$/s.exec(Buffer.from(String(after), 'base64url').toString()) ?? [];
       if (!isKey(last) || Number(version) !== (Number(version) | 0)) refuseCursor(after);
       conditions.push('({name} > ? OR ({name} = ? AND {version} < ?))');
       parameters.push(last, last, Number(version));
     }
-    const found = await this.select(`WHERE ${conditions.join(' AND ')} ORDER BY {name}, {version} DESC LIMIT ${size + 1}`, parameters);
+    const found = await this.select(
+      `WHERE ${conditions.join(' AND ')} ORDER BY {name}, {version} DESC LIMIT ${size + 1}`,
+      parameters,
+    );
     const items = found.slice(0, size);
     const last = found.length > size && items.at(-1);
     return { items, next: last ? Buffer.from(`${last.version}:${last.name}`).toString('base64url') : null };
@@ -101,7 +114,10 @@ export class Definitions implements FlowDefinitions {
     const known = this.loaded.get(`${version}:${name}`);
     if (known) return known;
     const stored = await this.get(name, version);
-    if (!stored) throw new NotFound(`No definition "${name}"${version === undefined ? '' : ` of version ${version}`} is stored.`);
+    if (!stored)
+      throw new NotFound(
+        `No definition "${name}"${version === undefined ? '' : ` of version ${version}`} is stored.`,
+      );
     const key = `${stored.version}:${name}`;
     const operation = this.loaded.get(key) ?? loadOperation(stored.source, this.options);
     this.trees.add(operation.tree);
@@ -111,6 +127,8 @@ export class Definitions implements FlowDefinitions {
 
   private async select(rest: string, parameters: unknown[]): Promise<StoredDefinition[]> {
     const table = this.store.table(definitionSchema);
-    return (await this.store.transactions.read((runner) => table.select(runner, rest, parameters))).map(describe);
+    return (await this.store.transactions.read((runner) => table.select(runner, rest, parameters))).map(
+      describe,
+    );
   }
 }

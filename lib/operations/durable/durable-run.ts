@@ -18,7 +18,8 @@ import { toAscii } from './stored-text';
 import { jobOf, waitOfJob } from './tickets';
 
 /** An event, or word that one of the run's jobs came due. */
-export type Letter = Exclude<RunEvent, { type: 'task' | 'timer' }> | { readonly type: 'due'; readonly job: string };
+export type Letter =
+  Exclude<RunEvent, { type: 'task' | 'timer' }> | { readonly type: 'due'; readonly job: string };
 
 /** Hosts a stored run from one revision to the next. It only notes its effects; `saveRun` writes them. */
 export class DurableRun implements Host {
@@ -44,9 +45,16 @@ export class DurableRun implements Host {
   }
 
   /** `known` is that of an earlier revision, whose values an outcome may hold. */
-  static async open(engine: Engine, row: RunRow, source: Source, known?: DurableRun['known']): Promise<DurableRun> {
+  static async open(
+    engine: Engine,
+    row: RunRow,
+    source: Source,
+    known?: DurableRun['known'],
+  ): Promise<DurableRun> {
     const run = new DurableRun(engine, row, await engine.registry.rootOf(row), source, known);
-    const [state, mail = []] = await run.decoder().documents([row.id], row.mail === null ? [row.state] : [row.state, row.mail]);
+    const [state, mail = []] = await run
+      .decoder()
+      .documents([row.id], row.mail === null ? [row.state] : [row.state, row.mail]);
     return Object.assign(run, { state: state as RunState, mail: mail as Letter[] });
   }
 
@@ -74,6 +82,7 @@ export class DurableRun implements Host {
   kill(data: Data): void {
     const { state } = this;
     for (const wait of openWaits(state)) this.withdraw(wait);
+    this.mail = [];
     Object.assign(state, { strands: [], signals: [], expiry: undefined });
     state.end ??= { exit: { type: 'cancel' }, data, written: [] };
   }

@@ -47,7 +47,9 @@ export class Encoder {
         if (size > MAX_DATA_SIZE) this.tooLarge();
       } catch (error) {
         if (!(error instanceof Unstorable)) throw error;
-        throw new InvalidArgument(`The field "${[name, ...error.path].slice(0, 12).join('.')}" cannot be stored: ${error.message}`);
+        throw new InvalidArgument(
+          `The field "${[name, ...error.path].slice(0, 12).join('.')}" cannot be stored: ${error.message}`,
+        );
       }
     }
   }
@@ -58,7 +60,11 @@ export class Encoder {
     if (Array.isArray(value)) return `[${value.map((item) => this.document(item)).join(',')}]`;
     const frozen = Object.isFrozen(value);
     const fields = Object.entries(value).filter(([, field]) => field !== undefined);
-    if (frozen) return tagged('data', `[${fields.map(([key, field]) => `[${JSON.stringify(key)},${this.field(field)}]`).join(',')}]`);
+    if (frozen)
+      return tagged(
+        'data',
+        `[${fields.map(([key, field]) => `[${JSON.stringify(key)},${this.field(field)}]`).join(',')}]`,
+      );
     return `{${fields.map(([key, field]) => `"${key}":${this.document(field)}`).join(',')}}`;
   }
 
@@ -77,10 +83,15 @@ export class Encoder {
       text = this.whole(value);
     } catch (error) {
       if (!(error instanceof Unstorable)) throw error;
-      text = JSON.stringify(types.isNativeError(value) ? String(value) : `[${describeValue(value).slice(0, 80)}, not stored]`);
+      text = JSON.stringify(
+        types.isNativeError(value) ? String(value) : `[${describeValue(value).slice(0, 80)}, not stored]`,
+      );
     }
     if (text.length < LARGE) return text;
-    const spelling = { text: `{"$":"value","v":"${this.keep(text)}","size":${text.length}}`, size: text.length };
+    const spelling = {
+      text: `{"$":"value","v":"${this.keep(text)}","size":${text.length}}`,
+      size: text.length,
+    };
     this.written.set(value, spelling);
     return spelling.text;
   }
@@ -94,23 +105,32 @@ export class Encoder {
   }
 
   private tooLarge(): never {
-    throw new Unstorable(`a run's data may hold ${MAX_DATA_SIZE / 1024 / 1024} MiB of JSON. Keep it elsewhere, and pass its key.`);
+    throw new Unstorable(
+      `a run's data may hold ${MAX_DATA_SIZE / 1024 / 1024} MiB of JSON. Keep it elsewhere, and pass its key.`,
+    );
   }
 
   private value(value: unknown, depth: number): string {
     this.budget -= typeof value === 'string' ? value.length + 2 : 2;
     if (this.budget < 0) this.tooLarge();
-    if (typeof value === 'string' || typeof value === 'boolean' || value === null) return JSON.stringify(value);
+    if (typeof value === 'string' || typeof value === 'boolean' || value === null)
+      return JSON.stringify(value);
     if (typeof value === 'number' && Object.is(value, -0)) return tagged('number', '"-0"');
-    if (typeof value === 'number') return Number.isFinite(value) ? String(value) : tagged('number', `"${value}"`);
+    if (typeof value === 'number')
+      return Number.isFinite(value) ? String(value) : tagged('number', `"${value}"`);
     if (typeof value === 'bigint') return tagged('bigint', `"${value}"`);
     if (value === undefined) return '{"$":"undefined"}';
     if (types.isDate(value)) return tagged('date', this.value(value.getTime(), depth));
     if (depth > MAX_DEPTH) throw new Unstorable(`it holds itself, or is more than ${MAX_DEPTH} levels deep.`);
-    if (Array.isArray(value)) return `[${Array.from(value, (item, index) => this.part(index, item, depth)).join(',')}]`;
+    if (Array.isArray(value))
+      return `[${Array.from(value, (item, index) => this.part(index, item, depth)).join(',')}]`;
     if (!isPlain(value)) return this.entity(value);
-    const fields = Object.entries(value).map(([key, field]) => [JSON.stringify(key), this.part(key, field, depth)]);
-    if (Object.hasOwn(value, '$')) return tagged('data', `[${fields.map((pair) => `[${pair.join(',')}]`).join(',')}]`);
+    const fields = Object.entries(value).map(([key, field]) => [
+      JSON.stringify(key),
+      this.part(key, field, depth),
+    ]);
+    if (Object.hasOwn(value, '$'))
+      return tagged('data', `[${fields.map((pair) => `[${pair.join(',')}]`).join(',')}]`);
     return `{${fields.map((pair) => pair.join(':')).join(',')}}`;
   }
 
@@ -132,6 +152,8 @@ export class Encoder {
     } catch (error) {
       throw new Unstorable((error as Error).message);
     }
-    throw new Unstorable(`it is ${describeValue(value)}. A durable run keeps JSON values, dates, bigints and saved entities.`);
+    throw new Unstorable(
+      `it is ${describeValue(value)}. A durable run keeps JSON values, dates, bigints and saved entities.`,
+    );
   }
 }

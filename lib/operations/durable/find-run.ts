@@ -9,8 +9,15 @@ import type { Engine } from './engine';
 import { isId } from './paging';
 import { transactionSource } from './source';
 
-export async function findRow(store: Store, runner: QueryRunner, id: unknown, lock = ''): Promise<RunRow | undefined> {
-  return isId(id) ? (await store.table(runSchema).select(runner, `WHERE {id} = ?${lock}`, [id]))[0] : undefined;
+export async function findRow(
+  store: Store,
+  runner: QueryRunner,
+  id: unknown,
+  lock = '',
+): Promise<RunRow | undefined> {
+  return isId(id)
+    ? (await store.table(runSchema).select(runner, `WHERE {id} = ?${lock}`, [id]))[0]
+    : undefined;
 }
 
 export function noSuchRun(id: unknown): never {
@@ -18,7 +25,12 @@ export function noSuchRun(id: unknown): never {
 }
 
 /** `seen` is a copy from before the lock. If it is untouched and the run has not changed since, it serves. */
-export async function lockRun(engine: Engine, transaction: Transaction, id: string, seen?: DurableRun): Promise<DurableRun> {
+export async function lockRun(
+  engine: Engine,
+  transaction: Transaction,
+  id: string,
+  seen?: DurableRun,
+): Promise<DurableRun> {
   const { store } = engine;
   const row = (await findRow(store, transaction.runner, id, store.dialect.forUpdate)) ?? noSuchRun(id);
   const source = transactionSource(store, transaction);

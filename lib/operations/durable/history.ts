@@ -11,17 +11,26 @@ import { dataScrubber } from './scrub-data';
 import { callerSource } from './source';
 import type { StepDetail } from './step-detail';
 
-export async function history({ store, cache }: Engine, id: string, given?: RunHistoryOptions): Promise<RunStep[]> {
+export async function history(
+  { store, cache }: Engine,
+  id: string,
+  given?: RunHistoryOptions,
+): Promise<RunStep[]> {
   const { limit, after, manager } = checkOptions('history', given, ['limit', 'after']);
   if (after && !/^\d{1,9}$/.test(after)) refuseCursor(after);
   const rest = `WHERE {runId} = ? AND {number} > ? ORDER BY {number}${limit === undefined ? '' : ` LIMIT ${pageSize(limit)}`}`;
   if (!isId(id)) noSuchRun(id);
   const source = callerSource(store, manager);
-  const rows = await source.read((runner) => store.table(runStepSchema).select(runner, rest, [id, Number(after ?? 0)]));
+  const rows = await source.read((runner) =>
+    store.table(runStepSchema).select(runner, rest, [id, Number(after ?? 0)]),
+  );
   if (rows.length === 0 && !(await source.read((runner) => findRow(store, runner, id)))) noSuchRun(id);
 
   const texts = rows.map(({ detail }) => detail);
-  const details = await new Decoder(store, cache, source, { keysOnly: true }).documents<StepDetail>([id], texts);
+  const details = await new Decoder(store, cache, source, { keysOnly: true }).documents<StepDetail>(
+    [id],
+    texts,
+  );
   const scrub = dataScrubber(store.scrubber);
   return rows.map(({ number, step, kind, status, startedAt, endedAt }, index) => {
     const { path, attempts, before, changes, error } = details[index] as StepDetail;

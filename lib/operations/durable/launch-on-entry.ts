@@ -7,7 +7,7 @@ import type { Extension } from '../../storage/extension';
 import { isPlain } from '../data';
 import { isOperation } from '../is-operation';
 import type { Engine } from './engine';
-import { requireInput, startRun } from './launch';
+import { launchIn } from './launch';
 
 interface Launch {
   readonly operation: unknown;
@@ -17,8 +17,16 @@ interface Launch {
 const entityAlone: Launch['input'] = (entity) => ({ entity });
 
 function readLaunch(engine: Engine, given: unknown, place: string): Launch {
-  const { operation, input = entityAlone, ...rest } = isPlain(given) ? given : { operation: given, input: undefined };
-  if (!(isOperation(operation) || typeof operation === 'string') || typeof input !== 'function' || Object.keys(rest).length > 0) {
+  const {
+    operation,
+    input = entityAlone,
+    ...rest
+  } = isPlain(given) ? given : { operation: given, input: undefined };
+  if (
+    !(isOperation(operation) || typeof operation === 'string') ||
+    typeof input !== 'function' ||
+    Object.keys(rest).length > 0
+  ) {
     throw new InvalidDefinition(
       `${place} must be an operation, or { operation, input: (entity) => ({ … }) }, and is ${describeValue(given)}.`,
     );
@@ -27,11 +35,27 @@ function readLaunch(engine: Engine, given: unknown, place: string): Launch {
   return { operation, input: input as Launch['input'] };
 }
 
-function transitionOf(engine: Engine, { transaction }: Change, { action, from, to, by, input, note }: StoredMove): object {
+function transitionOf(
+  engine: Engine,
+  { transaction }: Change,
+  { action, from, to, by, input, note }: StoredMove,
+): object {
   const next = (): never => {
-    throw new InvalidArgument('The input of "launch" is made after the move, so it cannot chain an action. Use a hook.');
+    throw new InvalidArgument(
+      'The input of "launch" is made after the move, so it cannot chain an action. Use a hook.',
+    );
   };
-  return { action, from, to: to.name, by, input, note, manager: transaction.manager, services: engine.store.services, next };
+  return {
+    action,
+    from,
+    to: to.name,
+    by,
+    input,
+    note,
+    manager: transaction.manager,
+    services: engine.store.services,
+    next,
+  };
 }
 
 /** Starts the runs of `flowstates.S.launch`, in the transaction that inserts the row or fires the action. */
@@ -42,7 +66,10 @@ export function launchOnEntry(engine: Engine): Extension {
     for (const state of binding.model.charts.flatMap(({ states }) => states)) {
       if (state.launch.length === 0) continue;
       const place = `${binding.model.name}: flowstates.${state.name}.launch`;
-      launches.set(state, state.launch.map((given) => readLaunch(engine, given, place)));
+      launches.set(
+        state,
+        state.launch.map((given) => readLaunch(engine, given, place)),
+      );
       followed.add(binding);
     }
   }
@@ -53,9 +80,12 @@ export function launchOnEntry(engine: Engine): Extension {
       // A state that was set by hand or forced runs no hook, and so launches nothing.
       for (const move of change.moves.filter(({ action, from }) => action !== null || from === null)) {
         for (const { operation, input } of launches.get(move.to) ?? []) {
-          const registered = await engine.registry.resolve(operation);
-          const data = await requireInput(registered.root, await input(change.entity, transitionOf(engine, change, move)));
-          await startRun(engine, change.transaction, registered, data);
+          await launchIn(
+            engine,
+            change.transaction,
+            operation,
+            await input(change.entity, transitionOf(engine, change, move)),
+          );
         }
       }
     },

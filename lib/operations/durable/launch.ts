@@ -15,11 +15,17 @@ import { checkKey } from './paging';
 import { describeRows } from './read-runs';
 import type { OperationId, Registered } from './registry';
 import type { Run, RunLaunchOptions } from './run-types';
+import { launchAtOnce } from './save-at-once';
 import { saveRun } from './save-run';
-import { transactionSource } from './source';
+import { callerSource, type Source, transactionSource } from './source';
 
 /** A row that is not stored yet, which its revision of 0 says. */
-export function newRow({ operation, version, origin }: OperationId, id: string, key: string | null, now: number): RunRow {
+export function newRow(
+  { operation, version, origin }: OperationId,
+  id: string,
+  key: string | null,
+  now: number,
+): RunRow {
   const rest = { status: 'running', revision: 0, steps: 0, state: '', mail: null, endedAt: null };
   return { id, operation, version, origin, key, ...rest, createdAt: now, updatedAt: now };
 }
@@ -37,46 +43,76 @@ function startOf(delay: RunLaunchOptions['delay'], now: number): number | undefi
   return at > now ? at : undefined;
 }
 
-export async function startRun(
+/** A run that has made its first move, and is not stored yet. */
+async function newRun(
   engine: Engine,
-  transaction: Transaction,
+  source: Source,
   registered: Registered,
   data: Data,
-  { key, delay, expiresIn }: RunLaunchOptions = {},
-): Promise<Run> {
+  { key, delay, expiresIn }: RunLaunchOptions,
+): Promise<DurableRun> {
   const now = engine.now();
-  const row = newRow(registered, newId(), key ?? null, now);
-  const run = new DurableRun(engine, row, registered.root, transactionSource(engine.store, transaction));
+  const run = new DurableRun(engine, newRow(registered, newId(), key ?? null, now), registered.root, source);
   run.check(data);
   run.state = newState(data);
   const expiresAt = expiresIn === undefined ? undefined : now + toMilliseconds(expiresIn, '"expiresIn"');
   await run.interpreter().start({ at: startOf(delay, now), expiresAt });
-  await saveRun(transaction, run);
-  return run.describe();
+  return run;
 }
 
-export async function launch(engine: Engine, wanted: unknown, input: unknown, given?: RunLaunchOptions): Promise<Run> {
+export async function launchIn(
+  engine: Engine,
+  transaction: Transaction,
+  wanted: unknown,
+  input: unknown,
+): Promise<void> {
+  const registered = await engine.registry.resolve(wanted);
+  const data = await requireInput(registered.root, input);
+  await saveRun(
+    transaction,
+    await newRun(engine, transactionSource(engine.store, transaction), registered, data, {}),
+  );
+}
+
+async function findByKey(
+  engine: Engine,
+  source: Source,
+  operation: string,
+  key: string,
+): Promise<Run | undefined> {
+  const where = `WHERE {key} = ? AND {operation} = ?${source.lock}`;
+  const rows = await source.read((runner) =>
+    engine.store.table(runSchema).select(runner, where, [key, operation]),
+  );
+  return (await describeRows(engine, source, rows))[0];
+}
+
+export async function launch(
+  engine: Engine,
+  wanted: unknown,
+  input: unknown,
+  given?: RunLaunchOptions,
+): Promise<Run> {
   const options = checkOptions('launch', given, ['key', 'delay', 'expiresIn', 'version']);
   const { store } = engine;
+  const { transactions } = store;
   const { key, manager } = options;
-  if (key !== undefined) checkKey(key);
+  const source = callerSource(store, manager);
   const registered = await engine.registry.resolve(wanted, options.version);
   const data = await requireInput(registered.root, input);
+  const earlier = key !== undefined && (await findByKey(engine, source, registered.operation, checkKey(key)));
+  if (earlier) return earlier;
 
-  const keyed = async (transaction: Transaction, lock: string): Promise<Run | undefined> => {
-    if (key === undefined) return undefined;
-    const where = `WHERE {key} = ? AND {operation} = ?${lock}`;
-    const rows = await store.table(runSchema).select(transaction.runner, where, [key, registered.operation]);
-    return (await describeRows(engine, transactionSource(store, transaction), rows))[0];
-  };
+  const run = await newRun(engine, source, registered, data, options);
   try {
-    return await store.transactions.run(
-      async (transaction) => (await keyed(transaction, '')) ?? startRun(engine, transaction, registered, data, options),
-      { manager },
-    );
+    const launched = !transactions.joined(manager) && (await launchAtOnce(run));
+    if (!launched) await transactions.run((transaction) => saveRun(transaction, run), { manager });
+    return run.describe();
   } catch (error) {
     if (key === undefined || !store.dialect.isUniqueViolation(error)) throw error;
-    const rival = await store.transactions.run((transaction) => keyed(transaction, transactionSource(store, transaction).lock), { manager });
+    const find = (transaction: Transaction): Promise<Run | undefined> =>
+      findByKey(engine, transactionSource(store, transaction), registered.operation, key);
+    const rival = await transactions.run(find, { manager });
     if (rival) return rival;
     throw error;
   }

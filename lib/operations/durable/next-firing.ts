@@ -14,7 +14,9 @@ export function firstFiring(cron: unknown, zone: unknown, now: number): number {
   try {
     new Intl.DateTimeFormat('en', { timeZone: isKey(zone) ? zone : '' }).format();
   } catch {
-    throw new InvalidArgument(`"zone" must be a time zone such as 'Europe/Rome', not ${describeValue(zone)}.`);
+    throw new InvalidArgument(
+      `"zone" must be a time zone such as 'Europe/Rome', not ${describeValue(zone)}.`,
+    );
   }
   let problem = 'It never fires.';
   try {
@@ -25,5 +27,7 @@ export function firstFiring(cron: unknown, zone: unknown, now: number): number {
   } catch (error) {
     problem = (error as Error).message.replace(/^Cron\w+: /, '');
   }
-  throw new InvalidArgument(`${describeValue(cron).slice(0, 80)} is no cron pattern like '30 6 * * MON-FRI'. ${problem}`);
+  throw new InvalidArgument(
+    `${describeValue(cron).slice(0, 80)} is no cron pattern like '30 6 * * MON-FRI'. ${problem}`,
+  );
 }

@@ -35,10 +35,15 @@ export async function getRun(engine: Engine, id: string, call?: RunCall): Promis
 export function checkStatuses(option: string, given: unknown): RunStatus[] {
   const wrong = listOf(given).find((status) => !RUN_STATUSES.includes(status as RunStatus));
   if (wrong === undefined) return listOf(given) as RunStatus[];
-  throw new InvalidArgument(`"${option}" takes ${RUN_STATUSES.join(', ')} or a list of them, not ${describeValue(wrong)}.`);
+  throw new InvalidArgument(
+    `"${option}" takes ${RUN_STATUSES.join(', ')} or a list of them, not ${describeValue(wrong)}.`,
+  );
 }
 
-export async function listRuns(engine: Engine, given?: RunFilter): Promise<{ items: Run[]; next: string | null }> {
+export async function listRuns(
+  engine: Engine,
+  given?: RunFilter,
+): Promise<{ items: Run[]; next: string | null }> {
   const filter = checkOptions('list', given, ['operation', 'status', 'key', 'limit', 'after']);
   const size = pageSize(filter.limit);
   const { key, status, after } = filter;
@@ -55,7 +60,9 @@ export async function listRuns(engine: Engine, given?: RunFilter): Promise<{ ite
   const where = tests.length === 0 ? '' : `WHERE ${tests.map(([test]) => test).join(' AND ')} `;
   const source = callerSource(engine.store, filter.manager);
   const values = tests.map(([, value]) => value);
-  const rows = await source.read((runner) => engine.store.table(runSchema).select(runner, `${where}ORDER BY {id} DESC LIMIT ${size + 1}`, values));
+  const rows = await source.read((runner) =>
+    engine.store.table(runSchema).select(runner, `${where}ORDER BY {id} DESC LIMIT ${size + 1}`, values),
+  );
   const items = await describeRows(engine, source, rows.slice(0, size));
   return { items, next: rows.length > size ? (items.at(-1) as Run).id : null };
 }

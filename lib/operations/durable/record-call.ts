@@ -17,15 +17,27 @@ export function callRecorder(engine: Engine): Recorder {
     manager: () => store.transactions.joined() ?? store.dataSource.manager,
     async save({ id, root, startedAt, state: { end, undoErrors }, records, manager }) {
       const scrub = dataScrubber(store.scrubber);
-      const row = newRow({ operation: root.operation, version: root.version, origin: 'call' }, id, null, startedAt);
+      const row = newRow(
+        { operation: root.operation, version: root.version, origin: 'call' },
+        id,
+        null,
+        startedAt,
+      );
       const { data = {}, exit } = end ?? {};
-      const ending = { data: scrub(data), written: [], exit: exit && 'failure' in exit ? { ...exit, failure: scrub(exit.failure) } : exit };
+      const ending = {
+        data: scrub(data),
+        written: [],
+        exit: exit && 'failure' in exit ? { ...exit, failure: scrub(exit.failure) } : exit,
+      };
       const write = store.transactions.run(
         async (transaction) => {
           const run = new DurableRun(engine, row, root, transactionSource(store, transaction));
           run.state = { ...newState(data), strands: [], undoErrors: undoErrors.map(scrub), end: ending };
           for (const { before, changes, error, ...rest } of records) {
-            run.record({ ...rest, before: scrub(before), changes: scrub(changes), error: scrub(error) }, () => undefined);
+            run.record(
+              { ...rest, before: scrub(before), changes: scrub(changes), error: scrub(error) },
+              () => undefined,
+            );
           }
           await saveRun(transaction, run);
         },

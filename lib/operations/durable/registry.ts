@@ -32,14 +32,18 @@ export class Registry {
   /** The one that was registered first stays, so that all runs of a version do the same. */
   add(operation: unknown): Registered {
     if (!isOperation(operation)) {
-      throw new InvalidArgument(`Expected what operation() or loadOperation() gives, and got ${describeValue(operation)}.`);
+      throw new InvalidArgument(
+        `Expected what operation() or loadOperation() gives, and got ${describeValue(operation)}.`,
+      );
     }
     const { name, version, tree: root } = operation;
     if (this.definitions.holds(root)) return { operation: name, version, origin: 'stored', root };
     const known = this.inCode.get(name)?.get(version);
     if (known && sameSteps(known.root, root)) return known;
     if (known) {
-      throw new InvalidDefinition(`There are two different operations "${name}" of version ${version}. Give one another name or version.`);
+      throw new InvalidDefinition(
+        `There are two different operations "${name}" of version ${version}. Give one another name or version.`,
+      );
     }
     const registered: Registered = { operation: name, version, origin: 'code', root };
     this.inCode.set(name, (this.inCode.get(name) ?? new Map<number, Registered>()).set(version, registered));
@@ -78,9 +82,12 @@ export class Registry {
     const versions = this.inCode.get(wanted);
     const found = versions?.get(version ?? Math.max(...versions.keys()));
     if (found) return found;
-    if (await this.definitions.get(wanted, version)) return this.add(await this.definitions.load(wanted, version));
+    if (await this.definitions.get(wanted, version))
+      return this.add(await this.definitions.load(wanted, version));
     const what = version === undefined ? `no operation "${wanted}"` : `no version ${version} of "${wanted}"`;
     const hint = versions || this.inCode.size === 0 ? '' : ` ${suggest(wanted, [...this.inCode.keys()])}`;
-    throw new NotFound(`There is ${what}.${hint} Add it to the "operations" of connectFlowchart, or to flow.definitions.`);
+    throw new NotFound(
+      `There is ${what}.${hint} Add it to the "operations" of connectFlowchart, or to flow.definitions.`,
+    );
   }
 }

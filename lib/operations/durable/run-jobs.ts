@@ -42,7 +42,10 @@ async function work(engine: Engine, job: RunningJob): Promise<void> {
     if (!wait && run.mail.length === 0) return;
     if (wait?.type !== 'task' || run.paused || run.mail.length > 0) return await wake(run, job);
 
-    const ending = await new TaskJob(run, wait, job).work({ mayCarry: steps < MOST_STEPS_IN_ONE_JOB, lastTry });
+    const ending = await new TaskJob(run, wait, job).work({
+      mayCarry: steps < MOST_STEPS_IN_ONE_JOB,
+      lastTry,
+    });
     if (ending === 'ended') return;
     lastTry = ending === 'lost';
     // A listener may have paused or cancelled the run on hearing of this step.
@@ -51,7 +54,12 @@ async function work(engine: Engine, job: RunningJob): Promise<void> {
 }
 
 /** A step that keeps killing its worker, or whose outcome cannot be stored, counts as one that threw. */
-async function giveUp(engine: Engine, transaction: Transaction, job: ClaimedJob, error: unknown): Promise<void> {
+async function giveUp(
+  engine: Engine,
+  transaction: Transaction,
+  job: ClaimedJob,
+  error: unknown,
+): Promise<void> {
   const row = await findRow(engine.store, transaction.runner, job.subject?.id);
   const run = row && (await lockRun(engine, transaction, row.id));
   const task = run && waitOfJob(run.state, job.id);

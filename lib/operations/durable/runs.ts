@@ -13,10 +13,15 @@ import { waitForRun } from './wait-for-run';
 
 /** Puts `flow.runs` together. */
 export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
-  const change = async (verb: string, id: string, call: RunCall | undefined, control: controls.Control): Promise<Run> =>
-    await controls.changeRun(engine, id, checkOptions(verb, call, []), control);
+  const change = async (
+    verb: string,
+    id: string,
+    call: RunCall | undefined,
+    control: controls.Control,
+  ): Promise<Run> => await controls.changeRun(engine, id, checkOptions(verb, call, []), control);
   return {
-    launch: (operation: unknown, input?: unknown, options?: RunLaunchOptions) => launch(engine, operation, input, options) as Promise<Run<never>>,
+    launch: (operation: unknown, input?: unknown, options?: RunLaunchOptions) =>
+      launch(engine, operation, input, options) as Promise<Run<never>>,
     get: (id, call) => getRun(engine, id, call),
     list: (filter) => listRuns(engine, filter),
     history: (id, options) => history(engine, id, options),

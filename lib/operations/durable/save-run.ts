@@ -10,7 +10,7 @@ import { writeRun } from './write-run';
 
 export const RUN_JOB = 'step';
 
-function jobsFor({ row, root, effects }: DurableRun): NewJob[] {
+export function jobsFor({ row, root, effects }: DurableRun): NewJob[] {
   const common = { kind: RUN_JOB, route: routeOf(row), subject: { type: 'run', id: row.id } };
   const jobs = [...effects.begun.values()].map((wait): NewJob => {
     const what = wait.type === 'timer' ? 'timer' : root && locate(root, wait.path)?.node.name;
@@ -35,7 +35,8 @@ export async function saveRun(transaction: Transaction, run: DurableRun, job?: R
   const next = run.nextRow();
   if (!(await writeRun(transaction.runner, run, next))) return false;
   for (const ticket of effects.withdrawnWork) await cancelRunItem(store, transaction, next.id, ticket);
-  for (const item of effects.assigned.values()) await openRunItem(store, transaction, { ...item, runId: next.id });
+  for (const item of effects.assigned.values())
+    await openRunItem(store, transaction, { ...item, runId: next.id });
   const withdrawn = effects.withdrawnJobs.filter((id) => id !== job?.id);
   if (withdrawn.length > 0) await jobsOf(store).cancel(transaction, withdrawn);
   const jobs = jobsFor(run);

@@ -10,7 +10,7 @@ import { checkOptions } from './check-options';
 import { Decoder } from './decoder';
 import { Encoder } from './encoder';
 import type { Engine } from './engine';
-import { requireInput, startRun } from './launch';
+import { launchIn, requireInput } from './launch';
 import { firstFiring, nextFiring } from './next-firing';
 import { checkKey, isKey } from './paging';
 import { scheduleRouteOf, scheduleRoutes } from './routes';
@@ -46,14 +46,26 @@ export class Schedules {
   async set(wanted: unknown, cron: string, given?: ScheduleOptions): Promise<Schedule> {
     const { engine, table } = this;
     const { store } = engine;
-    const { zone = 'UTC', input, manager, ...options } = checkOptions('schedule', given, ['zone', 'input', 'key']);
+    const {
+      zone = 'UTC',
+      input,
+      manager,
+      ...options
+    } = checkOptions('schedule', given, ['zone', 'input', 'key']);
     const first = firstFiring(cron, zone, engine.now());
     const registered = await engine.registry.resolve(wanted);
     const key = checkKey(options.key ?? registered.operation);
     await requireInput(registered.root, input);
     const encoder = new Encoder(store.references);
     encoder.check(fieldsOf(input));
-    const fields = { id: digest(key), key, operation: registered.operation, cron, zone, input: toAscii(encoder.document(fieldsOf(input))) };
+    const fields = {
+      id: digest(key),
+      key,
+      operation: registered.operation,
+      cron,
+      zone,
+      input: toAscii(encoder.document(fieldsOf(input))),
+    };
 
     const write = async (transaction: Transaction): Promise<Schedule> => {
       const { runner } = transaction;
@@ -89,7 +101,9 @@ export class Schedules {
   }
 
   async list(): Promise<Schedule[]> {
-    return (await this.engine.store.transactions.read((runner) => this.table.select(runner, 'ORDER BY {key}'))).map(describe);
+    return (
+      await this.engine.store.transactions.read((runner) => this.table.select(runner, 'ORDER BY {key}'))
+    ).map(describe);
   }
 
   private async lock({ runner }: Transaction, id: unknown): Promise<ScheduleRow | undefined> {
@@ -102,8 +116,19 @@ export class Schedules {
     await jobsOf(store).cancel(transaction, [jobId]);
   }
 
-  private async enqueue(transaction: Transaction, { id, key, jobId, nextAt }: ScheduleRow, route: string): Promise<void> {
-    const job = { id: jobId, kind: SCHEDULE_JOB, route, name: key, subject: { type: 'schedule', id }, runAt: nextAt };
+  private async enqueue(
+    transaction: Transaction,
+    { id, key, jobId, nextAt }: ScheduleRow,
+    route: string,
+  ): Promise<void> {
+    const job = {
+      id: jobId,
+      kind: SCHEDULE_JOB,
+      route,
+      name: key,
+      subject: { type: 'schedule', id },
+      runAt: nextAt,
+    };
     await jobsOf(this.engine.store).enqueue(transaction, [job]);
   }
 
@@ -130,10 +155,12 @@ export class Schedules {
   private async launch(transaction: Transaction, row: ScheduleRow): Promise<void> {
     const { engine } = this;
     const { store, cache } = engine;
-    const [input] = await new Decoder(store, cache, transactionSource(store, transaction)).documents<Data>([row.id], [row.input]);
+    const [input] = await new Decoder(store, cache, transactionSource(store, transaction)).documents<Data>(
+      [row.id],
+      [row.input],
+    );
     try {
-      const registered = await engine.registry.resolve(row.operation);
-      await startRun(engine, transaction, registered, await requireInput(registered.root, input));
+      await launchIn(engine, transaction, row.operation, input);
     } catch (error) {
       // A new version may refuse the old input. The schedule goes on, for when that is mended.
       if (!(error instanceof InvalidInput || error instanceof NotFound)) throw error;

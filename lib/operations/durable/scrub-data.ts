@@ -11,7 +11,11 @@ export function dataScrubber(scrubber: Scrubber): <T>(value: T) => T {
     const copy = (Array.isArray(value) ? [] : {}) as Record<string, unknown>;
     copies.set(value, copy);
     for (const [key, field] of Object.entries(value)) {
-      setField(copy, key, field !== undefined && isPlain(value) && scrubber.isSecret(key) ? '[scrubbed]' : scrub(field));
+      setField(
+        copy,
+        key,
+        field !== undefined && isPlain(value) && scrubber.isSecret(key) ? '[scrubbed]' : scrub(field),
+      );
     }
     return seal(copy);
   };

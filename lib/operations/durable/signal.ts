@@ -14,7 +14,9 @@ import { digest } from './stored-text';
 const MAX_KEPT_SIGNALS = 1000;
 
 function waitsFor(node: Node, name: string): NodeOf<'waitFor'>[] {
-  return node.kind === 'waitFor' && node.signal === name ? [node] : node.children.flatMap((child) => waitsFor(child, name));
+  return node.kind === 'waitFor' && node.signal === name
+    ? [node]
+    : node.children.flatMap((child) => waitsFor(child, name));
 }
 
 /** A payload that no `waitFor` of this name would take goes back to its sender, and does not fail the run. */
@@ -37,7 +39,10 @@ async function isRepeat(run: DurableRun, { runner }: Transaction, id: string): P
 }
 
 export function signal(name: string, value: unknown, { key, error }: RunSignalOptions): Control {
-  if (!isKey(name)) throw new InvalidArgument(`A signal needs a name of 1 to 255 characters, not ${describeValue(name).slice(0, 80)}.`);
+  if (!isKey(name))
+    throw new InvalidArgument(
+      `A signal needs a name of 1 to 255 characters, not ${describeValue(name).slice(0, 80)}.`,
+    );
   const once = key === undefined ? undefined : digest(name, checkKey(key));
   const failure = error === undefined ? undefined : checkFailure(error);
   const payload = freeze({ value });
@@ -46,7 +51,8 @@ export function signal(name: string, value: unknown, { key, error }: RunSignalOp
     if (once !== undefined && (await isRepeat(run, transaction, once))) return false;
     const { row, root, state, mail } = run;
     if (row.endedAt !== null) refuseStatus(run, `take the signal "${name}"`);
-    const awaited = !run.paused && state.strands.some(({ wait }) => wait?.type === 'signal' && wait.name === name);
+    const awaited =
+      !run.paused && state.strands.some(({ wait }) => wait?.type === 'signal' && wait.name === name);
     if ((awaited ? 0 : state.signals.length) + mail.length >= MAX_KEPT_SIGNALS) {
       throw new InvalidArgument(`The run already keeps ${MAX_KEPT_SIGNALS} signals that it has not taken.`);
     }

@@ -4,10 +4,21 @@ import type { Encoder } from './encoder';
 import { toAscii } from './stored-text';
 
 /** The document of a history row. `frames` and `data` are what `rerun` goes back to; `data` defaults to `before`. */
-export type StepDetail = Pick<StepRecord, 'path' | 'attempts' | 'before' | 'changes' | 'error'> & Partial<Place>;
+export type StepDetail = Pick<StepRecord, 'path' | 'attempts' | 'before' | 'changes' | 'error'> &
+  Partial<Place>;
 
-export function stepRow(encoder: Encoder, runId: string, number: number, record: StepRecord, place?: Place): RunStepRow {
+export function stepRow(
+  encoder: Encoder,
+  runId: string,
+  number: number,
+  record: StepRecord,
+  place?: Place,
+): RunStepRow {
   const { step, kind, status, startedAt, endedAt, ...rest } = record;
-  const detail: StepDetail = { ...rest, frames: place?.frames, data: place?.data === rest.before ? undefined : place?.data };
+  const detail: StepDetail = {
+    ...rest,
+    frames: place?.frames,
+    data: place?.data === rest.before ? undefined : place?.data,
+  };
   return { runId, number, step, kind, status, startedAt, endedAt, detail: toAscii(encoder.document(detail)) };
 }

@@ -6,9 +6,9 @@ import { thrownFailure } from '../failure';
 import type { Outcome } from '../interpreter/host';
 import { findTask, type Task } from '../interpreter/state';
 import { attemptTask } from './attempt-task';
-import { carryOn, heirOf } from './carry-on';
 import type { DurableRun } from './durable-run';
 import { lockRun } from './find-run';
+import { saveStepAtOnce } from './save-at-once';
 import { saveRun } from './save-run';
 import { transactionSource } from './source';
 
@@ -41,7 +41,9 @@ export class TaskJob {
         outcome = await attemptTask(run, task, job, transaction.manager);
         if (!transaction.scope.begun || !('changes' in outcome || outcome.type === 'again')) throw ROLL_BACK;
         if (await this.settle(transaction, outcome)) return;
-        throw new InvalidStatus(`"${this.step}" stopped its own run. A step does that with fail() or finish().`);
+        throw new InvalidStatus(
+          `"${this.step}" stopped its own run. A step does that with fail() or finish().`,
+        );
       });
       return 'ended';
     } catch (error) {
@@ -56,11 +58,9 @@ export class TaskJob {
   }
 
   private async settleWithoutWrites(outcome: Outcome, mayCarry: boolean): Promise<TaskEnding> {
-    const { run, job } = this;
     const ready = await this.applyUnlocked(outcome);
-    const heir = ready && mayCarry && job.mayGoOn && heirOf(run);
-    if (!heir) return await this.commit(outcome, ready);
-    return (await carryOn(run, heir, job)) ? 'carried' : await this.commit(outcome, false);
+    const saved = ready ? await saveStepAtOnce(this.run, this.job, mayCarry) : undefined;
+    return saved && saved !== 'stale' ? saved : await this.commit(outcome, ready && !saved);
   }
 
   private async commit(outcome: Outcome, ready: boolean): Promise<TaskEnding> {

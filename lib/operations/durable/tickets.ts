@@ -10,6 +10,7 @@ export const carriedTicket = (jobId: string, revision: number): string => `${job
 
 export function waitOfJob(state: RunState, jobId: string): Task | Timer | undefined {
   return openWaits(state).find(
-    (wait): wait is Task | Timer => (wait.type === 'task' || wait.type === 'timer') && jobOf(wait.ticket) === jobId,
+    (wait): wait is Task | Timer =>
+      (wait.type === 'task' || wait.type === 'timer') && jobOf(wait.ticket) === jobId,
   );
 }

@@ -17,7 +17,9 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
   const wanted = checkStatuses('for', asked);
   const limit = timeout === undefined ? Infinity : toMilliseconds(timeout, '"timeout"');
   if (store.transactions.joined()) {
-    throw new InvalidArgument('flow.runs.wait() cannot be called in a transaction or a step, which might hold the run up. Wait after it.');
+    throw new InvalidArgument(
+      'flow.runs.wait() cannot be called in a transaction or a step, which might hold the run up. Wait after it.',
+    );
   }
   const source = callerSource(store);
   const cleanUps: (() => void)[] = [];
@@ -29,7 +31,8 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
       if (row.endedAt !== null || wanted.includes(row.status as RunStatus)) resolve(row);
     };
     const abort = (): void => reject(signal?.reason as Error);
-    const timeOut = (): void => reject(new TimedOut(`The run is still ${status} after ${limit} ms. Is a worker running?`));
+    const timeOut = (): void =>
+      reject(new TimedOut(`The run is still ${status} after ${limit} ms. Is a worker running?`));
     signal?.throwIfAborted();
     signal?.addEventListener('abort', abort);
     cleanUps.push(() => signal?.removeEventListener('abort', abort));

@@ -43,7 +43,8 @@ export class Watcher {
 
   close(): void {
     for (const { listeners } of this.watches.values()) {
-      for (const closed of listeners.values()) closed?.(new InvalidStatus('The flow was closed while a run was waited for.'));
+      for (const closed of listeners.values())
+        closed?.(new InvalidStatus('The flow was closed while a run was waited for.'));
     }
     this.watches.clear();
     clearTimeout(this.timer);
@@ -66,8 +67,12 @@ export class Watcher {
       const rows = await this.store.transactions.read(async (runner) => {
         const sql = 'SELECT {id} AS id, {revision} AS revision FROM {table} WHERE {id} IN (...)';
         const { records } = await table.run<Pick<RunRow, 'id' | 'revision'>>(runner, sql, [ids]);
-        const newer = records.filter(({ id, revision }) => revision > (this.watches.get(id)?.revision ?? Infinity));
-        return newer.length === 0 ? [] : await table.select(runner, 'WHERE {id} IN (...)', [newer.map(({ id }) => id)]);
+        const newer = records.filter(
+          ({ id, revision }) => revision > (this.watches.get(id)?.revision ?? Infinity),
+        );
+        return newer.length === 0
+          ? []
+          : await table.select(runner, 'WHERE {id} IN (...)', [newer.map(({ id }) => id)]);
       });
       for (const row of rows) this.changed(row);
     }

@@ -1,4 +1,5 @@
 import type { QueryRunner } from 'typeorm';
+import type { Writes } from '../../jobs/job-kind';
 import {
   type RunRow,
   runSchema,
@@ -21,34 +22,64 @@ export function valueRows(runId: string, { newValues }: Encoder): RunValueRow[] 
 }
 
 /** Whether `writeRun` is one statement, and so needs no transaction. */
-export function writesAtOnce({ engine, effects, encoder, row }: DurableRun): boolean {
+export function writesAtOnce({ engine, effects, encoder }: DurableRun): boolean {
   const rows = effects.steps.length + encoder.newValues.size;
-  return engine.store.dialect.writesInWith && row.revision > 0 && rows <= MOST_ROWS_IN_ONE_STATEMENT;
+  return engine.store.dialect.writesInWith && rows <= MOST_ROWS_IN_ONE_STATEMENT;
 }
 
 function changesOf({ status, revision, steps, state, mail, updatedAt, endedAt }: RunRow): Partial<RunRow> {
   return { status, revision, steps, state, mail, updatedAt, endedAt };
 }
 
-async function writeAtOnce(runner: QueryRunner, run: DurableRun, next: RunRow): Promise<boolean> {
+/** All that `writeRun` writes, as the parts of a `WITH`. */
+export function writesOf(run: DurableRun, next: RunRow): Writes {
   const { store } = run.engine;
+  const { id, revision } = run.row;
+  const parts: string[] = [];
+  const parameters: unknown[] = [];
+  const add = (
+    name: string,
+    table: Pick<Table<object>, 'fragment'>,
+    sql: string,
+    values: unknown[],
+  ): void => {
+    parts.push(`${name} AS (${table.fragment(sql)})`);
+    parameters.push(...values);
+  };
+  const insertion = (row: object): string => {
+    const keys = Object.keys(row);
+    return `INSERT INTO {table} (${keys.map((key) => `{${key}}`).join(', ')}) SELECT ${keys.map(() => '?').join(', ')}`;
+  };
+
   const changes = changesOf(next);
   const settings = Object.keys(changes).map((property) => `{${property}} = ?`);
-  const parts = [`swapped AS (UPDATE {table} SET ${settings.join(', ')} WHERE ${UNCHANGED} RETURNING 1)`];
-  const parameters: unknown[] = [...Object.values(changes), next.id, run.row.revision];
-  const insert = <Row extends object>(table: Table<Row>, row: Row): void => {
-    const keys = Object.keys(row);
-    const into = table.fragment(`{table} (${keys.map((key) => `{${key}}`).join(', ')})`);
-    parts.push(`row${parts.length} AS (INSERT INTO ${into} SELECT ${keys.map(() => '?').join(', ')} FROM swapped)`);
-    parameters.push(...(Object.values(row) as unknown[]));
-  };
-  for (const row of run.effects.steps) insert(store.table(runStepSchema), row);
-  for (const row of valueRows(next.id, run.encoder)) insert(store.table(runValueSchema), row);
-  const sql = `WITH ${parts.join(', ')} SELECT 1 FROM swapped`;
-  return (await store.table(runSchema).run(runner, sql, parameters)).records.length > 0;
+  const update = `UPDATE {table} SET ${settings.join(', ')} WHERE ${UNCHANGED}`;
+  const values: unknown[] = revision === 0 ? Object.values(next) : [...Object.values(changes), id, revision];
+  add('written', store.table(runSchema), `${revision === 0 ? insertion(next) : update} RETURNING 1`, values);
+  for (const row of run.effects.steps) {
+    add(
+      `step${parts.length}`,
+      store.table(runStepSchema),
+      `${insertion(row)} FROM written`,
+      Object.values(row),
+    );
+  }
+  for (const row of valueRows(id, run.encoder)) {
+    add(
+      `value${parts.length}`,
+      store.table(runValueSchema),
+      `${insertion(row)} FROM written`,
+      Object.values(row),
+    );
+  }
+  return { sql: parts.join(', '), parameters };
 }
 
-export async function insertValues(runner: QueryRunner, table: Table<RunValueRow>, rows: RunValueRow[]): Promise<void> {
+export async function insertValues(
+  runner: QueryRunner,
+  table: Table<RunValueRow>,
+  rows: RunValueRow[],
+): Promise<void> {
   while (rows.length > 0) {
     let size = 0;
     const tooMuch = rows.findIndex(({ value }) => (size += value.length) > MOST_TEXT_IN_ONE_STATEMENT);
@@ -58,10 +89,13 @@ export async function insertValues(runner: QueryRunner, table: Table<RunValueRow
 
 /** Writes the run's row, history and values, unless its revision has moved on. */
 export async function writeRun(runner: QueryRunner, run: DurableRun, next: RunRow): Promise<boolean> {
-  if (writesAtOnce(run)) return await writeAtOnce(runner, run, next);
   const { store } = run.engine;
   const { id, revision } = run.row;
   const runs = store.table(runSchema);
+  if (writesAtOnce(run)) {
+    const { sql, parameters } = writesOf(run, next);
+    return (await runs.run(runner, `WITH ${sql} SELECT 1 FROM written`, parameters)).records.length > 0;
+  }
   if (revision === 0) await runs.insert(runner, [next]);
   else if ((await runs.update(runner, changesOf(next), UNCHANGED, [id, revision])) === 0) return false;
   await store.table(runStepSchema).insert(runner, run.effects.steps);

@@ -34,7 +34,8 @@ function endStrand(scene: Scene, strand: Strand, exit?: Exit): Move {
 export function armTimer(scene: Scene, frame: Frame): void {
   const { node } = placeOf(scene.root, frame.path, frame.name);
   const timedWhole = !TASK_KINDS.includes(node.kind) || behaviourOf(node).timedWhole;
-  if (node.timeout !== undefined && timedWhole) frame.timer = startTimer(scene.host, scene.host.now() + node.timeout);
+  if (node.timeout !== undefined && timedWhole)
+    frame.timer = startTimer(scene.host, scene.host.now() + node.timeout);
 }
 
 function disarm({ host }: Scene, frame: Frame): void {

@@ -11,7 +11,9 @@ const channel = tracingChannel('typeorm-flowchart:step');
 
 /** A context like `context`, with other data. */
 function withData(context: HandlerContext, data: object): HandlerContext {
-  return new Proxy(context, { get: (target, key): unknown => (key === 'data' ? data : Reflect.get(target, key)) });
+  return new Proxy(context, {
+    get: (target, key): unknown => (key === 'data' ? data : Reflect.get(target, key)),
+  });
 }
 
 function callStep(node: Node, owner: OperationNode, context: HandlerContext, tools: TaskTools): unknown {
@@ -27,8 +29,11 @@ function callStep(node: Node, owner: OperationNode, context: HandlerContext, too
     for (const hook of after) await hook(withData(context, merge(context.data, changesFrom(returned))));
     return returned;
   };
-  const outermost = around.reduceRight<typeof innermost>((run, hook) => async () => await hook(run, context), innermost);
-  return outermost().then((replaced) => isPlain(replaced) ? replaced : returned);
+  const outermost = around.reduceRight<typeof innermost>(
+    (run, hook) => async () => await hook(run, context),
+    innermost,
+  );
+  return outermost().then((replaced) => (isPlain(replaced) ? replaced : returned));
 }
 
 async function callHandlers(node: Node, role: Task['role'], context: HandlerContext): Promise<unknown> {

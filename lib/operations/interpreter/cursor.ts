@@ -50,7 +50,12 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
   spawn(move: Move, traits: Partial<Strand>): void {
     const { state, agenda } = this.scene;
     const { data, scratch, detached } = this.strand;
-    const strand = { ...newStrand(state.nextStrand++, data), scratch, ...(detached && { detached }), ...traits };
+    const strand = {
+      ...newStrand(state.nextStrand++, data),
+      scratch,
+      ...(detached && { detached }),
+      ...traits,
+    };
     state.strands.push(strand);
     if (strand.parent !== undefined) this.strand.branches++;
     agenda.push({ strand, move });
@@ -113,7 +118,10 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
     const main = this.scene.state.strands[0];
     const top = main?.frames.at(-1);
     if (main?.id !== MAIN || !top || this.strand.detached) return undefined;
-    return { frames: [...main.frames.slice(0, -1), { ...top, memo: undefined }], data: omit(main.data, main.scratch) };
+    return {
+      frames: [...main.frames.slice(0, -1), { ...top, memo: undefined }],
+      data: omit(main.data, main.scratch),
+    };
   }
 }
 

@@ -1,3 +1,4 @@
+import type { BusinessCalendar } from '../../time/calendar';
 import type { Data } from '../data';
 import type { Failure } from '../failure';
 import type { Frame, Kept, Signal, Task, Timer, Wait } from './state';
@@ -64,6 +65,7 @@ export interface Assignment {
   readonly goalTime?: unknown;
   readonly deadline?: unknown;
   readonly priority?: unknown;
+  readonly calendar?: BusinessCalendar;
 }
 
 /** What the interpreter needs of the world. It asks, and hears the answer later as a `RunEvent`. */

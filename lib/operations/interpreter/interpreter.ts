@@ -7,7 +7,16 @@ import type { Host, Place, RunEvent } from './host';
 import { interrupt } from './interrupt';
 import { type Move, RESUME } from './moves';
 import { type Scene, startTimer } from './scene';
-import { findTask, type Frame, MAIN, newStrand, openWaits, type RunState, type Signal, type Strand } from './state';
+import {
+  findTask,
+  type Frame,
+  MAIN,
+  newStrand,
+  openWaits,
+  type RunState,
+  type Signal,
+  type Strand,
+} from './state';
 import { taskEnded } from './task-ended';
 import { logUndo } from './undo-log';
 
@@ -80,7 +89,8 @@ function apply(scene: Scene, event: RunEvent): void {
       return strand && wake(scene, strand, RESUME);
     }
     case 'cancel':
-      for (const strand of strands) if (strand.parent === undefined) interrupt(scene, strand, { type: 'cancel' });
+      for (const strand of strands)
+        if (strand.parent === undefined) interrupt(scene, strand, { type: 'cancel' });
       return;
     case 'fail':
       if (strands[0]?.id === MAIN) interrupt(scene, strands[0], { type: 'failure', failure: event.failure });
@@ -107,7 +117,11 @@ export class Interpreter {
   }
 
   /** Starts a new run: at the root, or at the body of a block; now, or at the time `at`. */
-  async start({ from = START, at, expiresAt }: { from?: Move; at?: number; expiresAt?: number } = {}): Promise<void> {
+  async start({
+    from = START,
+    at,
+    expiresAt,
+  }: { from?: Move; at?: number; expiresAt?: number } = {}): Promise<void> {
     const { state, host } = this.scene;
     const main = state.strands[0] as Strand;
     if (expiresAt !== undefined) state.expiry = startTimer(host, expiresAt);

@@ -4,7 +4,8 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 export function later(delay: number, run: () => void): () => void {
   let timer: NodeJS.Timeout;
   const arm = (left: number): void => {
-    timer = left > LONGEST_TIMER ? setTimeout(arm, LONGEST_TIMER, left - LONGEST_TIMER) : setTimeout(run, left);
+    timer =
+      left > LONGEST_TIMER ? setTimeout(arm, LONGEST_TIMER, left - LONGEST_TIMER) : setTimeout(run, left);
   };
   arm(delay);
   return () => clearTimeout(timer);

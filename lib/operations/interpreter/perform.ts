@@ -77,7 +77,10 @@ export function perform(stage: Stage, task: Task, data: Data): Performance {
   };
   const runBody = async (given: EntityManager | undefined): Promise<Result> => {
     const body = { path: childPath(task.path, 0), key: `${task.key}/0`, data, signal: controller.signal };
-    const { result, report } = await stage.runBlock({ ...stage, manager: given ? () => given : manager }, body);
+    const { result, report } = await stage.runBlock(
+      { ...stage, manager: given ? () => given : manager },
+      body,
+    );
     block = report;
     return result;
   };
@@ -99,7 +102,9 @@ export function perform(stage: Stage, task: Task, data: Data): Performance {
     { durable, controller, manager, decide },
   );
   const threw = (error: unknown): void =>
-    settle(decided && 'failure' in decided ? decided : { type: 'error', failure: thrownFailure(error, step) });
+    settle(
+      decided && 'failure' in decided ? decided : { type: 'error', failure: thrownFailure(error, step) },
+    );
   callTask(place, task, context, { runBody, decide, manager })
     .then((returned) => settle(decided ?? { type: 'done', changes: changesFrom(returned) }))
     .catch(threw);

@@ -15,7 +15,11 @@ export interface Scene {
   rounds: number;
 }
 
-export function placeOf(root: OperationNode, path: string, name?: string): { node: Node; owner: OperationNode } {
+export function placeOf(
+  root: OperationNode,
+  path: string,
+  name?: string,
+): { node: Node; owner: OperationNode } {
   const found = locate(root, path);
   if (found && (name === undefined || found.node.name === name)) return found;
   throw new InvalidDefinition(

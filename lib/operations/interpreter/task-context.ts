@@ -58,7 +58,9 @@ export class TaskContext implements HandlerContext {
   get manager(): EntityManager {
     const manager = this.#access.manager();
     if (manager) return manager;
-    throw new InvalidArgument(`"${this.step}" needs a database. Pass one: call(input, { manager: dataSource.manager }).`);
+    throw new InvalidArgument(
+      `"${this.step}" needs a database. Pass one: call(input, { manager: dataSource.manager }).`,
+    );
   }
 
   readonly fail = (code: string, details?: unknown): never => {

@@ -26,8 +26,13 @@ function tryAgain(at: Cursor, task: Task, outcome: Outcome): Move | undefined {
   if (outcome.type === 'again') return at.startTask({ ...next, dueAt: at.host.now() + outcome.delay });
   if ((outcome.type !== 'error' && outcome.type !== 'timeout') || outcome.final) return undefined;
   const { retry } = placeOf(at.scene.root, task.path).node;
-  if (!retry || task.errors + 1 >= retry.attempts || (task.role !== 'step' && task.role !== 'undo')) return undefined;
-  return at.startTask({ ...next, errors: task.errors + 1, dueAt: at.host.now() + backoff(retry, task.errors) });
+  if (!retry || task.errors + 1 >= retry.attempts || (task.role !== 'step' && task.role !== 'undo'))
+    return undefined;
+  return at.startTask({
+    ...next,
+    errors: task.errors + 1,
+    dueAt: at.host.now() + backoff(retry, task.errors),
+  });
 }
 
 function stepEnded(at: Cursor, task: Task, outcome: Outcome): Move {
@@ -36,7 +41,8 @@ function stepEnded(at: Cursor, task: Task, outcome: Outcome): Move {
   }
   if (outcome.type === 'finish') {
     const move = at.complete(outcome.changes);
-    if (move.to === 'leave' && move.left) logUndo(at.scene.state, at.host, { path: task.path, key: task.key, data: move.left });
+    if (move.to === 'leave' && move.left)
+      logUndo(at.scene.state, at.host, { path: task.path, key: task.key, data: move.left });
     return at.strand.interrupt ? PASS : exitWith({ type: 'finish' });
   }
   if (task.stopping || !('failure' in outcome)) {
@@ -46,7 +52,9 @@ function stepEnded(at: Cursor, task: Task, outcome: Outcome): Move {
   const { type, failure } = outcome;
   if (type === 'error') return { to: 'raise', failure, redo: 'enter' };
   at.record('failed', { error: failure });
-  return exitWith(type === 'timeout' ? { type, failure, depth: at.strand.frames.length - 1 } : { type, failure });
+  return exitWith(
+    type === 'timeout' ? { type, failure, depth: at.strand.frames.length - 1 } : { type, failure },
+  );
 }
 
 function cleanUpEnded(at: Cursor, task: Task, outcome: Outcome): Move {
@@ -65,7 +73,8 @@ function cleanUpEnded(at: Cursor, task: Task, outcome: Outcome): Move {
   });
   if (error) noteUndoError(scene.state, error);
 
-  const recovers = outcome.type === 'recover' && task.key === frame.key && task.path !== '' && task.role !== 'onCancel';
+  const recovers =
+    outcome.type === 'recover' && task.key === frame.key && task.path !== '' && task.role !== 'onCancel';
   if (task.role === 'onError') {
     if (!recovers) return { to: 'trouble' };
     strand.trouble = undefined;

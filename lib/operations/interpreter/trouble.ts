@@ -12,7 +12,9 @@ export function raise(at: Cursor, failure: Failure, redo: Redo): Move {
     if (code !== undefined) return at.fail(thrownFailure(failure.cause, failure.step, code));
   }
   at.record('failed', { error: failure });
-  const handlers = around.filter(({ node }) => node.onError).map(({ frame: { path, key } }) => ({ path, key }));
+  const handlers = around
+    .filter(({ node }) => node.onError)
+    .map(({ frame: { path, key } }) => ({ path, key }));
   at.strand.trouble = { failure, redo, handlers };
   return { to: 'trouble' };
 }

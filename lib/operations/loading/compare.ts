@@ -2,17 +2,26 @@ import { isDeepStrictEqual, types } from 'node:util';
 import { InvalidArgument } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
 
-const isNumber = (value: unknown): value is number | bigint => typeof value === 'number' || typeof value === 'bigint';
+/** Other text would be read by a guess, or in the zone of the process. */
+const ISO_TIME = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/;
+
+const isNumber = (value: unknown): value is number | bigint =>
+  typeof value === 'number' || typeof value === 'bigint';
 
 /** Below, at or above zero; undefined for values that have no order between them. */
 function order(left: unknown, right: unknown): number | undefined {
   if (types.isDate(left) || types.isDate(right)) {
     const time = (value: unknown): number =>
-      types.isDate(value) ? value.getTime() : typeof value === 'string' ? Date.parse(value) : NaN;
+      types.isDate(value)
+        ? value.getTime()
+        : typeof value === 'string' && ISO_TIME.test(value)
+          ? Date.parse(value)
+          : NaN;
     const gap = time(left) - time(right);
     return Number.isNaN(gap) ? undefined : gap;
   }
-  if (!(isNumber(left) && isNumber(right)) && !(typeof left === 'string' && typeof right === 'string')) return undefined;
+  if (!(isNumber(left) && isNumber(right)) && !(typeof left === 'string' && typeof right === 'string'))
+    return undefined;
   return left < right ? -1 : left > right ? 1 : left >= right ? 0 : undefined;
 }
 
@@ -25,7 +34,7 @@ function ordered(holds: (order: number) => boolean): (left: unknown, right: unkn
     const result = order(left, right);
     if (result !== undefined) return holds(result);
     throw new InvalidArgument(
-      `${describeValue(left)} and ${describeValue(right)} have no order. Compare two numbers, two texts or two dates.`,
+      `${describeValue(left)} and ${describeValue(right)} have no order. Compare two numbers, two texts, or a date with another or with text like '2026-01-31'.`,
     );
   };
 }

@@ -25,14 +25,19 @@ function decode(bytes: Uint8Array): string {
   } catch {
     const text = new TextDecoder(encoding).decode(bytes);
     const spot = { offset: text.indexOf('\uFFFD'), path: '' };
-    return new Problems(text).stop(spot, `This is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`);
+    return new Problems(text).stop(
+      spot,
+      `This is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`,
+    );
   }
 }
 
 /** The text of a definition, however an editor saved it, with `\n` for every line end. */
 export function decodeText(source: unknown): string {
   if (typeof source !== 'string' && !types.isUint8Array(source)) {
-    throw new InvalidArgument(`A definition is YAML or JSON, as text or a Buffer, not ${describeValue(source)}.`);
+    throw new InvalidArgument(
+      `A definition is YAML or JSON, as text or a Buffer, not ${describeValue(source)}.`,
+    );
   }
   const decoded = typeof source === 'string' ? source : decode(source);
   if (decoded.length > MAX_LENGTH * 2) refuseSize();

@@ -23,7 +23,9 @@ class Parser {
   whole(): Term {
     const term = this.either();
     if (this.tokens.length === 0) return term;
-    return this.refuse(`has "${this.tokens[0]}" where and, or, or one of ${[...COMPARISONS.keys()].join(' ')} should be`);
+    return this.refuse(
+      `has "${this.tokens[0]}" where and, or, or one of ${[...COMPARISONS.keys()].join(' ')} should be`,
+    );
   }
 
   private refuse(problem: string): never {
@@ -67,7 +69,8 @@ class Parser {
 
   private existence(): Term {
     const bracketed = this.take('(');
-    const field = /^\$\{(.*)\}$/s.exec(this.tokens.shift() ?? '')?.[1] ?? this.refuse('needs a ${field} after "exists"');
+    const field =
+      /^\$\{(.*)\}$/s.exec(this.tokens.shift() ?? '')?.[1] ?? this.refuse('needs a ${field} after "exists"');
     if (bracketed) this.close(')');
     const path = parsePath(field);
     return (data) => readPath(data, path) !== MISSING;
@@ -75,7 +78,9 @@ class Parser {
 
   private list(): Term {
     const items: Term[] = [];
-    if (this.tokens[0] !== ']') do items.push(this.operand()); while (this.take(','));
+    if (this.tokens[0] !== ']')
+      do items.push(this.operand());
+      while (this.take(','));
     this.close(']');
     return (data) => items.map((item) => item(data));
   }
@@ -97,7 +102,9 @@ class Parser {
       return () => value;
     }
     if (CONSTANTS.has(token)) return () => CONSTANTS.get(token);
-    return this.refuse(`has "${token}" where a value should be. Write a field as \${name}, and text in quotes`);
+    return this.refuse(
+      `has "${token}" where a value should be. Write a field as \${name}, and text in quotes`,
+    );
   }
 }
 
@@ -105,7 +112,9 @@ class Parser {
 export function compileCondition(source: unknown): Term {
   if (typeof source === 'boolean') return () => source;
   if (typeof source !== 'string' || source.length > MAX_LENGTH) {
-    throw new InvalidDefinition(`A condition is text of at most ${MAX_LENGTH} characters, such as \${total} > 100.`);
+    throw new InvalidDefinition(
+      `A condition is text of at most ${MAX_LENGTH} characters, such as \${total} > 100.`,
+    );
   }
   return new Parser(source).whole();
 }

@@ -12,13 +12,24 @@ import { readSteps } from './read-steps';
 import { type LoadOptions, StepReader } from './step-reader';
 
 const HANDLERS = ['onFailure', 'onError', 'onTimeout', 'onCancel'];
-export const DEFINITION_KEYS = ['$schema', 'name', 'version', 'description', 'defaults', 'timeout', 'steps', ...HANDLERS];
+export const DEFINITION_KEYS = [
+  '$schema',
+  'name',
+  'version',
+  'description',
+  'defaults',
+  'timeout',
+  'steps',
+  ...HANDLERS,
+];
 
 function defaultsSchema(top: StepReader): StandardSchemaV1 | undefined {
   const defaults = top.get('defaults')?.value;
   if (defaults === undefined) return undefined;
   if (!isPlain(defaults)) return top.complain('defaults', '"defaults" takes fields and their values.');
-  const validate = (input: unknown): { value: unknown } => ({ value: isPlain(input) ? { ...defaults, ...input } : input });
+  const validate = (input: unknown): { value: unknown } => ({
+    value: isPlain(input) ? { ...defaults, ...input } : input,
+  });
   return { '~standard': { version: 1, vendor: 'typeorm-flowchart', validate } };
 }
 

@@ -37,7 +37,8 @@ class DocumentReader {
       return level + target.depth > MAX_DEPTH ? tooDeep() : { ...target, ...spot };
     }
     const item = this.content(node, spot, level);
-    if (item.size > MAX_VALUES) problems.stop(spot, `With its aliases expanded, this has more than ${MAX_VALUES} values.`);
+    if (item.size > MAX_VALUES)
+      problems.stop(spot, `With its aliases expanded, this has more than ${MAX_VALUES} values.`);
     if (yaml.isNode(node) && node.anchor !== undefined) this.anchors.set(node.anchor, item);
     return item;
   }
@@ -48,7 +49,9 @@ class DocumentReader {
       depth: parts.reduce((most, { depth }) => Math.max(most, depth + 1), 0),
     });
     if (this.yaml.isSeq(node)) {
-      const items = node.items.map((item, index) => this.read(item, { ...spot, path: `${spot.path}[${index}]` }, level + 1));
+      const items = node.items.map((item, index) =>
+        this.read(item, { ...spot, path: `${spot.path}[${index}]` }, level + 1),
+      );
       return { ...spot, ...measure(items), items, value: items.map(({ value }) => value) };
     }
     if (this.yaml.isMap(node)) {
@@ -81,17 +84,38 @@ class DocumentReader {
   }
 }
 
+/** What pasting leaves behind. Each derails the parser, whose own messages then point elsewhere. */
+const SLIPS: readonly [RegExp, string][] = [
+  [/^```/m, 'This is a Markdown fence. Remove it, and the one at the end.'],
+  [/^\u00a0|^ +\u00a0|[:-]\u00a0/m, 'There is a no-break space here. Replace each with a plain space.'],
+];
+
+function refuseSlips(text: string, problems: Problems): void {
+  for (const [pattern, message] of SLIPS) {
+    const offset = text.search(pattern);
+    if (offset >= 0) problems.stop({ offset, path: '' }, message);
+  }
+}
+
 /** Reads YAML, of which JSON is a part. */
 export function parseDocument(text: string, problems: Problems): Item {
   const yaml = module.require('yaml') as typeof Yaml;
   // Its own search for repeated keys takes quadratic time.
-  const options = { uniqueKeys: false, prettyErrors: false, schema: 'core', resolveKnownTags: false } as const;
+  const options = {
+    uniqueKeys: false,
+    prettyErrors: false,
+    schema: 'core',
+    resolveKnownTags: false,
+  } as const;
   const document = yaml.parseDocument(text, options);
+  if (document.errors.length > 0) refuseSlips(text, problems);
   for (const { pos, message, code } of [...document.errors, ...document.warnings]) {
     const spot = { offset: pos[0], path: '' };
-    if (code === 'RESOURCE_EXHAUSTION') problems.stop(spot, `This is nested more than ${MAX_DEPTH} levels deep.`);
+    if (code === 'RESOURCE_EXHAUSTION')
+      problems.stop(spot, `This is nested more than ${MAX_DEPTH} levels deep.`);
     const bare = text.slice(Math.max(0, pos[0] - 1), pos[0] + 1) === '${';
-    if (code === 'MULTIPLE_DOCS') problems.add(spot, 'A second document begins here. A file holds one definition.');
+    if (code === 'MULTIPLE_DOCS')
+      problems.add(spot, 'A second document begins here. A file holds one definition.');
     else problems.add(spot, bare ? 'Inside [ ] or { }, a ${field} needs quotes around it.' : message);
   }
   problems.throwIfAny();

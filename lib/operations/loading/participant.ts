@@ -16,7 +16,10 @@ export interface ParticipantOptions<S = Schema, Params = Record<string, unknown>
 
 /** What the steps of a YAML or JSON definition may name. */
 export type Participants = Readonly<
-  Record<string, ((context: ParticipantContext) => unknown) | ParticipantOptions<Schema, unknown> | AnyOperation>
+  Record<
+    string,
+    ((context: ParticipantContext) => unknown) | ParticipantOptions<Schema, unknown> | AnyOperation
+  >
 >;
 
 /**

@@ -37,8 +37,13 @@ export class Problems {
         const lines = this.text.slice(0, offset).split('\n');
         return { message, path, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
       });
-    const list = problems.map(({ line, column, message }) => `\n  line ${line}, column ${column}: ${message}`).join('');
+    const list = problems
+      .map(({ line, column, message }) => `\n  line ${line}, column ${column}: ${message}`)
+      .join('');
     const count = problems.length >= MAX_PROBLEMS ? `at least ${MAX_PROBLEMS}` : problems.length;
-    return new InvalidDefinition(`The definition has ${count} problem${count === 1 ? '' : 's'}:${list}`, problems);
+    return new InvalidDefinition(
+      `The definition has ${count} problem${count === 1 ? '' : 's'}:${list}`,
+      problems,
+    );
   }
 }

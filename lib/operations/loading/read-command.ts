@@ -11,10 +11,14 @@ function checkAllowed(step: StepReader, program: string): void {
     return step.complain('command', `This definition may not use "command". ${remedy}`);
   }
   if (!commands.includes(program)) {
-    step.complain('command', `The program "${program}" is not among the allowed commands. ${suggest(program, commands)}`);
+    step.complain(
+      'command',
+      `The program "${program}" is not among the allowed commands. ${suggest(program, commands)}`,
+    );
   }
   // PATH, LD_PRELOAD and their like would choose other code than the program that was allowed.
-  if (step.get('env')) step.complain('env', 'Where only some programs are allowed, a command may not set "env".');
+  if (step.get('env'))
+    step.complain('env', 'Where only some programs are allowed, a command may not set "env".');
 }
 
 export function readCommand(step: StepReader): Deed | undefined {

@@ -5,14 +5,16 @@ import { type Deed, readParticipant } from './read-participant';
 import { StepReader } from './step-reader';
 
 function readSet(step: StepReader): Deed | undefined {
-  if (!step.get('set')?.fields) return step.complain('set', '"set" takes fields and their values, such as { done: true }.');
+  if (!step.get('set')?.fields)
+    return step.complain('set', '"set" takes fields and their values, such as { done: true }.');
   const run = step.template('set');
   return run && { name: 'set', run };
 }
 
 function readFail(step: StepReader): Deed | undefined {
   const code = step.get('fail')?.value;
-  if (typeof code !== 'string' || code === '') return step.complain('fail', '"fail" takes a code, such as out_of_stock.');
+  if (typeof code !== 'string' || code === '')
+    return step.complain('fail', '"fail" takes a code, such as out_of_stock.');
   const details = step.template('with');
   return { name: 'fail', run: async (context) => context.fail(code, await details?.(context)) };
 }

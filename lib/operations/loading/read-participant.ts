@@ -28,22 +28,32 @@ function checkWritten(step: StepReader, name: string, schema: Schema): void {
     let nearest = given;
     let exact = true;
     for (const key of path === '' ? [] : path.split('.')) {
-      const inner: Item | undefined = exact ? (nearest?.fields?.get(key) ?? nearest?.items?.[Number(key)]) : undefined;
+      const inner: Item | undefined = exact
+        ? (nearest?.fields?.get(key) ?? nearest?.items?.[Number(key)])
+        : undefined;
       exact = inner !== undefined;
       nearest = inner ?? nearest;
     }
     if (nearest && hasField(nearest) && (exact || nearest.text !== undefined)) continue;
-    step.loading.problems.add(nearest ?? step.item, `The parameters of "${name}": ${path && `${path}: `}${message}`);
+    step.loading.problems.add(
+      nearest ?? step.item,
+      `The parameters of "${name}": ${path && `${path}: `}${message}`,
+    );
   }
 }
 
-export function findParticipant(step: StepReader): ParticipantOptions<Schema, unknown> | AnyOperation | undefined {
+export function findParticipant(
+  step: StepReader,
+): ParticipantOptions<Schema, unknown> | AnyOperation | undefined {
   const { participants = {} } = step.loading;
   const name = String(step.get('participant')?.text);
   const found = Object.hasOwn(participants, name) ? participants[name] : undefined;
   if (typeof found === 'function') return { run: found };
   if (isOperation(found) || typeof found?.run === 'function') return found;
-  return step.complain('participant', `There is no participant "${name}". ${suggest(name, Object.keys(participants))}`);
+  return step.complain(
+    'participant',
+    `There is no participant "${name}". ${suggest(name, Object.keys(participants))}`,
+  );
 }
 
 export function readParticipant(step: StepReader): Deed | undefined {
@@ -51,7 +61,8 @@ export function readParticipant(step: StepReader): Deed | undefined {
   const found = findParticipant(step);
   const given = step.template('with');
   if (!found) return undefined;
-  if (isOperation(found)) return step.complain('participant', `"${name}" is an operation, which can only be a step.`);
+  if (isOperation(found))
+    return step.complain('participant', `"${name}" is an operation, which can only be a step.`);
   if (found.params) checkWritten(step, name, found.params);
 
   const withParams = async (context: StepContext): Promise<ParticipantContext<unknown>> => {

@@ -20,7 +20,9 @@ function sharedOptions(step: StepReader, { keys }: Form): object {
     onError: readHandler(step, 'onError', true),
     onTimeout: readHandler(step, 'onTimeout', true),
   };
-  return Object.fromEntries(Object.entries(all).filter(([key, value]) => value !== undefined && keys.includes(key)));
+  return Object.fromEntries(
+    Object.entries(all).filter(([key, value]) => value !== undefined && keys.includes(key)),
+  );
 }
 
 function readStep(item: Item, loading: Loading): Node | undefined {
@@ -32,19 +34,22 @@ function readStep(item: Item, loading: Loading): Node | undefined {
     return loading.problems.add(field.key ?? field, `"${key}" is no kind of step. ${suggest(key, KINDS)}`);
   }
   const [kind, second] = kinds;
-  if (kind === undefined) return loading.problems.add(item, `A step needs one of the keys ${KINDS.join(', ')}.`);
+  if (kind === undefined)
+    return loading.problems.add(item, `A step needs one of the keys ${KINDS.join(', ')}.`);
   if (second !== undefined && second !== 'steps') {
     return step.complain(second, `A step has both "${kind}" and "${second}". Make two steps of it.`);
   }
   const form = FORMS[kind] as Form;
   step.allowOnly([kind, ...form.keys], `"${kind}"`);
   const options = sharedOptions(step, form);
-  const body = (list: Item | undefined, label: string): Node => sequenceNode(label, readSteps(step, list, label));
+  const body = (list: Item | undefined, label: string): Node =>
+    sequenceNode(label, readSteps(step, list, label));
   return step.attempt(kind, () => form.make(step, options, body));
 }
 
 export function readSteps(owner: StepReader, list: Item | undefined, key: string): Node[] {
   const { loading } = owner;
-  if (!list?.items) loading.problems.add(list ?? owner.item, `"${key}" ${list ? 'must be' : 'is missing:'} a list of steps.`);
+  if (!list?.items)
+    loading.problems.add(list ?? owner.item, `"${key}" ${list ? 'must be' : 'is missing:'} a list of steps.`);
   return (list?.items ?? []).flatMap((item) => readStep(item, loading) ?? []);
 }

@@ -9,14 +9,27 @@ import { findParticipant } from './read-participant';
 import { StepReader } from './step-reader';
 
 const PLAIN_KEYS = ['name', 'if', 'unless'];
-const BLOCK_KEYS = [...PLAIN_KEYS, 'undo', 'timeout', 'scratch', 'onFailure', 'onError', 'onTimeout', 'onCancel'];
+const BLOCK_KEYS = [
+  ...PLAIN_KEYS,
+  'undo',
+  'timeout',
+  'scratch',
+  'onFailure',
+  'onError',
+  'onTimeout',
+  'onCancel',
+];
 const TASK_KEYS = [...BLOCK_KEYS, 'retry'];
 const ENDS = ['until', 'while', 'times'];
 
 export interface Form {
   readonly keys: readonly string[];
   /** `body` reads a list of steps. `options` are those that all kinds share. */
-  make(step: StepReader, options: object, body: (item: Item | undefined, label: string) => Node): Node | undefined;
+  make(
+    step: StepReader,
+    options: object,
+    body: (item: Item | undefined, label: string) => Node,
+  ): Node | undefined;
 }
 
 function deedForm({ keys, read }: (typeof DEEDS)[keyof typeof DEEDS]): Form {
@@ -45,8 +58,12 @@ const branch: Form = {
   keys: [...BLOCK_KEYS, 'then', 'else', 'cases'],
   make(step, options, body) {
     if (step.get('cases')) {
-      if (step.get('then') ?? step.get('else')) step.complain('cases', 'A branch has "cases", or "then" and "else", but not both.');
-      const cases = [...(step.get('cases')?.fields ?? [])].map(([label, item]): [string, Node] => [label, body(item, label)]);
+      if (step.get('then') ?? step.get('else'))
+        step.complain('cases', 'A branch has "cases", or "then" and "else", but not both.');
+      const cases = [...(step.get('cases')?.fields ?? [])].map(([label, item]): [string, Node] => [
+        label,
+        body(item, label),
+      ]);
       return blocks.branchNode(step.template('branch'), cases, options);
     }
     const otherwise = step.get('else');
@@ -83,7 +100,9 @@ const parallel: Form = {
   keys: [...BLOCK_KEYS, 'wait'],
   make(step, options, body) {
     const asList = (item: Item): Item => (item.items ? item : { ...item, items: [item] });
-    const branches = (step.get('parallel')?.items ?? []).map((item, index) => body(asList(item), `branch ${index + 1}`));
+    const branches = (step.get('parallel')?.items ?? []).map((item, index) =>
+      body(asList(item), `branch ${index + 1}`),
+    );
     return blocks.parallelNode(branches, { ...options, ...step.plain(['wait']) });
   },
 };
@@ -101,7 +120,10 @@ const action: Form = {
   make(step, options) {
     if (!step.get('entity')) step.complain('action', 'An action needs "entity", such as ${order}.');
     const call = { input: step.template('with'), by: step.template('by'), note: step.template('note') };
-    return steps.actionNode(step.templateOrPlain('entity'), step.get('action')?.value, { ...options, ...call });
+    return steps.actionNode(step.templateOrPlain('entity'), step.get('action')?.value, {
+      ...options,
+      ...call,
+    });
   },
 };
 
@@ -109,15 +131,19 @@ const finish: Form = {
   keys: PLAIN_KEYS,
   make(step, options) {
     const { fields, value } = step.get('finish') as Item;
-    if (!fields && value !== true && value !== null) step.complain('finish', '"finish" takes true, or fields to set.');
+    if (!fields && value !== true && value !== null)
+      step.complain('finish', '"finish" takes true, or fields to set.');
     return steps.finishNode((options as { if?: unknown }).if, step.template('finish'), options);
   },
 };
 
 function sleepTime(step: StepReader): unknown {
-  const dated = (time: unknown): unknown => (typeof time === 'string' && /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(time) ? new Date(time) : time);
+  const dated = (time: unknown): unknown =>
+    typeof time === 'string' && /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(time) ? new Date(time) : time;
   const time = step.templateOrPlain('sleep');
-  return typeof time === 'function' ? (context: never) => dated((time as (context: never) => unknown)(context)) : dated(time);
+  return typeof time === 'function'
+    ? (context: never) => dated((time as (context: never) => unknown)(context))
+    : dated(time);
 }
 
 /** `steps` comes last: it is a kind of its own only where no other kind claims it. */
@@ -133,22 +159,29 @@ export const FORMS: Readonly<Record<string, Form>> = {
   parallel,
   assign,
   action,
-  detach: { keys: PLAIN_KEYS, make: (step, options, body) => blocks.detachNode(body(step.get('detach'), 'detach'), options) },
+  detach: {
+    keys: PLAIN_KEYS,
+    make: (step, options, body) => blocks.detachNode(body(step.get('detach'), 'detach'), options),
+  },
   transaction: {
     keys: TASK_KEYS,
-    make: (step, options, body) => blocks.transactionNode(body(step.get('transaction'), 'transaction'), options),
+    make: (step, options, body) =>
+      blocks.transactionNode(body(step.get('transaction'), 'transaction'), options),
   },
   sleep: { keys: BLOCK_KEYS, make: (step, options) => steps.sleepNode(sleepTime(step), options) },
   waitFor: {
     keys: [...BLOCK_KEYS, 'into'],
-    make: (step, options) => steps.waitForNode(step.get('waitFor')?.value, { ...options, ...step.plain(['into']) }),
+    make: (step, options) =>
+      steps.waitForNode(step.get('waitFor')?.value, { ...options, ...step.plain(['into']) }),
   },
   waitUntil: {
     keys: [...TASK_KEYS, 'every'],
-    make: (step, options) => steps.waitUntilNode(step.condition('waitUntil'), { ...options, ...step.plain(['every']) }),
+    make: (step, options) =>
+      steps.waitUntilNode(step.condition('waitUntil'), { ...options, ...step.plain(['every']) }),
   },
   steps: {
     keys: BLOCK_KEYS,
-    make: (step, options, body) => blocks.sequenceNode('steps', body(step.get('steps'), 'steps').children, options),
+    make: (step, options, body) =>
+      blocks.sequenceNode('steps', body(step.get('steps'), 'steps').children, options),
   },
 };

@@ -40,7 +40,10 @@ export class StepReader {
   allowOnly(known: readonly string[], subject: string): void {
     for (const [key, field] of this.item.fields ?? []) {
       if (known.includes(key)) continue;
-      this.loading.problems.add(field.key ?? field, `"${key}" is not a key of ${subject}. ${suggest(key, known)}`);
+      this.loading.problems.add(
+        field.key ?? field,
+        `"${key}" is not a key of ${subject}. ${suggest(key, known)}`,
+      );
     }
   }
 
@@ -52,7 +55,10 @@ export class StepReader {
       if (!(error instanceof InvalidDefinition)) throw error;
       const option = error.problems[0]?.path ?? key;
       const inner = this.get('retry')?.fields?.get(option) ?? this.get(key)?.fields?.get(option);
-      return this.loading.problems.add(this.get(option) ?? inner ?? this.get(key) ?? this.item, error.message);
+      return this.loading.problems.add(
+        this.get(option) ?? inner ?? this.get(key) ?? this.item,
+        error.message,
+      );
     }
   }
 

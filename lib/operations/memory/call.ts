@@ -11,7 +11,8 @@ import { runBlock } from './run-block';
 
 function recorderOf({ record }: CallOptions): Recorder | undefined {
   const recorder = record && recorders.get(record.runs);
-  if (record && !recorder) throw new InvalidArgument('The option "record" takes what connectFlowchart() resolved.');
+  if (record && !recorder)
+    throw new InvalidArgument('The option "record" takes what connectFlowchart() resolved.');
   return recorder;
 }
 
@@ -50,7 +51,11 @@ async function execute(
   if ('data' in checked) await run.run(undefined, options.signal);
   else {
     const failure = schemaFailure('input', root.name, checked.problems);
-    state.end = { exit: { type: 'failure', failure }, data: isPlain(input) ? fieldsOf(input) : NOTHING, written: [] };
+    state.end = {
+      exit: { type: 'failure', failure },
+      data: isPlain(input) ? fieldsOf(input) : NOTHING,
+      written: [],
+    };
   }
   await recorder?.save({ id, root, startedAt, state, records, manager: options.manager });
 
@@ -63,11 +68,19 @@ async function execute(
   return { result: { ok: false, error, ...common, undoErrors } };
 }
 
-export async function call(root: OperationNode, input: unknown, options: CallOptions = {}): Promise<OperationResult> {
+export async function call(
+  root: OperationNode,
+  input: unknown,
+  options: CallOptions = {},
+): Promise<OperationResult> {
   return (await execute(root, input, options)).result;
 }
 
-export async function callOrThrow(root: OperationNode, input: unknown, options: CallOptions = {}): Promise<Data> {
+export async function callOrThrow(
+  root: OperationNode,
+  input: unknown,
+  options: CallOptions = {},
+): Promise<Data> {
   const { result, output } = await execute(root, input, options);
   if (!result.ok) throw new OperationFailed(root.name, result.error, result.undoErrors);
   return output ?? result.data;

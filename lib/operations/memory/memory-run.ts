@@ -4,7 +4,15 @@ import { Interpreter } from '../interpreter/interpreter';
 import { later } from '../interpreter/later';
 import type { Move } from '../interpreter/moves';
 import { perform, type Stage } from '../interpreter/perform';
-import { findTask, type Kept, newState, type RunState, type Task, type Timer, type Wait } from '../interpreter/state';
+import {
+  findTask,
+  type Kept,
+  newState,
+  type RunState,
+  type Task,
+  type Timer,
+  type Wait,
+} from '../interpreter/state';
 
 export type Ending = NonNullable<RunState['end']>;
 
@@ -42,7 +50,8 @@ export class MemoryRun implements Host {
       signal?.removeEventListener('abort', cancel);
     }
     const { strands } = this.state;
-    if (strands.length > 0) this.pump(() => strands.length === 0).catch((error: Error) => process.emitWarning(error));
+    if (strands.length > 0)
+      this.pump(() => strands.length === 0).catch((error: Error) => process.emitWarning(error));
     return this.state.end as Ending;
   }
 
@@ -109,7 +118,11 @@ export class MemoryRun implements Host {
   private launch(wait: Task | Timer): void {
     const { ticket } = wait;
     const delay = (wait.type === 'timer' ? wait.until : wait.dueAt) - this.now();
-    if (wait.type === 'timer') this.underWay.set(ticket, later(delay, () => this.post({ type: 'timer', ticket })));
+    if (wait.type === 'timer')
+      this.underWay.set(
+        ticket,
+        later(delay, () => this.post({ type: 'timer', ticket })),
+      );
     else if (delay <= 0) this.attempt(wait);
     else {
       const cancel = later(delay, () => this.attempt(wait));
@@ -124,7 +137,8 @@ export class MemoryRun implements Host {
     const { ticket } = task;
     const found = findTask(this.state, ticket);
     if (!found) return;
-    if (task.stopping) return this.post({ type: 'task', ticket, outcome: { type: 'stopped', startedAt: this.now() } });
+    if (task.stopping)
+      return this.post({ type: 'task', ticket, outcome: { type: 'stopped', startedAt: this.now() } });
     const { outcome, abort } = perform(this.stage, task, found.strand.data);
     this.underWay.set(ticket, abort);
     void outcome.then((outcome) => this.post({ type: 'task', ticket, outcome }));

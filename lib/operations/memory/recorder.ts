@@ -8,7 +8,14 @@ export interface Recorder {
   now(): number;
   newId(): string;
   manager(): EntityManager;
-  save(call: { id: string; root: OperationNode; startedAt: number; state: RunState; records: StepRecord[]; manager: EntityManager | undefined }): Promise<void>;
+  save(call: {
+    id: string;
+    root: OperationNode;
+    startedAt: number;
+    state: RunState;
+    records: StepRecord[];
+    manager: EntityManager | undefined;
+  }): Promise<void>;
 }
 
 /** By `flow.runs`. */

@@ -5,7 +5,8 @@ import { nextUndo } from '../interpreter/undo-log';
 import { type Ending, MemoryRun } from './memory-run';
 
 function resultOf({ exit, data, written }: Ending): Result {
-  if (!exit || exit.type === 'finish') return { type: exit ? 'finish' : 'done', changes: pick(data, written) };
+  if (!exit || exit.type === 'finish')
+    return { type: exit ? 'finish' : 'done', changes: pick(data, written) };
   return exit.type === 'cancel' ? { type: 'stopped' } : { type: exit.type, failure: exit.failure };
 }
 
@@ -16,6 +17,9 @@ export const runBlock: Stage['runBlock'] = async (stage, { path, key, data, sign
   const undos: UndoEntry[] = [];
   const walk = { next: run.state.undo, skip: [] };
   const own = { scope: key, since: 0 };
-  for (let entry; (entry = await nextUndo(run, walk, own)); ) undos.push(entry);
-  return { result, report: { records: run.records, undos: undos.reverse(), undoErrors: run.state.undoErrors } };
+  for (let entry; (entry = await nextUndo(run, walk, own));) undos.push(entry);
+  return {
+    result,
+    report: { records: run.records, undos: undos.reverse(), undoErrors: run.state.undoErrors },
+  };
 };

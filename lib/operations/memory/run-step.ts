@@ -24,5 +24,9 @@ export async function runStep(
   }
   const { operation, version, deps, rescue } = found.owner;
   const children = [{ ...found.node, scratch: undefined }];
-  return call({ kind: 'operation', name: operation, operation, version, deps, rescue, children }, data, options);
+  return call(
+    { kind: 'operation', name: operation, operation, version, deps, rescue, children },
+    data,
+    options,
+  );
 }

@@ -13,7 +13,9 @@ export const action: Behaviour<NodeOf<'action'>> = {
   async perform(node, context, tools) {
     const found = await node.entity(context);
     if (typeof (found as Partial<Charted> | null)?.processActionAndSave !== 'function') {
-      throw new InvalidArgument(`"${node.name}" needs an entity with a flowchart, and got ${describeValue(found)}.`);
+      throw new InvalidArgument(
+        `"${node.name}" needs an entity with a flowchart, and got ${describeValue(found)}.`,
+      );
     }
     const entity = found as Charted;
     const call = {

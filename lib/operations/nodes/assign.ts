@@ -16,6 +16,7 @@ export const assign: Behaviour<NodeOf<'assign'>, Data> = {
       goalTime: await node.goalTime?.(context),
       deadline: await node.deadline?.(context),
       priority: await node.priority?.(context),
+      calendar: node.calendar,
     });
     return at.waitOn({ type: 'work', ticket });
   },

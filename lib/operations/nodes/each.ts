@@ -30,7 +30,10 @@ type At = Cursor<NodeOf<'each'>, Memo>;
 function startItem(at: At): void {
   const { node, memo, strand } = at;
   const index = memo.next++;
-  const own = seal({ [node.as]: memo.source.list[index], ...(node.index !== undefined && { [node.index]: index }) });
+  const own = seal({
+    [node.as]: memo.source.list[index],
+    ...(node.index !== undefined && { [node.index]: index }),
+  });
   const data = merge(node.concurrency === 1 ? merge(strand.data, memo.changes) : strand.data, own);
   at.spawn(at.descend(0, index), { parent: strand.id, index, data });
 }
@@ -73,7 +76,8 @@ export const each: Behaviour<NodeOf<'each'>, Memo> = {
   },
   async resume(at) {
     const { memo, node, strand } = at;
-    while (!memo.settled && memo.next < memo.source.list.length && strand.branches < node.concurrency) startItem(at);
+    while (!memo.settled && memo.next < memo.source.list.length && strand.branches < node.concurrency)
+      startItem(at);
     if (strand.branches > 0) return REST;
     if (node.into === undefined || memo.settled) return join(at, memo.changes);
     return join(at, merge(memo.changes, seal({ [node.into]: await gather(at) })));

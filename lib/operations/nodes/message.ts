@@ -15,5 +15,6 @@ export const message: Behaviour<NodeOf<'message'>> = {
   enter: (at) => at.startTask(),
   perform: ({ run }, context) => run(context),
   performed: (at) => (at.node.reply ? RESUME : at.complete()),
-  resume: (at) => receive(at, replySignal('', stepKeyOf('', at.scene.state.epoch, { key: at.frame.key, role: 'step' }))),
+  resume: (at) =>
+    receive(at, replySignal('', stepKeyOf('', at.scene.state.epoch, { key: at.frame.key, role: 'step' }))),
 };

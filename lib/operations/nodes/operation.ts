@@ -20,7 +20,10 @@ async function end(at: Cursor<OperationNode, Memo>): Promise<Move> {
   if (node.output) {
     const checked = await checkSchema(node.output, data);
     if ('problems' in checked) {
-      return exitWith({ type: 'failure', failure: schemaFailure('output', node.operation, checked.problems) });
+      return exitWith({
+        type: 'failure',
+        failure: schemaFailure('output', node.operation, checked.problems),
+      });
     }
     output = fieldsOf(checked.value);
     at.host.check(output);
@@ -32,7 +35,9 @@ async function end(at: Cursor<OperationNode, Memo>): Promise<Move> {
     return LEAVE;
   }
   const outer = memo.outer.data;
-  const added = Object.keys(data).filter((field) => strand.written.includes(field) || !Object.hasOwn(outer, field));
+  const added = Object.keys(data).filter(
+    (field) => strand.written.includes(field) || !Object.hasOwn(outer, field),
+  );
   Object.assign(strand, memo.outer);
   at.write(output ?? pick(data, added));
   return LEAVE;
@@ -49,7 +54,9 @@ export const operation: Behaviour<OperationNode, Memo> = {
     const given = node.with ? await node.with(at.context) : strand.data;
     const checked = node.input ? await checkSchema(node.input, given) : { value: given };
     if ('problems' in checked) {
-      return at.fail(Object.freeze({ ...schemaFailure('input', node.operation, checked.problems), step: node.name }));
+      return at.fail(
+        Object.freeze({ ...schemaFailure('input', node.operation, checked.problems), step: node.name }),
+      );
     }
     const { data, written, scratch } = strand;
     const input = fieldsOf(checked.value);

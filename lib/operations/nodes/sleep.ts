@@ -9,7 +9,9 @@ export const sleep: Behaviour<NodeOf<'sleep'>> = {
   async enter(at) {
     const { node, host } = at;
     const time = await node.time(at.context);
-    const until = types.isDate(time) ? time.getTime() : host.now() + toMilliseconds(time, `The time of "${node.name}"`);
+    const until = types.isDate(time)
+      ? time.getTime()
+      : host.now() + toMilliseconds(time, `The time of "${node.name}"`);
     if (Number.isNaN(until)) throw new InvalidArgument(`The time of "${node.name}" is an invalid date.`);
     return at.waitOn(startTimer(host, until));
   },

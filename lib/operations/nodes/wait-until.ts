@@ -9,6 +9,8 @@ export const waitUntil: Behaviour<NodeOf<'waitUntil'>> = {
   enter: (at) => at.startTask(),
   async perform({ run, every }, context) {
     if (await run(context)) return;
-    context.tryAgainIn({ milliseconds: every ?? Math.min(FIRST_PAUSE * 2 ** (context.attempt - 1), LONGEST_PAUSE) });
+    context.tryAgainIn({
+      milliseconds: every ?? Math.min(FIRST_PAUSE * 2 ** (context.attempt - 1), LONGEST_PAUSE),
+    });
   },
 };

@@ -19,7 +19,8 @@ export const within: Behaviour<NodeOf<'within' | 'transaction'>> = {
     try {
       await wrapper(run, context);
     } catch (error) {
-      const ours = result?.type === 'error' ? error === result.failure.cause : result && !('changes' in result);
+      const ours =
+        result?.type === 'error' ? error === result.failure.cause : result && !('changes' in result);
       if (!ours) throw error;
     }
     if (result) tools.decide(result);
