@@ -4,6 +4,7 @@ import { checkpoint } from '../rows/checkpoint';
 import { maskUnchanged } from '../rows/mask';
 import type { Snapshot } from '../rows/row-shape';
 import type { LockedRow } from '../rows/row-sql';
+import { copyValue } from '../rows/values';
 import { drawVeil } from '../rows/veil';
 import type { Transaction } from '../transactions/transaction';
 import { type Copy, expectedVersion } from './compare';
@@ -12,6 +13,8 @@ import type { Forced } from './plan-steps';
 /** One charted instance's part in one save. Making it sets the point that a rollback returns the instance to. */
 export class EntityWrite implements Copy {
   readonly memory: Memory;
+  /** The transaction's position when this began. */
+  readonly since: number;
   forced: Forced | undefined = undefined;
   /** A removal must see every row that refers to this one, also those that the copy does not know of. */
   isRemoval = false;
@@ -31,6 +34,7 @@ export class EntityWrite implements Copy {
   ) {
     this.memory = memoryOf(entity, binding.model);
     transaction.onRollback(checkpoint(binding.shape, entity));
+    this.since = transaction.position;
   }
 
   get seen(): Snapshot | undefined {
@@ -75,11 +79,9 @@ export class EntityWrite implements Copy {
   meet(stored: object): void {
     const { binding, entity, seen, locked } = this;
     const found: unknown[] = [];
-    for (const field of binding.guarded) {
-      found[field.slot] = field.read(stored);
-      // In a caller's transaction on MySQL, that read may be older than the lock.
-      if (locked) field.set(stored, locked[field.slot]);
-    }
+    for (const field of binding.guarded) found[field.slot] = field.read(stored);
+    // In a caller's transaction on MySQL, that read may be older than the lock.
+    locked?.forEach((value, slot) => binding.shape.columns[slot]?.set(stored, copyValue(value)));
     this.found = found;
     memoryOf(stored).tasks = this.memory.storedTasks;
     if (!seen || this.isRemoval) return;

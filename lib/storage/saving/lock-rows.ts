@@ -4,6 +4,7 @@ import { selectRows } from '../rows/row-sql';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
 import type { EntityWrite } from './entity-write';
+import { isBareColumn } from './write-directly';
 
 async function lockGroup(
   store: Store,
@@ -11,13 +12,19 @@ async function lockGroup(
   binding: Binding,
   writes: readonly EntityWrite[],
 ): Promise<void> {
+  // TypeORM would compare with an old row, and skip a change back to a value of that row.
+  const fields = writes[0]?.transaction.readsOldRows
+    ? binding.shape.columns.filter(
+        (field) => binding.guarded.includes(field) || (field.column.isSelect && isBareColumn(store, field)),
+      )
+    : binding.guarded;
   const read = async (some: readonly EntityWrite[], lock: string): Promise<void> => {
     const rows = await selectRows(
       store,
       runner,
       binding,
       some.map(({ entity }) => entity),
-      binding.guarded,
+      fields,
       lock,
     );
     some.forEach((write, position) => (write.row = rows[position] ?? null));

@@ -11,6 +11,7 @@ import { managerFor } from '../transactions/view';
 import { chartedAmong, type Reached, rowName } from './cascade';
 import { EntityWrite } from './entity-write';
 import { finishWrite } from './finish-write';
+import { checkInnerMoves } from './inner-moves';
 import { holdInstances } from './instance-lock';
 import { lockRows } from './lock-rows';
 import { prepareWrite } from './prepare-write';
@@ -107,6 +108,7 @@ export async function persist(
   { own, direct }: { own?: EntityWrite; direct: boolean },
 ): Promise<void> {
   const all = await beginWrites(store, transaction, reached, own);
+  const since = own?.since ?? transaction.position;
   const candidates = [...all.keys()].filter(({ entity }) => !beingWritten.has(entity));
   await lockRows(
     store,
@@ -133,5 +135,6 @@ export async function persist(
     const change = await finishWrite(store, write, at);
     if (change) changes.push(change);
   }
+  checkInnerMoves(transaction, since, changes);
   await record(store, transaction, changes);
 }

@@ -32,7 +32,9 @@ export async function recordWork(
   const book = await WorkBook.open(store, subject, { inserted: !row, closing });
   for (const step of steps) {
     if (isMove(step)) {
-      if (!deleted) book.ledger.follow(step.chart, step.from, step.to);
+      // A repair into the row's own state opens what that state calls for, as for a row older than its chart.
+      const from = step.action === null && step.from === step.to.name ? null : step.from;
+      if (!deleted) book.ledger.follow(step.chart, from, step.to);
     } else if (deleted) {
       throw new WorkNotOpen(
         `This ${workchart.className} is soft-removed, so it takes no work. Recover it first.`,

@@ -60,7 +60,9 @@ export async function settleCopy(store: Store, write: EntityWrite): Promise<Lock
     if (!isAsWritten(seen[slot], before[slot])) seen[slot] = undefined;
   }
   const [row] =
-    unsure.length > 0 ? await selectRows(store, transaction.runner, binding, [entity], unsure) : [];
+    unsure.length > 0
+      ? await selectRows(store, transaction.runner, binding, [entity], unsure, store.dialect.forUpdate)
+      : [];
   for (const field of row ? unsure : []) seen[field.slot] = fingerprint(field.column, row?.[field.slot]);
   // The copy now holds the row's version, but has still not seen what a rival wrote.
   if (shape.version && previousRow && !isSameVersion(write.versionBefore, previousRow[shape.version.slot])) {

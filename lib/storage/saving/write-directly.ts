@@ -66,7 +66,14 @@ export async function bumpVersion(store: Store, write: EntityWrite): Promise<voi
   if (!version || !previousRow || !memory.unsavedEvents().some((event) => event instanceof Move)) return;
   const held = version.read(entity);
   if (held !== undefined && Number(held) !== Number(previousRow[version.slot])) return;
-  const [row] = await selectRows(store, write.transaction.runner, binding, [entity], [version]);
+  const [row] = await selectRows(
+    store,
+    write.transaction.runner,
+    binding,
+    [entity],
+    [version],
+    store.dialect.forUpdate,
+  );
   if (row && Number(row[version.slot]) === Number(previousRow[version.slot]))
     await update(store, write, previousRow, []);
   else if (row) version.set(entity, row[version.slot]);

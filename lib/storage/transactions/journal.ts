@@ -3,6 +3,8 @@ export type AfterCommit = () => unknown;
 interface Entry {
   readonly undo?: () => void;
   readonly afterCommit?: AfterCommit;
+  /** For the work around a savepoint to read. */
+  readonly note?: object;
 }
 
 export type Control =
@@ -46,6 +48,14 @@ export class Journal {
 
   add(entry: Entry): void {
     this.entries.push(entry);
+  }
+
+  get length(): number {
+    return this.entries.length;
+  }
+
+  notesSince(start: number): object[] {
+    return this.entries.slice(start).flatMap(({ note }) => (note ? [note] : []));
   }
 
   takeDue(): AfterCommit[] {

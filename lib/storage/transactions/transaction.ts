@@ -21,6 +21,11 @@ export class Transaction {
     return this.link.freshReads;
   }
 
+  /** The same, where that was before this piece began, so that an instance may be newer than what it reads. */
+  get readsOldRows(): boolean {
+    return !this.link.freshReads && this.link.journal.depth > 0;
+  }
+
   /** Begins a lazy transaction. Call it before `onRollback` or `afterCommit`, if no statement has run yet. */
   async begin(): Promise<void> {
     await this.scope.wake();
@@ -34,6 +39,20 @@ export class Transaction {
   /** Runs after the outermost commit. What it throws goes to `onError`. */
   afterCommit(afterCommit: AfterCommit): void {
     this.link.journal.add({ afterCommit });
+  }
+
+  /** Where `notedSince` would start now. */
+  get position(): number {
+    return this.link.journal.length;
+  }
+
+  /** Tells the pieces around this one, if there are any, of something that it did. A rollback takes it back. */
+  note(note: object): void {
+    if (this.link.journal.depth > 0) this.link.journal.add({ note });
+  }
+
+  notedSince(position: number): object[] {
+    return this.link.journal.notesSince(position);
   }
 
   /** Runs when this piece has ended, either way, and before any `afterCommit`. */

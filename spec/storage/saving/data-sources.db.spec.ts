@@ -148,11 +148,22 @@ describe('close()', () => {
     }));
 });
 
+it('warns of an afterCommit hook that throws, where there is no onError', () =>
+  withAnother(async (dataSource) => {
+    await connectFlowchart(dataSource);
+    const warn = jest.spyOn(process, 'emitWarning').mockImplementation();
+    hooks.afterCommit = () => Promise.reject(new Error('planned'));
+    await new Order().uploadAndSave({ manager: dataSource.manager });
+    const warnings = [...warn.mock.calls];
+    warn.mockRestore();
+    expect(warnings).toEqual([['planned', expect.objectContaining({ type: 'FlowchartWarning' })]]);
+  }));
+
 it('notes what was loaded where constructors are skipped, and reloads past the cache', () =>
   withAnother(
     async (dataSource) => {
       await connectFlowchart(dataSource);
-      await dataSource.queryResultCache!.synchronize();
+      await dataSource.synchronize();
       const order = await copyOf(await newOrder());
       await order.reload();
       await Order.update(order.id, { total: 5 });

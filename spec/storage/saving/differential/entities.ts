@@ -108,7 +108,8 @@ export function family(charted: boolean) {
     @Column('varchar', { default: 'draft' }) processStatus: any;
     @Column('varchar', { default: '' }) text: any;
     @Column('int', { default: 0 }) edits: any;
-    @ManyToOne(() => Post, (post) => post.remarks, { orphanedRowAction: 'delete' }) post: any;
+    @ManyToOne(() => Post, (post) => post.remarks, { orphanedRowAction: 'delete', onDelete: 'CASCADE' })
+    post: any;
     @VersionColumn() version!: number;
     @DeleteDateColumn() deletedAt!: Date;
 

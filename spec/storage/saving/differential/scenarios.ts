@@ -8,7 +8,7 @@ export interface World extends ReturnType<typeof family> {
   /** The same, loaded with none. */
   bare: any;
   /** Stores the entity in the way under test. */
-  store(entity: any): Promise<unknown>;
+  store: (entity: any) => Promise<unknown>;
 }
 
 export const make = (type: new () => object, fields: object): any => Object.assign(new type(), fields);

@@ -45,7 +45,7 @@ export class Trial {
       this.undos.length = 0;
       await this.checkRow();
     }
-    const history = await this.db.flow.history(this.copies[0]);
+    const history = (await this.db.flow.history(this.copies[0])) as any[];
     expect(history.map(({ from, action, to }) => `${from} ${action} ${to}`)).toEqual(this.model.row.history);
     expect([...history.map(({ from }) => from), this.model.row.fields.processStatus]).toEqual([
       null,

@@ -47,6 +47,19 @@ describe('1. atomic', () => {
     },
   );
 
+  it('stores a timer with its move, or neither', async () => {
+    const invoice = await newInvoice();
+    const stored = async () => [
+      (await again(invoice)).currentState,
+      (await db.flow.jobs.list({ entity: invoice })).items.length,
+    ];
+    breakStatement(/^COMMIT/);
+    await expect(invoice.sendAndSave()).rejects.toThrow('planned');
+    expect(await stored()).toEqual(['draft', 0]);
+    await invoice.sendAndSave();
+    expect(await stored()).toEqual(['sent', 1]);
+  });
+
   it('inserts a new entity, with what it cascades to', async () => {
     const invoice = Object.assign(new Invoice(), { title: 'new', lines: [new Line()] });
     await invoice.sendAndSave();

@@ -1,6 +1,8 @@
 import { InvalidArgument, NotConnected, StaleState } from 'typeorm-flowchart';
+import { storeOf } from '../../../../lib/runtime/store-of';
 import { driver } from '../../../support/database';
 import { copyOf, hooks, newOrder, newUsers, Order, User } from '../../../support/orders';
+import { Meter } from './entities';
 import {
   again,
   ambient,
@@ -138,8 +140,8 @@ describe("6. the caller's transaction", () => {
 
   it('waits for a save that its callback did not await', async () => {
     const order = await newOrder();
-    let saving;
-    await rolledBack(async () => void (saving = order.uploadAndSave()));
+    let saving!: Promise<boolean>;
+    await rolledBack(() => Promise.resolve(void (saving = order.uploadAndSave())));
     await saving;
     expect([order.currentState, await stateOf(order)]).toEqual(['init', 'init']);
   });
@@ -149,9 +151,10 @@ describe("6. the caller's transaction", () => {
     async (kind) => {
       const order = await newOrder();
       const ended = gate();
-      let late;
-      await rolledBack(async (manager) => {
+      let late!: Promise<boolean>;
+      await rolledBack((manager) => {
         late = ended.opened.then(() => order.uploadAndSave(kind === 'with' ? { manager } : {}));
+        return Promise.resolve();
       });
       ended.open();
       await late;
@@ -183,6 +186,39 @@ describe("6. the caller's transaction", () => {
     });
     expect(await copyOf(order)).toMatchObject({ processStatus: 'uploaded', title: 'b', total: 5 });
   });
+
+  onServers('saves a copy that is newer than its first read', async () => {
+    const [ticked, turnedBack] = [await new Meter().save(), await new Meter().save()];
+    await withRunner(async (runner) => {
+      const { manager } = runner;
+      await manager.count(Meter);
+      for (const meter of [ticked, turnedBack]) await Object.assign(meter, { reading: 1 }).save();
+      await ticked.tickAndSave({ manager });
+      await manager.save(Object.assign(turnedBack, { reading: 0 }));
+      await runner.commitTransaction();
+    });
+    expect([ticked.version, (await again(ticked)).version, (await again(turnedBack)).reading]).toEqual([
+      3, 3, 0,
+    ]);
+  });
+
+  it.each(['used', 'never used'])(
+    'refuses the manager of an ended transaction that was put off, and %s',
+    async (kind) => {
+      const order = await newOrder();
+      const late = await storeOf(db.flow).transactions.run(
+        async ({ manager }) => (kind === 'used' && (await manager.count(User)), manager),
+        { lazy: true },
+      );
+      const attempts = [
+        late.insert(User, { name: 'late' }),
+        late.save(User.create({ name: 'late' })),
+        order.uploadAndSave({ manager: late }),
+      ];
+      expect(await outcomes(attempts)).not.toContain('won');
+      expect([await User.countBy({ name: 'late' }), await stateOf(order)]).toEqual([0, 'init']);
+    },
+  );
 
   onServers('never reports a commit of a transaction that an error has spoilt', async () => {
     const order = await newOrder();

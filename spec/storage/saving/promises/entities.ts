@@ -43,7 +43,11 @@ export class Address {
 @Entity()
 @Flowchart({
   flowstates: {
-    sent: { preprocess: hook('enter'), afterCommit: called('state') },
+    sent: {
+      preprocess: hook('enter'),
+      afterCommit: called('state'),
+      after: { wait: '1 day', action: 'recall' },
+    },
     paid: { preprocess: called('paid') },
     void: { preprocess: called('void') },
   },
@@ -163,4 +167,14 @@ export class Telegram extends Letter {
   @Column('int', { nullable: true }) words!: number;
 }
 
-export const ENTITIES = [Order, User, Invoice, Line, Basket, Seat, Paper, Memo, Letter, Telegram];
+/** With a version and no timer, so that on MySQL its saves stay at the default isolation level. */
+@Entity()
+@Flowchart({ actions: { tick: { from: 'on', to: 'on' } } })
+export class Meter extends withFlow(BaseEntity, { states: ['on'], actions: ['tick'] }) {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: 'on' }) processStatus!: string;
+  @Column({ default: 0 }) reading!: number;
+  @VersionColumn() version!: number;
+}
+
+export const ENTITIES = [Meter, Order, User, Invoice, Line, Basket, Seat, Paper, Memo, Letter, Telegram];

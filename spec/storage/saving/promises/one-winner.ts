@@ -74,6 +74,16 @@ describe('2. one winner', () => {
     expect(await trail(order)).toEqual(['null:init', 'close:closed']);
   });
 
+  it.each(['hook', 'listener'])('cannot be got round by its own %s, through another copy', async (kind) => {
+    const order = await newOrder();
+    const interfere = async (entity: unknown, manager: any) =>
+      entity === order && (await manager.findOneByOrFail(Order, { id: order.id })).closeAndSave();
+    if (kind === 'hook') hooks.enter = (entity, { manager }) => interfere(entity, manager);
+    else subscribe({ afterUpdate: ({ entity, manager }) => interfere(entity, manager) });
+    await expect(order.uploadAndSave()).rejects.toMatchObject({ code: 'STALE_STATE', actual: 'closed' });
+    expect([order.currentState, await trail(order)]).toEqual(['init', ['null:init']]);
+  });
+
   it('locks a row that only a listener moves', async () => {
     const order = await newOrder();
     const rival = await copyOf(order);
@@ -135,6 +145,14 @@ describe('2. one winner', () => {
     expect(ran).toHaveBeenCalledTimes(4);
     expect(await trail(order)).toEqual(['null:open', 'touch:open', 'touch:open']);
     expect((await copyOf(order)).currentWorkOwners.review?.assignedTo).toEqual(ann);
+  });
+
+  it('restarts the timers on a move to the same state', async () => {
+    const invoice = await newInvoice({ processStatus: 'sent' });
+    db.advance('1h');
+    await invoice.remindAndSave();
+    const { items } = await db.flow.jobs.list({ entity: invoice, status: 'scheduled' });
+    expect(items.map(({ runAt }) => runAt)).toEqual([new Date('2026-01-06T10:00:00Z')]);
   });
 
   it('accepts a copy whose state left and came back', async () => {

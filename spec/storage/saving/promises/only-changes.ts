@@ -1,6 +1,6 @@
 import { driver } from '../../../support/database';
 import { copyOf, newOrder, newUsers, Order } from '../../../support/orders';
-import { Invoice, Line, Paper, Seat } from './entities';
+import { Basket, Invoice, Line, Paper, Seat } from './entities';
 import { again, db, newInvoice, subscribe } from './support';
 
 const DUE = new Date('2026-03-01T00:00:00Z');
@@ -157,6 +157,25 @@ describe.each(['no subscriber', 'a subscriber'])('3. only what changed is writte
     await invoice.sendAndSave();
     await invoice.save();
     expect(await again(invoice)).toMatchObject({ tags: ['late'], title: 'late' });
+  });
+
+  it.each([
+    ['preload', (id: number) => Order.preload({ id })],
+    [
+      'a query with no listeners',
+      (id: number) => Order.createQueryBuilder().whereInIds(id).callListeners(false).getOne(),
+    ],
+    [
+      'a relation',
+      async (id: number) =>
+        (await again(await Basket.create({ order: { id } }).save(), { relations: { order: true } })).order,
+    ],
+  ])('knows what was loaded by %s', async (_way, load) => {
+    const order = await newOrder();
+    const stale = (await load(order.id))!;
+    await order.uploadAndSave();
+    await Object.assign(stale, { title: 'b' }).save();
+    expect(await copyOf(order)).toMatchObject({ processStatus: 'uploaded', title: 'b' });
   });
 
   it('writes what an object holds that was never loaded', async () => {

@@ -27,7 +27,7 @@ export const newLine = () => db.dataSource.manager.save(new Line());
 
 /** The history, as `action:to`. */
 export async function trail(entity: object) {
-  return (await db.flow.history(entity as never)).map(({ action, to }) => `${action}:${to}`);
+  return (await db.flow.history(entity as never)).map(({ action, to }: any) => `${action}:${to}`);
 }
 
 export function gate() {
