@@ -61,5 +61,15 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
   };
   // Such as a rejection in the application's module that nothing awaits.
   process.on('uncaughtException', (error) => process.exit(fail(error)));
+  // Node would end with code 0 in the middle of the command.
+  process.on('beforeExit', () =>
+    process.exit(
+      fail(
+        new Error(
+          'The command waits for a promise that can never settle. Look for one among the exports of the module.',
+        ),
+      ),
+    ),
+  );
   return await program.parseAsync(argv).then(() => Number(process.exitCode ?? 0), fail);
 }

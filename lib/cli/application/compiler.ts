@@ -47,6 +47,9 @@ export class Compiler {
         ),
       ),
       noCheck: true,
+      // A global class that the compiler does not know is looked up at run time, so these only cost time.
+      lib: ['lib.es2022.d.ts'],
+      types: [],
       inlineSourceMap: true,
       outDir: undefined,
       outFile: undefined,
@@ -57,7 +60,7 @@ export class Compiler {
     if (!this.program?.getSourceFile(file)) {
       // A file that the first does not import is one of many that a glob names, so the rest come with it.
       const roots = this.program ? [...this.program.getRootFileNames(), ...this.projectFiles, file] : [file];
-      this.program = this.ts.createProgram([...new Set(roots)], this.options);
+      this.program = this.ts.createProgram([...new Set(roots)], this.options, this.createHost());
       // The compiler holds far more memory than a worker needs.
       setTimeout(() => (this.program = undefined), 5000).unref();
     }
@@ -80,6 +83,12 @@ export class Compiler {
     return found && TYPESCRIPT_FILE.test(found.resolvedFileName)
       ? resolve(found.resolvedFileName)
       : undefined;
+  }
+
+  private createHost(): TypeScript.CompilerHost {
+    const host = this.ts.createCompilerHost(this.options);
+    // Comments are most of the text of declaration files, and nothing that is emitted depends on them.
+    return Object.assign(host, { jsDocParsingMode: this.ts.JSDocParsingMode?.ParseNone });
   }
 
   private readProject(entry: string): TypeScript.ParsedCommandLine | undefined {

@@ -5,7 +5,7 @@ import type { Binding } from '../../storage/binding';
 import { findBinding } from '../application/records';
 import { useFlow } from '../application/use-flow';
 import { LOG_FORMATS } from '../export/log-formats';
-import { countEvents, type EventScope, type LogEvent, readEvents } from '../export/read-events';
+import type { EventScope, LogEvent } from '../export/read-events';
 import { choice, globalsOf, instant, misuse } from '../options';
 import { counted, printJson, printLine } from '../output/print';
 import { Progress } from '../output/progress';
@@ -39,6 +39,8 @@ async function exportLog(
   format: Format,
   output: string | undefined,
 ): Promise<Record<'events' | 'cases', number>> {
+  // It loads TypeORM, which `--help` should not wait for.
+  const { countEvents, readEvents } = await import('../export/read-events.js');
   const store = storeOf(flow);
   const writer = LOG_FORMATS[format];
   const progress = new Progress('Exporting');

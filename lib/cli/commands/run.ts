@@ -9,7 +9,7 @@ import { CommandFailure } from '../command-failure';
 import { type GlobalOptions, globalsOf, jsonObject, misuse } from '../options';
 import { printJson, printLine, printNote } from '../output/print';
 import { reportError } from '../output/report-error';
-import { type Beginning, type BeginOptions, beginRun } from '../pipeline/begin-run';
+import type { Beginning, BeginOptions } from '../pipeline/begin-run';
 import { type Pipeline, readPipeline } from '../pipeline/read-pipeline';
 import { defaultStateFile, openStateFile } from '../pipeline/state-file';
 import { StepLog } from '../pipeline/step-log';
@@ -91,6 +91,8 @@ async function runPipeline(file: string, options: Options, command: Command): Pr
     misuse('"run" takes no -d. To run an operation in an application, use "flowchart runs launch".');
   const pipeline = await readPipeline(file, options.participants);
   refuseEndlessWait(pipeline);
+  // It loads TypeORM, which `--help` should not wait for.
+  const { beginRun } = await import('../pipeline/begin-run.js');
   const dataSource = await openStateFile(options.state ?? defaultStateFile(file));
   const onError = (error: unknown): void => reportError(error, globals);
   const flow = await library().connectFlowchart(dataSource, { operations: [pipeline.operation], onError });

@@ -53,7 +53,10 @@ function scoped(command: Command): Command {
     .option('--owner <person>', 'only what this person holds: User:7');
 }
 
-async function scopeOf(flow: Flow, { entity, owner }: Scope): Promise<Record<'entity' | 'owner', object | undefined>> {
+async function scopeOf(
+  flow: Flow,
+  { entity, owner }: Scope,
+): Promise<Record<'entity' | 'owner', object | undefined>> {
   return { entity: await findSubject(flow, entity), owner: await findPerson(flow, owner) };
 }
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import type { Job, WorkerOptions } from '../../jobs/job-types';
+import type { Job } from '../../jobs/job-types';
+import type { WorkerOptions } from '../../jobs/worker-types';
 import { useFlow } from '../application/use-flow';
 import { duration, globalsOf, wholeNumber } from '../options';
 import { printJson, printLine, printNote } from '../output/print';

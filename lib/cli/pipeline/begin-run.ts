@@ -34,8 +34,8 @@ function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value, sorted)).digest('hex');
 }
 
-/** A stored position is a path in the tree, so it holds in any tree of the same shape. */
-const shapeOf = ({ kind, children }: Node): unknown => [kind, children.map(shapeOf)];
+/** A stored position is a path and a name, so it holds in any tree of the same shape. */
+const shapeOf = ({ kind, name, children }: Node): unknown => [kind, name, children.map(shapeOf)];
 
 function changeOf(
   { file }: Pipeline,
@@ -46,7 +46,7 @@ function changeOf(
   if (last.input !== now.input)
     return `${file} has an unfinished run with another input. Give that input again, or start over with --fresh.`;
   if (last.shape !== now.shape)
-    return `${file} has an unfinished run, and steps were added, removed or moved since. Start over with --fresh.`;
+    return `${file} has an unfinished run, and steps were added, removed or renamed since. Start over with --fresh.`;
   if (last.text === now.text || resume) return undefined;
   return `${file} was edited since its unfinished run. Go on where it stopped with --resume, or start over with --fresh.`;
 }

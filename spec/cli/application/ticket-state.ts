@@ -1,0 +1,5 @@
+export enum TicketState {
+  New = 'new',
+  Open = 'open',
+  Closed = 'closed',
+}
