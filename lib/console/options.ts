@@ -69,7 +69,7 @@ export interface ConsoleOptions<User = ObjectLiteral> {
     permission: ConsolePermission,
     subject: ConsoleSubject,
   ): boolean | PromiseLike<boolean>;
-  /** Gets records, owners and users. Without it they show as class and id. */
+  /** Gets records, owners and whoever acted. Without it they show as class and id. */
   describe?(it: ObjectLiteral): Description | null | undefined | PromiseLike<Description | null | undefined>;
   /** The name in the header. Default: `Flowchart`. */
   readonly title?: string;

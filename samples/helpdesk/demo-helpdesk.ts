@@ -73,6 +73,7 @@ export async function stageHelpdesk(): Promise<Stage> {
     if (office.isOpen(new Date(past))) await act(script, agents, end - past < PAST / 4 ? 0.72 : 0.42);
     await flow.jobs.runDue();
   }
+  for (let count = 0; count < 6; count++) await script.customerWrites();
   await flow.work.claimNext(user, { entity: Ticket });
   const unanswered = await script.customerWrites(UNREACHABLE);
   await unanswered.resolveAndSave({ by: user, input: { outcome: 'fixed', answer: 'It works again.' } });

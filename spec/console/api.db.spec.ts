@@ -187,7 +187,9 @@ test('a run goes from its launch, past a failure and a person, to its end', asyn
   await db.flow.jobs.runDue();
   const [item] = (await client('bob').send('/api/work?delegate=countersign')).body.items;
   await client('bob').post(`/api/work/${item.id}/claim`);
-  expect((await client('bob').send(`/work/${item.id}`)).text).toContain('name="input.signed"');
+  const [closed, open] = [await client('bob').send(`/work/${item.id}`), await ann.send(`/work/${item.id}`)];
+  expect(closed.text).toContain('name="input.signed"');
+  expect([closed, open].map(({ text }) => text.includes('<dd>Eva</dd>'))).toEqual([false, true]);
   expect((await client('bob').submit(`/work/${item.id}/complete`, { 'input.signed': 'on' })).status).toBe(
     303,
   );

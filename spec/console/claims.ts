@@ -77,7 +77,7 @@ export class Claim extends withFlow({
 export const payout = operation('payout', {
   input: z.object({ payee: z.string().min(1), claim: z.any().optional(), apiToken: z.string().optional() }),
 })
-  .step('reserve', () => ({ reserved: true }))
+  .step('reserve', ({ data }) => ({ reserved: true, held: [data.claim ?? null] }))
   .waitFor('cleared', { input: z.object({ reference: z.string().min(3) }) })
   .step('pay', callOutside)
   .assign('countersign', { group: 'claims', input: z.object({ signed: z.boolean() }) });

@@ -145,6 +145,13 @@ test('a body is UTF-8, with or without a byte order mark', async () => {
   expect((await send(0x7b, 0xff, 0x7d)).body.detail).toBe('The body is not UTF-8.');
 });
 
+test.each(['//work', '//elsewhere.test/', '/work//', '/api', '/assets/../../etc'])(
+  '%s is no page',
+  async (path) => {
+    expect((await admin().send(path)).status).toBe(404);
+  },
+);
+
 test('a wrong method names the right one', async () => {
   const answer = await admin().send('/api/runs', { method: 'DELETE' });
   expect([answer.status, answer.headers.get('allow')]).toEqual([405, 'GET, POST']);

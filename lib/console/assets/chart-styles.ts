@@ -11,7 +11,8 @@ a.tile:hover { background: var(--page); }
 :is(rect, .key).warn { --mark: #e9b13f; }
 :is(rect, .key).bad { --mark: #d6404e; }
 :is(.bars, .plot) rect { fill: var(--mark); }
-.key { margin-left: 12px; white-space: nowrap; }
+.key { white-space: nowrap; }
+.key + .key { margin-left: 12px; }
 .key::before { content: ''; display: inline-block; width: 9px; height: 9px; margin-right: 5px; border-radius: 2px; background: var(--mark); }
 .bars { display: grid; grid-template-columns: fit-content(35%) minmax(60px, 1fr) auto; gap: 8px 14px; padding: 14px 16px; list-style: none; }
 .bars li { display: grid; grid-column: 1 / -1; grid-template-columns: subgrid; align-items: center; }

@@ -96,7 +96,7 @@ td.cell-main > a { font-weight: 550; text-decoration: none; }
 .timeline > li::before { top: 6px; left: 1px; width: 9px; height: 9px; box-sizing: border-box; border: 2px solid var(--edge); border-radius: 50%; }
 .timeline > .move::before { background: var(--accent); border-color: var(--accent); }
 .timeline > li::after { top: 19px; bottom: -2px; left: 5px; width: 1px; background: var(--border); }
-.line { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 16px; }
+.line { display: flex; align-items: baseline; justify-content: space-between; gap: 0 16px; }
 .line time, .timeline summary { color: var(--muted); font-size: 12.5px; }
 .timeline summary { cursor: pointer; }
 .timeline .facts { gap: 2px 12px; padding: 4px 0 0; font-size: 13px; }
@@ -117,6 +117,7 @@ td.cell-main > a { font-weight: 550; text-decoration: none; }
   tr { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 12px; padding: 12px 16px; }
   tr + tr { border-top: 1px solid var(--border); }
   tr > td[class] { padding: 0; border: 0; }
+  td:empty { display: none; }
   .cell-main { order: -1; width: 100%; }
   .cell-buttons { margin-left: auto; }
   .cell-number::before { content: attr(data-name) ' '; color: var(--muted); }

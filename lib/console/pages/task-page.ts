@@ -2,6 +2,7 @@ import { modelOf } from '../../mixin/model';
 import type { WorkItem } from '../../workchart/item';
 import { aboutRecord } from '../api/record-access';
 import { recordPast } from '../api/record-reads';
+import { aboutRun } from '../api/run-access';
 import { aboutWork, type FoundWork, itemGuard } from '../api/work-access';
 import { workInput } from '../api/work-input';
 import { CANDIDATE_LIMIT } from '../api/work-routes';
@@ -20,6 +21,8 @@ import { page } from '../routing/define';
 import { actionView } from '../views/action-view';
 import type { EntityView } from '../views/describer';
 import { humanize } from '../views/labels';
+import type { RecordView } from '../views/record-view';
+import { runView } from '../views/run-view';
 import type { Visit } from '../visit';
 
 async function completion(visit: Visit, work: WorkItem, row: WorkRow): Promise<Content> {
@@ -101,14 +104,32 @@ async function handover(visit: Visit, work: WorkItem, { can }: WorkRow): Promise
   return card('Hand over', [to('reassign', 'Reassign'), to('lend', 'Lend, and get it back')]);
 }
 
-async function background(
-  visit: Visit,
-  { work, byDefault }: FoundWork,
-  { subject }: WorkRow,
-): Promise<Content> {
-  const isStored = 'class' in subject && work.finishedAt === null;
-  if (!isStored || !(await visit.can('record.read', aboutRecord(work.subject, byDefault)))) return null;
-  return timeline(visit, modelOf(work.subject.constructor), (await recordPast(visit, work.subject)).timeline);
+/** What the task is about, as far as the user may see it. */
+interface Background {
+  readonly source: Content;
+  readonly details: Content;
+  readonly past?: Content;
+}
+
+async function ofRecord(visit: Visit, { work, byDefault }: FoundWork, view: RecordView): Promise<Background> {
+  const { subject: record, finishedAt } = work;
+  // The record of a finished task may be gone.
+  const hasPast = finishedAt === null && (await visit.can('record.read', aboutRecord(record, byDefault)));
+  return {
+    source: link(visit, `${humanize(view.class)} ${view.id}`, recordPath(view)),
+    details: describedFacts(visit, view),
+    past: hasPast && timeline(visit, modelOf(record.constructor), (await recordPast(visit, record)).timeline),
+  };
+}
+
+async function ofRun(visit: Visit, id: string): Promise<Background> {
+  const run = await visit.flow.runs.get(id);
+  if (!run || !(await visit.can('run.read', aboutRun(run)))) return { source: null, details: null };
+  const { data } = await runView(visit, run);
+  return {
+    source: link(visit, 'Its run', path`/runs/${id}`),
+    details: describedFacts(visit, { fields: data }),
+  };
 }
 
 export const taskPage = page({
@@ -119,10 +140,9 @@ export const taskPage = page({
     const row = await workRow(visit, work, inInbox);
     const { subject, openedAt, goalAt, deadlineAt } = row;
     const isRecord = 'class' in subject;
-    const subjectLink = isRecord
-      ? link(visit, `${humanize(subject.class)} ${subject.id}`, recordPath(subject))
-      : (await visit.can('run.read')) && link(visit, 'Its run', path`/runs/${subject.id}`);
-    const details = isRecord && describedFacts(visit, subject);
+    const { source, details, past } = await (isRecord
+      ? ofRecord(visit, found, subject)
+      : ofRun(visit, subject.id));
     const task = facts([
       ['Owner', holder(row)],
       ['Time left', timeLeft(visit, row)],
@@ -134,11 +154,11 @@ export const taskPage = page({
     return {
       title: subject.title,
       section: 'Inbox',
-      above: [`Task: ${humanize(row.delegate)}`, subjectLink && [' · ', subjectLink]],
+      above: [`Task: ${humanize(row.delegate)}`, source && [' · ', source]],
       badges: isRecord && stateBadges(subject),
       tools: claimOrRelease(visit, row),
       body: columns(
-        [card('Complete', await completion(visit, work, row)), await background(visit, found, row)],
+        [card('Complete', await completion(visit, work, row)), past],
         [card('Task', task), details && card('Details', details), await handover(visit, work, row)],
         'main',
       ),

@@ -12,6 +12,6 @@ export function stateBadges({ states }: RecordView): Content {
   return states.map(({ chart, label }) => [badge(chart ? `${chart}: ${label}` : label, 'info'), ' ']);
 }
 
-export function describedFacts(visit: Visit, { fields }: EntityView): Content {
+export function describedFacts(visit: Visit, { fields }: Pick<EntityView, 'fields'>): Content {
   return facts(Object.entries(fields).map(([name, value]) => [humanize(name), valueOf(visit, value)]));
 }

@@ -41,7 +41,7 @@ export class Describer {
   async actor(actor: unknown): Promise<ActorView | null> {
     if (actor === null || actor === undefined) return null;
     if (this.metadataOf(actor)) return await this.entity(actor);
-    if (typeof actor !== 'object') return { title: String(actor as string) };
+    if (typeof actor === 'string' || typeof actor === 'number') return { title: String(actor) };
     return { title: (await this.describe(actor))?.title ?? 'Someone' };
   }
 
