@@ -127,3 +127,23 @@ export class Parcel extends withFlow(BaseEntity, {
 }
 
 export const entities = [Clerk, Robot, Expense, Letter, Complaint, Parcel];
+
+@Entity()
+export class Picker {
+  @PrimaryColumn() id!: number;
+}
+
+/** For a database of its own. */
+@Entity()
+@Flowchart({ actions: { fill: { from: 'empty', to: 'full' } } })
+@Workchart({ delegates: { restock: { during: 'empty', group: 'store', allocate: 'leastLoaded' } } })
+export class Shelf extends withFlow({
+  states: ['empty', 'full'],
+  actions: ['fill'],
+  delegates: ['restock'],
+  owners: { picker: () => Picker },
+}) {
+  @PrimaryColumn() aisle!: string;
+  @PrimaryColumn() level!: number;
+  @Column({ default: 'empty' }) processStatus!: string;
+}

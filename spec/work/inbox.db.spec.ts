@@ -1,3 +1,4 @@
+import { DefaultNamingStrategy } from 'typeorm';
 import {
   InvalidAction,
   InvalidArgument,
@@ -11,8 +12,8 @@ import {
   WorkTaken,
 } from 'typeorm-flowchart';
 import { operation } from 'typeorm-flowchart/operations';
-import { START, useDatabase } from '../support/database';
-import { Complaint, entities, Expense, Letter, Parcel, Robot } from './entities';
+import { driver, isSqlite, openDatabase, START, useDatabase } from '../support/database';
+import { Complaint, entities, Expense, Letter, Parcel, Picker, Robot, Shelf } from './entities';
 import { type Clerk, clearTables, hire, idOf, itemsOf, nameOf, times, titlesOf } from './support';
 
 const signOff = operation('signOff').assign('sign', { group: 'finance', priority: 1 });
@@ -264,6 +265,25 @@ describe('claiming', () => {
     });
     await expect(undone).rejects.toThrow(/^no$/);
     expect(await titlesOf(db, { for: bob })).toEqual(['kept']);
+  });
+
+  // On SQLite nobody else can commit while a transaction is open.
+  (isSqlite ? it.skip : it)("sees what a rival claimed after the caller's transaction began", async () => {
+    const id = await reviewOf('first');
+    await inReview('second');
+    const runner = db.dataSource.createQueryRunner();
+    const { manager } = runner;
+    await runner.startTransaction();
+    try {
+      expect(await titlesOf(db, { for: ann, manager })).toEqual(['first', 'second']);
+      await db.flow.work.claim(id, bob);
+      await expect(db.flow.work.claim(id, ann, { manager })).rejects.toThrow(WorkTaken);
+      await expect(db.flow.work.complete(id, ann, { manager })).rejects.toThrow(WorkForbidden);
+      expect((await db.flow.work.claimNext(ann, { manager }))?.subject).toMatchObject({ title: 'second' });
+    } finally {
+      await runner.rollbackTransaction();
+      await runner.release();
+    }
   });
 
   it('cancels an item whose row was deleted past the chart', async () => {
@@ -595,4 +615,38 @@ describe("a run's item", () => {
     await db.flow.jobs.runDue();
     expect(await db.flow.runs.get(runId)).toMatchObject({ status: 'completed', data: { reached: true } });
   });
+});
+
+it('works with a prefix, a naming strategy, a composite key and groups from the options', async () => {
+  class Shouting extends DefaultNamingStrategy {
+    override columnName(property: string, custom: string | undefined, prefixes: string[]) {
+      return `C_${super.columnName(property, custom, prefixes)}`;
+    }
+  }
+  const other = await openDatabase([Shelf, Picker], {
+    dataSource: {
+      entityPrefix: 'app_',
+      namingStrategy: new Shouting(),
+      ...(driver === 'postgres' && { schema: 'public' }),
+    },
+    flow: { groups: ({ id }: Picker) => (id > 1 ? 'store' : []) },
+  });
+  try {
+    const { manager } = other.dataSource;
+    const [outsider, first, second] = await manager.save(
+      [1, 2, 3].map((id) => manager.create(Picker, { id })),
+    );
+    await manager.save(
+      ['a/b', 'A/b'].map((aisle) => manager.create(Shelf, { aisle, level: aisle.charCodeAt(0) })),
+    );
+    const [item] = await itemsOf(other, { for: second });
+    await other.flow.work.release(item.id, second);
+    expect(await other.flow.work.claimNext(outsider)).toBeNull();
+    expect(await other.flow.work.claimNext(first)).toMatchObject({ subject: { aisle: 'A/b' } });
+    expect(await other.flow.work.counts({ by: 'owner' })).toMatchObject([{ owner: first, open: 2 }]);
+    await other.flow.work.complete(item.id, first);
+    expect((await other.flow.work.report({ by: 'group' })).breakdown).toMatchObject([{ group: 'store' }]);
+  } finally {
+    await other.close();
+  }
 });

@@ -11,7 +11,7 @@ runChild<{ options: DataSourceOptions; cases: number }, Report>(async ({ options
   const { manager } = flow.dataSource;
   report('ready');
   // The agents are hired once every process is ready, so that all start together.
-  let agents: Agent[] = [];
+  let agents: Agent[];
   while ((agents = await manager.find(Agent)).length === 0) await sleep(10);
 
   let left = cases;
