@@ -1,7 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Reason } from '../errors';
 import type { Duration } from '../time/duration';
-import type { JobQueue } from './job-queue';
 
 /** A job that waits for its next attempt is `scheduled`, with the `error` of the last. */
 export type JobStatus = 'scheduled' | 'running' | 'completed' | 'skipped' | 'failed' | 'cancelled';
@@ -87,25 +86,6 @@ export interface JobRetryOptions {
   readonly attempts?: number;
   /** The wait after the first failure; default 1 second. Each further wait is four times as long, up to an hour. */
   readonly backoff?: Duration | ((attempt: number) => Duration);
-}
-
-export interface WorkerOptions {
-  /** How many jobs run at once. Default 5. Keep it below the size of the connection pool. */
-  readonly concurrency?: number;
-  /** How long an idle worker waits between looks, as a duration or in milliseconds. Default 1 second. */
-  readonly pollInterval?: Duration | number;
-  /** How long after a worker falls silent others take its jobs. Default 30 seconds. */
-  readonly lease?: Duration | number;
-  /** Hands due jobs out through a broker, such as `bullmqQueue(…)`. */
-  readonly queue?: JobQueue;
-}
-
-export interface JobWorker {
-  /** Takes no more jobs, and resolves when those that are running have ended. */
-  stop(): Promise<void>;
-  /** Like `stop`, until `resume`. */
-  pause(): Promise<void>;
-  resume(): void;
 }
 
 /** What `tracingChannel('typeorm-flowchart:job')` publishes for each attempt. */

@@ -1,4 +1,3 @@
-export type { JobQueue, JobSource } from './job-queue';
 export type {
   Job,
   JobFilter,
@@ -7,7 +6,6 @@ export type {
   Jobs,
   JobStatus,
   JobTrace,
-  JobWorker,
   RunDueOptions,
-  WorkerOptions,
 } from './job-types';
+export type { JobQueue, JobSource, JobWorker, WorkerOptions } from './worker-types';

@@ -1,7 +1,8 @@
 import { InvalidArgument } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
 import { toMilliseconds } from '../time/duration';
-import type { JobRetryOptions, WorkerOptions } from './job-types';
+import type { JobRetryOptions } from './job-types';
+import type { WorkerOptions } from './worker-types';
 
 const HOUR = 3_600_000;
 const LONGEST_INTERVAL = 24 * HOUR;

@@ -2,6 +2,7 @@ import type { Binding } from '../storage/binding';
 import { selectRows } from '../storage/rows/row-sql';
 import { queryByKey, selectByKey } from '../storage/rows/select-by-key';
 import type { Store } from '../storage/store';
+import { escapedTable } from '../storage/tables/table';
 import type { Transaction } from '../storage/transactions/transaction';
 import type { JobSubject } from './job-kind';
 
@@ -17,15 +18,15 @@ export async function lockSubject(
   store: Store,
   { manager, runner }: Transaction,
   subject: JobSubject,
+  shape = store.catalog.subjectShape(subject.type),
 ): Promise<object | undefined> {
-  const shape = store.catalog.subjectShape(subject.type);
   const stub = shape?.key.stub(subject.id);
   if (!shape || !stub) return undefined;
   const { lockMode, forUpdate } = store.dialect;
   if (lockMode && shape.metadata.eagerRelations.length === 0)
     return (await queryByKey(manager, shape, [stub]).setLock(lockMode).getOne()) ?? undefined;
   // A locking query with joins would lock the related rows too.
-  const { table } = store.catalog.bindings.find(({ key }) => key === subject.type) as Binding;
+  const table = escapedTable(store.dataSource, shape.metadata);
   if (lockMode) await selectRows(store, runner, { table, shape }, [stub], [], forUpdate);
   const [entity] = (await selectByKey(manager, shape, [subject.id])).values();
   return entity;

@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { InvalidArgument, InvalidStatus } from '../errors';
 import { followCharts } from '../jobs/charts/follow-charts';
-import type { Job, JobRetryOptions, Jobs, JobWorker, RunDueOptions, WorkerOptions } from '../jobs/job-types';
+import type { Job, JobRetryOptions, Jobs, RunDueOptions } from '../jobs/job-types';
+import type { JobWorker, WorkerOptions } from '../jobs/worker-types';
 import { jobsOf } from '../jobs/jobs-of';
 import { listJobs } from '../jobs/list-jobs';
 import { cancelJob, getJob, retryJob } from '../jobs/manage-job';
@@ -63,6 +64,7 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
   setMaxListeners(0, closing.signal);
   /** The ways to wait for each worker and drain. */
   const active = new Set<() => Promise<unknown>>();
+  let unguard: (() => void) | undefined;
   followCharts(board);
 
   function checkOpen(): void {
@@ -101,6 +103,7 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
     );
     const stop = (): Promise<void> => worker.stop().finally(() => active.delete(stop));
     active.add(stop);
+    unguard ??= store.dialect.guardPool?.(store.dataSource.driver);
     return { ...worker, stop };
   }
 
@@ -110,6 +113,7 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
     async close() {
       closing.abort();
       await Promise.allSettled([...active].map((wait) => wait()));
+      unguard?.();
     },
   };
 }

@@ -144,13 +144,17 @@ export function useJobs(db: SpecDatabase) {
     /** Runs `work` with a second flow on the same database, as another process would have. */
     async withRival(
       work: (flow: Flow) => Promise<void>,
-      given: { entities?: unknown[]; flow?: FlowOptions } = {},
+      given: { entities?: unknown[]; flow?: FlowOptions; dataSource?: object } = {},
     ) {
       const mine = db.options.entities as unknown[];
       const known = mine.filter(
         (type) => typeof type !== 'function' || (given.entities ?? mine).includes(type),
       );
-      const dataSource = new DataSource({ ...db.options, entities: known } as DataSourceOptions);
+      const dataSource = new DataSource({
+        ...db.options,
+        entities: known,
+        ...given.dataSource,
+      } as DataSourceOptions);
       const onError = (error: unknown) => db.errors.push(error);
       const flow = await connectFlowchart(dataSource, { clock: () => db.now, onError, ...given.flow });
       try {

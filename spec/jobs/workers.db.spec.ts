@@ -1,5 +1,6 @@
 import { tracingChannel } from 'node:diagnostics_channel';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import {
   InvalidArgument,
   InvalidStatus,
@@ -13,7 +14,8 @@ import type { RunningJob } from '../../lib/jobs/job-kind';
 import { jobsOf } from '../../lib/jobs/jobs-of';
 import { storeOf } from '../../lib/runtime/store-of';
 import { jobSchema } from '../../lib/storage/tables/job-tables';
-import { START, useDatabase } from '../support/database';
+import { driver, isSqlite, START, useDatabase } from '../support/database';
+import { type Address, relayTo } from './relay';
 import {
   Effect,
   effects,
@@ -252,6 +254,42 @@ describe('a worker', () => {
     await allCompleted();
     expect(db.errors).toHaveLength(1);
   });
+
+  if (!isSqlite) {
+    it('outlives a server that drops its connections in the middle of a job, and refuses new ones', async () => {
+      const [written, restarted] = [gate(), gate()];
+      hooks.mail = async (_ticket, { attempt, manager }) => {
+        await write(manager, `attempt ${attempt}`);
+        written.open();
+        await restarted.opened;
+      };
+      await ticketAfter('mail');
+      const relay = await relayTo(db.options as Address);
+      await withRival(
+        async (flow) => {
+          flow.startWorker({ pollInterval: 5 });
+          await written.opened;
+          await relay.close();
+          await until(() => db.errors.some((error) => String(error).includes('ECONNREFUSED')));
+          await relay.open();
+          restarted.open();
+          await until(async () => (db.advance('1m'), (await statuses())[0] === 'completed'));
+        },
+        { dataSource: relay.address },
+      ).finally(relay.close);
+      expect(await effects()).toEqual([`attempt ${(await jobs())[0]?.attempts}`]);
+      expect(await effects()).not.toEqual(['attempt 1']);
+    });
+  }
+
+  if (driver === 'postgres') {
+    it('outlives a connection that ends just as the pool hands it out', async () => {
+      await startWorker().pause();
+      const client = await (db.dataSource.driver as PostgresDriver).master.connect();
+      expect(() => client.emit('error', new Error('terminating connection'))).not.toThrow();
+      client.release();
+    });
+  }
 
   it('does not join the transaction that started it, and ends with its flow', async () => {
     await ticketAfter('mail');

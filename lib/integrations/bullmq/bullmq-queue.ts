@@ -1,7 +1,7 @@
 import type { ConnectionOptions } from 'bullmq';
 import { InvalidArgument } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
-import type { JobQueue } from '../../jobs/job-queue';
+import type { JobQueue } from '../../jobs/worker-types';
 import { checkOptions } from '../../jobs/settings';
 import { startConsumer } from './consumer';
 

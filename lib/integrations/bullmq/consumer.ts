@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { type ConnectionOptions, Queue, Worker } from 'bullmq';
-import type { JobSource } from '../../jobs/job-queue';
-import type { JobWorker } from '../../jobs/job-types';
+import type { JobSource, JobWorker } from '../../jobs/worker-types';
 import { LOW_WATER, Sweeper, type Ticket } from './sweeper';
 
 /** How long a worker that stops waits for a Redis that does not answer. */

@@ -1,5 +1,5 @@
 import type { Queue } from 'bullmq';
-import type { JobSource } from '../../jobs/job-queue';
+import type { JobSource } from '../../jobs/worker-types';
 import { Alarm } from '../../jobs/running/alarm';
 
 export interface Ticket {

@@ -53,10 +53,10 @@ async function fire(
   place: Place,
 ): Promise<JobOutcome> {
   const { binding, chart, state } = place;
-  const entity = await lockSubject(store, transaction, job.subject as JobSubject);
+  const entity = await lockSubject(store, transaction, job.subject as JobSubject, binding.shape);
   // Whoever ended the stay cancelled this job under the same lock.
   await job.hold();
-  if (entity?.constructor !== binding.model.type || binding.deletedAt?.read(entity))
+  if (!entity || store.catalog.find(entity.constructor) !== binding || binding.deletedAt?.read(entity))
     return skip('NOT_FOUND', `This ${chart.className} was deleted.`);
   const memory = memoryOf(entity);
   const held = memory.stateValue(entity, chart);

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { JobBoard, Watcher } from '../job-board';
-import type { JobWorker } from '../job-types';
+import type { JobWorker } from '../worker-types';
 import type { RetryPolicy, WorkerSettings } from '../settings';
 import { Alarm } from './alarm';
 import { outageReporter } from './outage-reporter';

@@ -1,8 +1,7 @@
 import { jobSchema } from '../../storage/tables/job-tables';
 import { Scope } from '../../storage/transactions/scope';
 import type { JobBoard, Watcher } from '../job-board';
-import type { JobQueue, JobSource } from '../job-queue';
-import type { JobWorker } from '../job-types';
+import type { JobQueue, JobSource, JobWorker } from '../worker-types';
 import { digestOf } from '../routes';
 import type { RetryPolicy, WorkerSettings } from '../settings';
 import { isJobId } from '../job-id';

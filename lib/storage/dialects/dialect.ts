@@ -34,6 +34,8 @@ export interface Dialect {
   /** The server rolled the whole transaction back, and would run further statements outside it. */
   endsTransaction(error: unknown): boolean;
   isUniqueViolation(error: unknown): boolean;
+  /** Keeps a connection that the server ends from crashing the process. Returns the way to stop. */
+  guardPool?(driver: object): () => void;
 }
 
 /** TypeORM copies a driver's fields onto its own error. */

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { type Dialect, driverField } from './dialect';
 
 const SERIALIZATION_FAILURE = '40001';
@@ -5,6 +6,19 @@ const DEADLOCK_DETECTED = '40P01';
 const LOCK_NOT_AVAILABLE = '55P03';
 const UNIQUE_VIOLATION = '23505';
 const CONFLICTS = new Set<unknown>([SERIALIZATION_FAILURE, DEADLOCK_DETECTED, LOCK_NOT_AVAILABLE]);
+
+const ignore = (): void => undefined;
+
+/**
+ * The pool stops listening for a connection's errors a tick before TypeORM starts to, and one that comes in
+ * between is thrown out of the event loop. Once heard, it merely fails the connection's next statement.
+ */
+function guardPool(driver: object): () => void {
+  const pool = (driver as { master?: EventEmitter }).master;
+  const guard = (client: EventEmitter): unknown => client.off('error', ignore).on('error', ignore);
+  pool?.on('acquire', guard);
+  return () => void pool?.off('acquire', guard);
+}
 
 export const postgres: Dialect = {
   singleConnection: false,
@@ -28,4 +42,5 @@ export const postgres: Dialect = {
   isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
   endsTransaction: () => false,
   isUniqueViolation: (error) => driverField(error, 'code') === UNIQUE_VIOLATION,
+  guardPool,
 };

@@ -103,7 +103,7 @@ export async function runTimers(soak: Soak, broker?: Broker): Promise<string> {
     if (turn % wavesPerKill === 1) {
       await others.shift()?.kill();
       tally.kills++;
-      others.push(await start());
+      if (!soak.short) others.push(await start());
     } else {
       tally.cuts += await db.cutConnections();
     }

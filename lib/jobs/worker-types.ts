@@ -1,4 +1,23 @@
-import type { JobWorker } from './job-types';
+import type { Duration } from '../time/duration';
+
+export interface WorkerOptions {
+  /** How many jobs run at once. Default 5. Keep it below the size of the connection pool. */
+  readonly concurrency?: number;
+  /** How long an idle worker waits between looks, as a duration or in milliseconds. Default 1 second. */
+  readonly pollInterval?: Duration | number;
+  /** How long after a worker falls silent others take its jobs. Default 30 seconds. */
+  readonly lease?: Duration | number;
+  /** Hands due jobs out through a broker, such as `bullmqQueue(…)`. */
+  readonly queue?: JobQueue;
+}
+
+export interface JobWorker {
+  /** Takes no more jobs, and resolves when those that are running have ended. */
+  stop(): Promise<void>;
+  /** Like `stop`, until `resume`. */
+  pause(): Promise<void>;
+  resume(): void;
+}
 
 /** The job table, as a queue sees it. */
 export interface JobSource {
