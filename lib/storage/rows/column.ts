@@ -39,7 +39,7 @@ export class Property {
     owner: Column | Relation,
     private readonly name: string,
   ) {
-    this.parents = (owner.embeddedMetadata as Column['embeddedMetadata'])?.parentPropertyNames ?? [];
+    this.parents = owner.embeddedMetadata?.parentPropertyNames ?? [];
   }
 
   read(entity: object): unknown {

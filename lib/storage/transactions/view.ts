@@ -17,7 +17,8 @@ const RUNNER = Symbol('runner');
 type View = QueryRunner & { [PURPOSE]?: Purpose; [RUNNER]?: QueryRunner };
 
 export function purposeOf(runner: QueryRunner | undefined): Purpose | undefined {
-  return (runner as View | undefined)?.[PURPOSE];
+  const view: View | undefined = runner;
+  return view?.[PURPOSE];
 }
 
 export function realRunner(runner: QueryRunner): QueryRunner {

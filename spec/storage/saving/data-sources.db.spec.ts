@@ -1,4 +1,4 @@
-import { DataSource, EntityManager, type EntityMetadata } from 'typeorm';
+import { DataSource, type EntityMetadata } from 'typeorm';
 import { connectFlowchart, NotConnected, TransactionConflict } from 'typeorm-flowchart';
 import { driver, isSqlite, openDatabase, useDatabase } from '../../support/database';
 import { copyOf, hooks, newOrder, Order, User } from '../../support/orders';
@@ -117,9 +117,9 @@ describe('close()', () => {
   it('undoes the wrapping, which touches no prototype', () =>
     withAnother(async (dataSource) => {
       const before = functionsOf(dataSource);
-      for (const _round of [1, 2]) {
+      for (let round = 0; round < 2; round++) {
         const flow = await connectFlowchart(dataSource);
-        expect(dataSource.manager.save).not.toBe(EntityManager.prototype.save);
+        expect(functionsOf(dataSource).own).not.toEqual(before.own);
         expect(functionsOf(dataSource).inherited).toEqual(before.inherited);
         const order = await dataSource.manager.save(new Order());
         await order.uploadAndSave({ manager: dataSource.manager });

@@ -19,7 +19,7 @@ beforeAll(async () => {
     synchronize: true,
   }).initialize();
 });
-afterAll(() => plain.destroy().then(scratch.drop));
+afterAll(() => plain.destroy().then(() => scratch.drop()));
 
 const LONG_AGO = new Date('2001-01-01T00:00:00Z');
 const STAGES = ['Insert', 'Update', 'Remove', 'SoftRemove', 'Recover'].flatMap((verb) => [
