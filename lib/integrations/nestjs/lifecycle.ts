@@ -5,7 +5,7 @@ import type {
   OnModuleInit,
 } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
-import type { JobWorker } from '../../jobs/job-types';
+import type { JobWorker } from '../../jobs/worker-types';
 import type { Flow } from '../../runtime/flow';
 import type { FlowchartModuleOptions } from './options';
 import { checkServices } from './provided-services';

@@ -1,5 +1,5 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
-import type { WorkerOptions } from '../../jobs/job-types';
+import type { WorkerOptions } from '../../jobs/worker-types';
 import type { FlowOptions } from '../../runtime/flow';
 
 /** The options of `connectFlowchart`, and the worker's. In `services`, a class stands for its provider. */
