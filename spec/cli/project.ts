@@ -85,7 +85,7 @@ export function useProject() {
     /** Runs it on a pseudo-terminal, through util-linux's `script`. */
     onTerminal: (words: string) =>
       launch('script', ['-qec', `'${bin()}' ${words}`, '/dev/null'], { TERM: 'xterm' }).ended,
-    write(files: Record<string, string | Buffer>) {
+    write(this: void, files: Record<string, string | Buffer>) {
       for (const [file, content] of Object.entries(files)) {
         fs.mkdirSync(dirname(path(file)), { recursive: true });
         fs.writeFileSync(path(file), content);
@@ -93,7 +93,7 @@ export function useProject() {
     },
     read: (file: string) => (fs.existsSync(path(file)) ? fs.readFileSync(path(file), 'utf8') : ''),
     remove: (file: string) => fs.rmSync(path(file)),
-    sql(statement: string): any[] {
+    sql(this: void, statement: string): any[] {
       const database = new (module.require('better-sqlite3'))(path('app.sqlite'));
       try {
         const prepared = database.prepare(statement);

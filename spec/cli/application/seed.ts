@@ -12,7 +12,7 @@ async function seed(): Promise<void> {
   await first!.openAndSave({ by: ann, note: '=HYPERLINK("x", "<b> & co")' });
   await second!.openAndSave();
   await first!.closeAndSave({ by: ann, note: 'two\nlines' });
-  await second!.answerAndSave(ann!, ann!);
+  await second!.answerAndSave(ann!, ann);
   await flow.close();
   await dataSource.destroy();
 }
