@@ -8,10 +8,17 @@ import type { Store } from '../../storage/store';
 /** SQLSTATE class 22: the value does not fit the column's type, as 2^40 does not fit an integer key. */
 export const isMisfit = (error: unknown): boolean => /^22...$/.test(String(driverField(error, 'code')));
 
+/** An instance with only the key that the text spells. Enough digits read as Infinity, which SQL cannot say. */
+export function stubOf({ key }: RowShape, text: string): object | undefined {
+  const stub = key.stub(text);
+  const isInfinite = (value: unknown): boolean => typeof value === 'number' && !Number.isFinite(value);
+  return stub && !key.parameters(stub).some(isInfinite) ? stub : undefined;
+}
+
 /** The row with this id as text, unless it is soft-removed. */
 export async function findRow(store: Store, shape: RowShape, id: string): Promise<object | undefined> {
   const { metadata, key } = shape;
-  const stub = key.stub(id);
+  const stub = stubOf(shape, id);
   if (!stub) return undefined;
   try {
     const rows = await store.transactions.read((runner) => selectByKey(runner.manager, shape, [id]));

@@ -5,7 +5,7 @@ import { nextPage, type Where } from '../../storage/queries/pages';
 import { selectByKey } from '../../storage/rows/select-by-key';
 import type { Store } from '../../storage/store';
 import { malformed } from '../http/problem';
-import { isMisfit } from './find-record';
+import { isMisfit, stubOf } from './find-record';
 
 export interface RecordFilter {
   readonly chart: Chart | undefined;
@@ -24,7 +24,7 @@ function readCursor(binding: Binding, cursor: string): object {
   const key = Buffer.from(cursor, 'base64url')
     .toString()
     .slice(binding.key.length + 1);
-  const stub = cursorOf(binding, key) === cursor && binding.shape.key.stub(key);
+  const stub = cursorOf(binding, key) === cursor && stubOf(binding.shape, key);
   if (stub) return stub;
   throw badCursor();
 }

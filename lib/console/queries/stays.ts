@@ -24,15 +24,15 @@ const STAYS = `
     FROM {table} m
     WHERE m.{at} >= ? AND m.{at} <= ? AND m.{fromState} IS NOT NULL AND m.{removedAt} IS NULL
   ) moves
-  WHERE spent IS NOT NULL
   GROUP BY {subjectType}, {chart}, {fromState}`;
 
 /** Of every class, in one query. */
 export async function stays(store: Store, from: Date, to: Date): Promise<Stays[]> {
   const { records } = await store.transactions.read((runner) =>
-    store.table(historySchema).run<Record<string, string>>(runner, STAYS, [from.getTime(), to.getTime()]),
+    store.table(historySchema).run<Record<string, string | number | null>>(runner, STAYS, [from.getTime(), to.getTime()]),
   );
-  return records.map((record) => ({
+  // Where the earlier moves were pruned, nothing tells when a stay began.
+return records.filter((record) => record.mean_spent !== null).map((record) => ({
     subjectType: String(record.subject_type),
     chart: String(record.chart_name),
     state: String(record.state_name),
