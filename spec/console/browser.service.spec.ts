@@ -168,6 +168,26 @@ test("times are in the reader's zone, and the server learns it", async () => {
   expect(await (await page.reload())?.text()).toContain('5 Jan, 05:30');
 });
 
+test('every kind of control keeps its value past an error, but for a secret, and reaches the run', async () => {
+  const page = await open('ann', '/definitions/inspection', { timezoneId: 'Asia/Tokyo' });
+  await page.getByLabel('At', { exact: true }).fill('2026-03-01T09:30');
+  await page.getByLabel('Urgent').check();
+  await page.getByLabel('attic').check();
+  await page.getByLabel('Door password').fill('sesame');
+  await press(page, 'Launch');
+  expect(await page.locator(':focus').getAttribute('name')).toBe('input.contacts');
+  expect(await page.content()).not.toContain('sesame');
+
+  await page.getByLabel('Contacts').fill('Eve\nMax');
+  await page.getByLabel('Door password').fill('sesame');
+  await press(page, 'Launch');
+  expect(await page.content()).not.toContain('sesame');
+  expect((await db.flow.runs.list({ operation: 'inspection' })).items[0]?.data).toEqual({
+    ...{ at: new Date('2026-03-01T00:30Z'), hours: 1.5, urgent: true },
+    ...{ rooms: ['attic'], contacts: ['Eve', 'Max'], doorPassword: 'sesame' },
+  });
+});
+
 test("another site's form changes nothing, although the cookie goes with it", async () => {
   const { id, path } = await office.claim();
   const other = await listen((_, response) =>
@@ -216,7 +236,14 @@ test.each([
       '/runs',
       ...runs,
     ];
-    paths.push('/definitions', '/definitions/reminder', '/jobs', '/nowhere', `/work/${workId}`);
+    paths.push(
+      '/definitions',
+      '/definitions/reminder',
+      '/definitions/inspection',
+      '/jobs',
+      '/nowhere',
+      `/work/${workId}`,
+    );
     for (const address of paths) {
       await page.goto(`${origin}/flow${address}`);
       await inspect(address);

@@ -82,6 +82,18 @@ export const payout = operation('payout', {
   .step('pay', callOutside)
   .assign('countersign', { group: 'claims', input: z.object({ signed: z.boolean() }) });
 
+/** Has every kind of control. */
+export const inspection = operation('inspection', {
+  input: z.object({
+    at: z.date(),
+    hours: z.number().default(1.5).describe(`On site ${MARKUP}`),
+    urgent: z.boolean(),
+    rooms: z.array(z.enum(['cellar', 'attic'])),
+    contacts: z.array(z.string()).min(1),
+    doorPassword: z.string(),
+  }),
+}).step('book', () => undefined);
+
 export const DEFINITION = `name: reminder\n# ${MARKUP}\nsteps:\n  - sleep: 1h\n`;
 
 export const APPROVAL = { reason: `Covered ${MARKUP}`, method: 'cash' };

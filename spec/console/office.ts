@@ -7,6 +7,7 @@ import {
   DEFINITION,
   describeClaims,
   HIDDEN,
+  inspection,
   MARKUP,
   outside,
   payout,
@@ -17,7 +18,7 @@ export const ORIGIN = 'http://console.test';
 /** A database with three clerks, of whom Cy is in another team, and ways to fill it. */
 export function useOffice(entities: Parameters<typeof useDatabase>[0] = []) {
   const db = useDatabase([Claim, Clerk, ...entities], {
-    flow: { operations: [payout], jobs: { attempts: 1 } },
+    flow: { operations: [payout, inspection], jobs: { attempts: 1 } },
   });
   const people = {} as Record<'ann' | 'bob' | 'cy', Clerk>;
   const save = <T extends object>(type: new () => T, fields: Partial<T>) =>

@@ -27,8 +27,9 @@ a.tile:hover { background: var(--page); }
 .y-axis { flex-direction: column; margin-block: -9px; text-align: right; }
 
 .diagram { padding: 16px; overflow-x: auto; outline-offset: -3px; }
-.diagram svg { display: block; max-width: max(100%, 720px); height: auto; margin-inline: auto; }
-.halves .diagram svg { max-width: max(100%, 480px); }
+.diagram svg { display: block; height: auto; margin-inline: auto; }
+.shrunk svg { max-width: max(100%, 720px); }
+.halves .shrunk svg { max-width: max(100%, 600px); }
 .fc-canvas { fill: none; stroke: none; }
 .fc-shape { fill: var(--surface); stroke: var(--edge); }
 .fc-group > .fc-shape { fill: none; }

@@ -29,15 +29,19 @@ const STAYS = `
 /** Of every class, in one query. */
 export async function stays(store: Store, from: Date, to: Date): Promise<Stays[]> {
   const { records } = await store.transactions.read((runner) =>
-    store.table(historySchema).run<Record<string, string | number | null>>(runner, STAYS, [from.getTime(), to.getTime()]),
+    store
+      .table(historySchema)
+      .run<Record<string, string | number | null>>(runner, STAYS, [from.getTime(), to.getTime()]),
   );
   // Where the earlier moves were pruned, nothing tells when a stay began.
-return records.filter((record) => record.mean_spent !== null).map((record) => ({
-    subjectType: String(record.subject_type),
-    chart: String(record.chart_name),
-    state: String(record.state_name),
-    count: Number(record.stays),
-    // The clocks of two machines may disagree.
-    mean: Math.max(0, Math.round(Number(record.mean_spent))),
-  }));
+  return records
+    .filter((record) => record.mean_spent !== null)
+    .map((record) => ({
+      subjectType: String(record.subject_type),
+      chart: String(record.chart_name),
+      state: String(record.state_name),
+      count: Number(record.stays),
+      // The clocks of two machines may disagree.
+      mean: Math.max(0, Math.round(Number(record.mean_spent))),
+    }));
 }
