@@ -64,8 +64,8 @@ async function ours(count: number, runs: number): Promise<Runner> {
 /** Called directly, with no queue, which is its quickest way. */
 async function dbos(count: number, runs: number): Promise<Runner> {
   const { DBOS } = loadPeer('@dbos-inc/dbos-sdk') as { DBOS: Dbos };
-  const { options, drop } = await createDatabase('postgres');
-  const { username, password, host, port, database } = options as unknown as Record<string, string>;
+  const scratch = await createDatabase('postgres');
+  const { username, password, host, port, database } = scratch.options as unknown as Record<string, string>;
   const systemDatabaseUrl = `postgresql://${username}:${encodeURIComponent(password ?? '')}@${host}:${port}/${database}`;
   DBOS.setConfig({
     name: 'bench',
@@ -81,7 +81,7 @@ async function dbos(count: number, runs: number): Promise<Runner> {
   };
   const five = DBOS.registerWorkflow(workflow, { name: 'five' });
   await DBOS.launch();
-  return { ...callers(count, runs, five), close: () => DBOS.shutdown().then(drop) };
+  return { ...callers(count, runs, five), close: () => DBOS.shutdown().then(() => scratch.drop()) };
 }
 
 function fiveSteps(count: number, runs: number): Case {

@@ -170,7 +170,7 @@ describe('call', () => {
     };
     tracingChannel('typeorm-flowchart:step').subscribe(listeners);
     await operation('x')
-      .step('a', ({ attempt }) => attempt === 2 || Promise.reject('busy'), { retry: 2 })
+      .step('a', ({ attempt }) => attempt === 2 || Promise.reject(new Error('busy')), { retry: 2 })
       .call();
     tracingChannel('typeorm-flowchart:step').unsubscribe(listeners);
     const start = (attempt) => ({
@@ -206,7 +206,7 @@ test.each([
   ],
   [() => operation('x').rescue('TypeError'), /"rescue" must be an error class/],
   [() => operation('x').repeat({}, (b) => b), /needs "until", "while" or "times"/],
-  [() => operation('x').each([], async ({ data }) => data.item), /a function that returns its steps/],
+  [() => operation('x').each([], async ({ data }) => await data.item), /a function that returns its steps/],
   [() => operation('x').each([], (b) => b, { concurrency: 0 }), /"concurrency"/],
   [() => operation('x').parallel([]), /"branches" must number from 1/],
   [() => operation('x').transaction((b) => b.sleep('1s')), /"sleep" cannot be inside it/],

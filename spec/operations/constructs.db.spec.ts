@@ -22,7 +22,7 @@ async function durably(name, row) {
   const log = [];
   const { id } = await db.flow.runs.launch(row.build(operation(name), log), row.input);
   // With one slot, the order of parallel steps does not depend on which is quicker.
-  const worker = db.flow.startWorker({ concurrency: row.slots ?? 1, pollInterval: 20 });
+  const worker = db.flow.startWorker({ concurrency: 1, pollInterval: 20 });
   const run = await db.flow.runs.wait(id, { for: [] }).finally(() => worker.stop());
   const result = { ...run, trace: await db.flow.runs.history(id) };
   expectOutcome(row, name, result, log);

@@ -8,7 +8,7 @@ class Order {
 class Declined extends Error {}
 
 const never = ({ signal }) =>
-  new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+  new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason as Error)));
 const raise = (error) => () => {
   throw error;
 };
@@ -25,7 +25,9 @@ export const constructs = {
   'steps merge what they return': {
     input: { a: 1 },
     build: (op) =>
-      op.step('one', ({ data }) => ({ b: data.a + 1 })).step('two', async ({ data }) => ({ a: data.b * 5 })),
+      op
+        .step('one', ({ data }) => ({ b: data.a + 1 }))
+        .step('two', ({ data }) => Promise.resolve({ a: data.b * 5 })),
     data: { a: 10, b: 2 },
     trace: ['one', 'two'],
   },
@@ -100,7 +102,10 @@ export const constructs = {
     build: (op, log) =>
       op
         .step('a', () => log.push('a'), { if: ({ data }) => data.vip })
-        .step('b', () => log.push('b'), { unless: async ({ data }) => data.vip, undo: () => log.push('-b') })
+        .step('b', () => log.push('b'), {
+          unless: ({ data }) => Promise.resolve(data.vip),
+          undo: () => log.push('-b'),
+        })
         .step('c', ({ fail }) => fail('x')),
     error: { code: 'x' },
     log: ['a'],
@@ -357,8 +362,11 @@ export const constructs = {
         onTimeout: ({ recover }) => recover({ late: true }),
       }),
     data: { late: true },
-    slots: 2,
     log: ['cancelled'],
+  },
+  'the timeout of an operation ends a step that hangs': {
+    build: (op) => operation(op.name, { timeout: '30ms' }).step('slow', never),
+    error: { code: 'timeout' },
   },
   'a command gets each value as one argument': {
     input: { text: `a b; "c" 'd' $(e) \${f}` },

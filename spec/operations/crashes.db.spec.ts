@@ -39,13 +39,13 @@ async function play(plan, crashes) {
     const due = await db.flow.jobs.nextDueAt();
     if (!due) break;
     if (due > db.now) db.now = due;
-    await db.flow.jobs.runDue({ concurrency: 1 }).catch((error) => dead || Promise.reject(error));
+    await db.flow.jobs.runDue({ concurrency: 1 }).catch((error: Error) => dead || Promise.reject(error));
   }
 
   const { status, data, error, undoErrors, endedAt } = await db.flow.runs.get(id);
   const sums = new Map();
   for (const { step, amount } of await db.dataSource.manager.findBy(Entry, { runId: id })) {
-    sums.set(step, (sums.get(step) ?? 0) + amount);
+    sums.set(step, (sums.get(step) ?? 0) + Number(amount));
   }
   const written = Object.fromEntries([...sums].filter(([, sum]) => sum !== 0));
   expect(endedAt).not.toBeNull();

@@ -360,7 +360,7 @@ describe('steps', () => {
     );
     const worker = db.flow.startWorker();
     await eventually(() => expect(stopped).toBeDefined());
-    await stopped;
+    await worker.stop();
     expect([await steps(run), second.mock.calls]).toEqual([['first completed'], []]);
     expect((await settle(run)).status).toBe('completed');
   });

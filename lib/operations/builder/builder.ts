@@ -14,7 +14,7 @@ function bodyOf(body: unknown, label: string): Node {
   if (isOperation(body)) return body.tree;
   const built: unknown =
     typeof body === 'function' ? (body as (steps: unknown) => unknown)(emptyBody(label)) : body;
-  if (built instanceof Builder) return built.tree as Node;
+  if (built instanceof Builder) return built.tree;
   // A step function given by mistake has just run, and must not also end the process.
   Promise.resolve(built).catch(() => undefined);
   throw new InvalidDefinition(

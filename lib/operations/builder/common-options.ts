@@ -57,7 +57,7 @@ function readScratch(settings: Settings): CommonNode['scratch'] {
   if (scratch === undefined || typeof scratch === 'boolean') return scratch || undefined;
   const fields = [...listOf(scratch)];
   return fields.every((field) => typeof field === 'string')
-    ? (fields as string[])
+    ? fields
     : settings.wrong('scratch', 'true or field names');
 }
 

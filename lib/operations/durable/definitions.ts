@@ -6,9 +6,9 @@ import { decodeText } from '../loading/decode-text';
 import { loadOperation } from '../loading/load-operation';
 import type { LoadOptions } from '../loading/step-reader';
 import type { OperationNode } from '../tree';
-import { isKey, pageSize, refuseCursor } from './paging';
+import { isKey, pageSize, refuseCursor } from './calls/paging';
 import type { StoredDefinition } from './run-types';
-import { toAscii } from './stored-text';
+import { toAscii } from './encoding/stored-text';
 
 /**
  * Operations in YAML or JSON, kept in the database by name and version. A version never changes.

@@ -6,16 +6,16 @@ import type { Assignment, Host, Place, RunEvent, StepRecord } from '../interpret
 import { Interpreter } from '../interpreter/interpreter';
 import { type Kept, openWaits, type RunState, type Task, type Timer, type Wait } from '../interpreter/state';
 import type { OperationNode } from '../tree';
-import { Decoder } from './decoder';
-import { describeRun, statusOf } from './describe-run';
-import { Effects } from './effects';
-import { Encoder, type Spelling } from './encoder';
+import { Decoder } from './encoding/decoder';
+import { describeRun, statusOf } from './calls/describe-run';
+import { Effects } from './saving/effects';
+import { Encoder, type Spelling } from './encoding/encoder';
 import type { Engine } from './engine';
 import type { Run } from './run-types';
-import type { Source } from './source';
-import { stepRow } from './step-detail';
-import { toAscii } from './stored-text';
-import { jobOf, waitOfJob } from './tickets';
+import type { Source } from './encoding/source';
+import { stepRow } from './encoding/step-detail';
+import { toAscii } from './encoding/stored-text';
+import { jobOf, waitOfJob } from './working/tickets';
 
 /** An event, or word that one of the run's jobs came due. */
 export type Letter =

@@ -2,7 +2,7 @@ import type { Store } from '../../storage/store';
 import type { LoadOptions } from '../loading/step-reader';
 import { Definitions } from './definitions';
 import { Registry } from './registry';
-import { ValueCache } from './value-cache';
+import { ValueCache } from './encoding/value-cache';
 import { Watcher } from './watcher';
 
 /** What the durable runs of one flow share. */

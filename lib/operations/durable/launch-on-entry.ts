@@ -7,7 +7,7 @@ import type { Extension } from '../../storage/extension';
 import { isPlain } from '../data';
 import { isOperation } from '../is-operation';
 import type { Engine } from './engine';
-import { launchIn } from './launch';
+import { launchIn } from './calls/launch';
 
 interface Launch {
   readonly operation: unknown;

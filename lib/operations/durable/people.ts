@@ -5,10 +5,10 @@ import type { RunHost } from '../../work/run-items';
 import { freeze } from '../data';
 import { locate } from '../tree';
 import type { Engine } from './engine';
-import { findRow, lockRun } from './find-run';
-import { describeRows } from './read-runs';
-import { saveRun } from './save-run';
-import { runnerSource } from './source';
+import { findRow, lockRun } from './saving/find-run';
+import { describeRows } from './calls/read-runs';
+import { saveRun } from './saving/save-run';
+import { runnerSource } from './encoding/source';
 
 /** The runs' side of their items in the inbox. */
 export function runHost(engine: Engine): RunHost {

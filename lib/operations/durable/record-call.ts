@@ -3,10 +3,10 @@ import type { Recorder } from '../memory/recorder';
 import { newState } from '../interpreter/state';
 import { DurableRun } from './durable-run';
 import type { Engine } from './engine';
-import { newRow } from './launch';
-import { saveRun } from './save-run';
-import { dataScrubber } from './scrub-data';
-import { transactionSource } from './source';
+import { newRow } from './calls/launch';
+import { saveRun } from './saving/save-run';
+import { dataScrubber } from './calls/scrub-data';
+import { transactionSource } from './encoding/source';
 
 /** Keeps calls in memory as runs that have ended. Nothing resumes from them, so no secret is stored. */
 export function callRecorder(engine: Engine): Recorder {

@@ -3,7 +3,7 @@ import type { Store } from '../../storage/store';
 import { chunksOf } from '../../storage/tables/chunks';
 import { type RunRow, runSchema } from '../../storage/tables/run-tables';
 import { Scope } from '../../storage/transactions/scope';
-import { isId } from './paging';
+import { isId } from './calls/paging';
 
 const POLL_INTERVAL = 200;
 

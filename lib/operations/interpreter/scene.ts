@@ -32,12 +32,12 @@ export function nodeOf({ root }: Scene, frame: Frame): Node {
   return placeOf(root, frame.path, frame.name).node;
 }
 
-export function parentOf({ state }: Scene, { parent }: Strand): Strand | undefined {
+export function parentOf({ state }: Pick<Scene, 'state'>, { parent }: Strand): Strand | undefined {
   return parent === undefined ? undefined : state.strands.find(({ id }) => id === parent);
 }
 
 /** The frames around a strand's position, innermost first, through the forks that made it. */
-export function framesAround(scene: Scene, strand: Strand): Frame[] {
+export function framesAround(scene: Pick<Scene, 'state'>, strand: Strand): Frame[] {
   const parent = parentOf(scene, strand);
   return [...strand.frames.toReversed(), ...(parent ? framesAround(scene, parent) : [])];
 }

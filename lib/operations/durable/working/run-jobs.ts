@@ -1,15 +1,15 @@
-import { InvalidDefinition } from '../../errors';
-import type { ClaimedJob, JobKind, RunningJob } from '../../jobs/job-kind';
-import type { RunRow } from '../../storage/tables/run-tables';
-import type { Transaction } from '../../storage/transactions/transaction';
-import { thrownFailure } from '../failure';
-import { locate } from '../tree';
-import { DurableRun } from './durable-run';
-import type { Engine } from './engine';
-import { findRow, lockRun } from './find-run';
+import { InvalidDefinition } from '../../../errors';
+import type { ClaimedJob, JobKind, RunningJob } from '../../../jobs/job-kind';
+import type { RunRow } from '../../../storage/tables/run-tables';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import { thrownFailure } from '../../failure';
+import { locate } from '../../tree';
+import { DurableRun } from '../durable-run';
+import type { Engine } from '../engine';
+import { findRow, lockRun } from '../saving/find-run';
 import { runRoutes } from './routes';
-import { RUN_JOB, saveRun } from './save-run';
-import { callerSource } from './source';
+import { RUN_JOB, saveRun } from '../saving/save-run';
+import { callerSource } from '../encoding/source';
 import { TaskJob } from './task-job';
 import { waitOfJob } from './tickets';
 

@@ -1,23 +1,23 @@
 import { types } from 'node:util';
-import { InvalidArgument, InvalidInput } from '../../errors';
-import { newId } from '../../storage/tables/new-id';
-import { type RunRow, runSchema } from '../../storage/tables/run-tables';
-import type { Transaction } from '../../storage/transactions/transaction';
-import { toMilliseconds } from '../../time/duration';
-import { checkInput } from '../check-input';
-import type { Data } from '../data';
-import { newState } from '../interpreter/state';
-import type { OperationNode } from '../tree';
+import { InvalidArgument, InvalidInput } from '../../../errors';
+import { newId } from '../../../storage/tables/new-id';
+import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import { toMilliseconds } from '../../../time/duration';
+import { checkInput } from '../../check-input';
+import type { Data } from '../../data';
+import { newState } from '../../interpreter/state';
+import type { OperationNode } from '../../tree';
 import { checkOptions } from './check-options';
-import { DurableRun } from './durable-run';
-import type { Engine } from './engine';
+import { DurableRun } from '../durable-run';
+import type { Engine } from '../engine';
 import { checkKey } from './paging';
 import { describeRows } from './read-runs';
-import type { OperationId, Registered } from './registry';
-import type { Run, RunLaunchOptions } from './run-types';
-import { launchAtOnce } from './save-at-once';
-import { saveRun } from './save-run';
-import { callerSource, type Source, transactionSource } from './source';
+import type { OperationId, Registered } from '../registry';
+import type { Run, RunLaunchOptions } from '../run-types';
+import { launchAtOnce } from '../saving/save-at-once';
+import { saveRun } from '../saving/save-run';
+import { callerSource, type Source, transactionSource } from '../encoding/source';
 
 /** A row that is not stored yet, which its revision of 0 says. */
 export function newRow(

@@ -1,7 +1,7 @@
 import type * as Croner from 'croner';
-import { InvalidArgument } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
-import { isKey } from './paging';
+import { InvalidArgument } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
+import { isKey } from '../calls/paging';
 
 /** The first time of a cron pattern after an instant; undefined if it has no more. */
 export function nextFiring(cron: string, zone: string, after: number): number | undefined {

@@ -2,7 +2,7 @@
  * The ticket of a task or a timer is the id of its job. Where one job carries several steps in a row, the
  * later tickets add a suffix to that id, so that an outcome is never taken for another step's.
  */
-import { openWaits, type RunState, type Task, type Timer } from '../interpreter/state';
+import { openWaits, type RunState, type Task, type Timer } from '../../interpreter/state';
 
 export const jobOf = (ticket: string): string => ticket.slice(0, 36);
 

@@ -1,6 +1,6 @@
-import type { RunStepRow } from '../../storage/tables/run-tables';
-import type { Assignment } from '../interpreter/host';
-import type { Task, Timer } from '../interpreter/state';
+import type { RunStepRow } from '../../../storage/tables/run-tables';
+import type { Assignment } from '../../interpreter/host';
+import type { Task, Timer } from '../../interpreter/state';
 
 /** What is to be stored with a run's new state. */
 export class Effects {

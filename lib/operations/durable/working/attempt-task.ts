@@ -1,15 +1,32 @@
 import type { EntityManager } from 'typeorm';
-import type { RunningJob } from '../../jobs/job-kind';
-import type { RunRow } from '../../storage/tables/run-tables';
-import { merge } from '../data';
-import { thrownFailure } from '../failure';
-import type { Outcome } from '../interpreter/host';
-import { perform } from '../interpreter/perform';
-import { placeOf } from '../interpreter/scene';
-import { findTask, type RunState, type Strand, type Task } from '../interpreter/state';
-import { runBlock } from '../memory/run-block';
-import type { OperationNode } from '../tree';
-import type { DurableRun } from './durable-run';
+import type { RunningJob } from '../../../jobs/job-kind';
+import type { RunRow } from '../../../storage/tables/run-tables';
+import { merge } from '../../data';
+import { thrownFailure } from '../../failure';
+import type { Outcome } from '../../interpreter/host';
+import { later } from '../../interpreter/later';
+import { perform } from '../../interpreter/perform';
+import { framesAround, placeOf } from '../../interpreter/scene';
+import { findTask, type RunState, type Strand, type Task, type Timer } from '../../interpreter/state';
+import { runBlock } from '../../memory/run-block';
+import type { OperationNode } from '../../tree';
+import type { DurableRun } from '../durable-run';
+
+/** A timeout may fire a moment before the clock agrees. */
+const TIMER_SLACK = 5;
+
+/** `overdue` is a time limit that ran out during the attempt, and must fire before the outcome counts. */
+export type Attempted = Outcome & { readonly overdue?: Timer };
+
+/** The first of the time limits around a step. Undos and handlers are not cut short. */
+function nearestLimit(state: RunState, strand: Strand, { role }: Task): Timer | undefined {
+  const timers = [
+    ...framesAround({ state }, strand).map(({ timer }) => timer),
+    strand.detached ? undefined : state.expiry,
+  ];
+  const limits = role === 'step' ? timers.filter((timer) => timer !== undefined) : [];
+  return limits.sort((a, b) => a.until - b.until)[0];
+}
 
 const outlines = new WeakMap<RunRow, RunState>();
 
@@ -38,7 +55,7 @@ export async function attemptTask(
   task: Task,
   job: RunningJob,
   manager: EntityManager,
-): Promise<Outcome> {
+): Promise<Attempted> {
   const { engine, row, state } = run;
   const root = run.root as OperationNode;
   if (task.stopping) return { type: 'stopped', startedAt: run.now() };
@@ -63,10 +80,20 @@ export async function attemptTask(
     (changed) => isWanted(changed, task.ticket) || abort(),
   );
   job.signal.addEventListener('abort', abort);
+  // The timer's own job cannot be relied on here: steps that hang may hold every slot, or SQLite's connection.
+  const limit = nearestLimit(state, strand, task);
+  let overdue: Timer | undefined;
+  const expire = (): void => {
+    if (!limit || run.now() < limit.until) return;
+    overdue = limit;
+    abort();
+  };
+  const disarm = limit && later(limit.until - run.now() + TIMER_SLACK, expire);
   const ended = await outcome;
   job.signal.removeEventListener('abort', abort);
   unwatch();
+  disarm?.();
   // How a step ends that was aborted for the sake of its job says nothing about the run.
   job.signal.throwIfAborted();
-  return storable(run, strand, task, ended);
+  return { ...storable(run, strand, task, ended), overdue };
 }

@@ -1,13 +1,13 @@
 import type { QueryRunner } from 'typeorm';
-import { NotFound } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
-import type { Store } from '../../storage/store';
-import { type RunRow, runSchema } from '../../storage/tables/run-tables';
-import type { Transaction } from '../../storage/transactions/transaction';
-import { DurableRun } from './durable-run';
-import type { Engine } from './engine';
-import { isId } from './paging';
-import { transactionSource } from './source';
+import { NotFound } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
+import type { Store } from '../../../storage/store';
+import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import { DurableRun } from '../durable-run';
+import type { Engine } from '../engine';
+import { isId } from '../calls/paging';
+import { transactionSource } from '../encoding/source';
 
 export async function findRow(
   store: Store,

@@ -1,16 +1,16 @@
 import type { QueryRunner } from 'typeorm';
-import type { Writes } from '../../jobs/job-kind';
+import type { Writes } from '../../../jobs/job-kind';
 import {
   type RunRow,
   runSchema,
   runStepSchema,
   type RunValueRow,
   runValueSchema,
-} from '../../storage/tables/run-tables';
-import type { Table } from '../../storage/tables/table';
-import type { DurableRun } from './durable-run';
-import type { Encoder } from './encoder';
-import { toAscii } from './stored-text';
+} from '../../../storage/tables/run-tables';
+import type { Table } from '../../../storage/tables/table';
+import type { DurableRun } from '../durable-run';
+import type { Encoder } from '../encoding/encoder';
+import { toAscii } from '../encoding/stored-text';
 
 const MOST_ROWS_IN_ONE_STATEMENT = 8;
 /** Keeps an INSERT of large values inside MySQL's packet. */

@@ -1,15 +1,15 @@
-import { InvalidArgument, InvalidInput } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
-import { checkSchema } from '../../flowchart/schema';
-import { runValueSchema } from '../../storage/tables/run-tables';
-import type { Transaction } from '../../storage/transactions/transaction';
-import { freeze } from '../data';
-import type { Node, NodeOf } from '../tree';
+import { InvalidArgument, InvalidInput } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
+import { checkSchema } from '../../../flowchart/schema';
+import { runValueSchema } from '../../../storage/tables/run-tables';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import { freeze } from '../../data';
+import type { Node, NodeOf } from '../../tree';
 import { checkFailure, type Control, refuseStatus } from './controls';
-import type { DurableRun } from './durable-run';
+import type { DurableRun } from '../durable-run';
 import { checkKey, isKey } from './paging';
-import type { RunSignalOptions } from './run-types';
-import { digest } from './stored-text';
+import type { RunSignalOptions } from '../run-types';
+import { digest } from '../encoding/stored-text';
 
 const MAX_KEPT_SIGNALS = 1000;
 

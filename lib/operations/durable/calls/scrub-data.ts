@@ -1,5 +1,5 @@
-import type { Scrubber } from '../../storage/scrub';
-import { isPlain, seal, setField } from '../data';
+import type { Scrubber } from '../../../storage/scrub';
+import { isPlain, seal, setField } from '../../data';
 
 /** Gives copies without the values of secret keys. What many entries share is copied once. */
 export function dataScrubber(scrubber: Scrubber): <T>(value: T) => T {

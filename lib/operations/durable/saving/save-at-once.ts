@@ -2,14 +2,14 @@
  * The commonest changes of a run, each as one statement with no transaction, where the database has that: a
  * launch, a step that leads straight to the next, and a step that leads to no other job.
  */
-import type { RunningJob } from '../../jobs/job-kind';
-import { jobsOf } from '../../jobs/jobs-of';
-import type { RunRow } from '../../storage/tables/run-tables';
-import type { AfterCommit } from '../../storage/transactions/journal';
+import type { RunningJob } from '../../../jobs/job-kind';
+import { jobsOf } from '../../../jobs/jobs-of';
+import type { RunRow } from '../../../storage/tables/run-tables';
+import type { AfterCommit } from '../../../storage/transactions/journal';
 import { announce } from './announce';
-import type { DurableRun } from './durable-run';
+import type { DurableRun } from '../durable-run';
 import { jobsFor } from './save-run';
-import { carriedTicket } from './tickets';
+import { carriedTicket } from '../working/tickets';
 import { writeRun, writesAtOnce, writesOf } from './write-run';
 
 /** `carried`: the job, still leased, now holds the next task. `stale`: someone else changed the run first. */

@@ -1,5 +1,5 @@
-import { InvalidArgument } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
+import { InvalidArgument } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
 
 const MAX_PAGE = 1000;
 

@@ -1,4 +1,4 @@
-import type { OperationId, Registry } from './registry';
+import type { OperationId, Registry } from '../registry';
 
 /** Any worker may be able to run a stored definition, and finds out by loading it. */
 const STORED = 'stored';

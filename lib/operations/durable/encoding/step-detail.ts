@@ -1,5 +1,5 @@
-import type { RunStepRow } from '../../storage/tables/run-tables';
-import type { Place, StepRecord } from '../interpreter/host';
+import type { RunStepRow } from '../../../storage/tables/run-tables';
+import type { Place, StepRecord } from '../../interpreter/host';
 import type { Encoder } from './encoder';
 import { toAscii } from './stored-text';
 

@@ -1,11 +1,11 @@
-import type { NewJob, RunningJob } from '../../jobs/job-kind';
-import { jobsOf } from '../../jobs/jobs-of';
-import type { Transaction } from '../../storage/transactions/transaction';
-import { cancelRunItem, openRunItem } from '../../work/run-items';
-import { locate } from '../tree';
+import type { NewJob, RunningJob } from '../../../jobs/job-kind';
+import { jobsOf } from '../../../jobs/jobs-of';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import { cancelRunItem, openRunItem } from '../../../work/run-items';
+import { locate } from '../../tree';
 import { announce } from './announce';
-import type { DurableRun } from './durable-run';
-import { routeOf } from './routes';
+import type { DurableRun } from '../durable-run';
+import { routeOf } from '../working/routes';
 import { writeRun } from './write-run';
 
 export const RUN_JOB = 'step';

@@ -1,15 +1,15 @@
-import { runStepSchema } from '../../storage/tables/run-tables';
-import type { StepStatus } from '../interpreter/host';
-import { traceEntry } from '../result';
+import { runStepSchema } from '../../../storage/tables/run-tables';
+import type { StepStatus } from '../../interpreter/host';
+import { traceEntry } from '../../result';
 import { checkOptions } from './check-options';
-import { Decoder } from './decoder';
-import type { Engine } from './engine';
-import { findRow, noSuchRun } from './find-run';
+import { Decoder } from '../encoding/decoder';
+import type { Engine } from '../engine';
+import { findRow, noSuchRun } from '../saving/find-run';
 import { isId, pageSize, refuseCursor } from './paging';
-import type { RunHistoryOptions, RunStep } from './run-types';
+import type { RunHistoryOptions, RunStep } from '../run-types';
 import { dataScrubber } from './scrub-data';
-import { callerSource } from './source';
-import type { StepDetail } from './step-detail';
+import { callerSource } from '../encoding/source';
+import type { StepDetail } from '../encoding/step-detail';
 
 export async function history(
   { store, cache }: Engine,

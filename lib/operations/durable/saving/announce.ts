@@ -1,7 +1,6 @@
-import type { RunRow } from '../../storage/tables/run-tables';
-import type { Transaction } from '../../storage/transactions/transaction';
-import type { DurableRun } from './durable-run';
-import type { RunEvent } from './run-types';
+import type { RunRow } from '../../../storage/tables/run-tables';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import type { DurableRun } from '../durable-run';
 
 /** Moves the run on to its new row, and tells watchers and listeners after the commit. */
 export function announce(transaction: Pick<Transaction, 'afterCommit'>, run: DurableRun, next: RunRow): void {
@@ -18,6 +17,6 @@ export function announce(transaction: Pick<Transaction, 'afterCommit'>, run: Dur
       status,
       previousStatus: row.revision === 0 ? null : row.status,
       steps,
-    } as RunEvent;
+    };
   });
 }

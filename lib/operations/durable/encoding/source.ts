@@ -1,6 +1,6 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
-import type { Store } from '../../storage/store';
-import type { Transaction } from '../../storage/transactions/transaction';
+import type { Store } from '../../../storage/store';
+import type { Transaction } from '../../../storage/transactions/transaction';
 
 /** Where a run's rows are read from. */
 export interface Source {

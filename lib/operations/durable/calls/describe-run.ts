@@ -1,9 +1,9 @@
-import type { RunRow } from '../../storage/tables/run-tables';
-import { NOTHING, omit } from '../data';
-import type { Failure } from '../failure';
-import type { RunState, Strand } from '../interpreter/state';
-import type { OperationNode } from '../tree';
-import type { Run, RunPosition, RunStatus } from './run-types';
+import type { RunRow } from '../../../storage/tables/run-tables';
+import { NOTHING, omit } from '../../data';
+import type { Failure } from '../../failure';
+import type { RunState, Strand } from '../../interpreter/state';
+import type { OperationNode } from '../../tree';
+import type { Run, RunPosition, RunStatus } from '../run-types';
 
 function parkedFailure({ strands }: RunState): Failure | undefined {
   for (const { wait } of strands) if (wait?.type === 'parked') return wait.failure;

@@ -1,14 +1,14 @@
 /* What an operator, or the application, does to a run from outside. */
-import { InvalidArgument, InvalidStatus } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
-import type { Transaction } from '../../storage/transactions/transaction';
-import { freeze, isPlain } from '../data';
-import { type Failure, makeFailure } from '../failure';
-import type { DurableRun, Letter } from './durable-run';
-import type { Engine } from './engine';
-import { lockRun } from './find-run';
-import type { Run, RunCall, RunFailure } from './run-types';
-import { saveRun } from './save-run';
+import { InvalidArgument, InvalidStatus } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
+import type { Transaction } from '../../../storage/transactions/transaction';
+import { freeze, isPlain } from '../../data';
+import { type Failure, makeFailure } from '../../failure';
+import type { DurableRun, Letter } from '../durable-run';
+import type { Engine } from '../engine';
+import { lockRun } from '../saving/find-run';
+import type { Run, RunCall, RunFailure } from '../run-types';
+import { saveRun } from '../saving/save-run';
 
 /** Answering false leaves the run as it is. */
 export type Control = (run: DurableRun, transaction: Transaction) => boolean | void | Promise<boolean | void>;

@@ -1,10 +1,10 @@
-import { NotFound } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
-import { runStepSchema } from '../../storage/tables/run-tables';
-import { TASK_ROLES } from '../interpreter/state';
+import { NotFound } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
+import { runStepSchema } from '../../../storage/tables/run-tables';
+import { TASK_ROLES } from '../../interpreter/state';
 import { type Control, refuseStatus } from './controls';
 import { isKey } from './paging';
-import type { StepDetail } from './step-detail';
+import type { StepDetail } from '../encoding/step-detail';
 
 export function rerun(step: string): Control {
   return async (run, { runner }) => {

@@ -1,13 +1,13 @@
 import { checkOptions } from './check-options';
 import * as controls from './controls';
-import type { Engine } from './engine';
-import type { FlowRuns } from './flow-runs';
+import type { Engine } from '../engine';
+import type { FlowRuns } from '../flow-runs';
 import { history } from './history';
 import { launch } from './launch';
 import { getRun, listRuns } from './read-runs';
 import { rerun } from './rerun';
-import type { Run, RunCall, RunLaunchOptions } from './run-types';
-import type { Schedules } from './schedules';
+import type { Run, RunCall, RunLaunchOptions } from '../run-types';
+import type { Schedules } from '../schedules/schedules';
 import { signal } from './signal';
 import { waitForRun } from './wait-for-run';
 

@@ -1,16 +1,16 @@
-import { InvalidArgument } from '../../errors';
-import { describeValue, listOf } from '../../flowchart/definition-reader';
-import { type RunRow, runSchema } from '../../storage/tables/run-tables';
-import type { RunState } from '../interpreter/state';
-import type { OperationNode } from '../tree';
+import { InvalidArgument } from '../../../errors';
+import { describeValue, listOf } from '../../../flowchart/definition-reader';
+import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
+import type { RunState } from '../../interpreter/state';
+import type { OperationNode } from '../../tree';
 import { checkOptions } from './check-options';
-import { Decoder } from './decoder';
+import { Decoder } from '../encoding/decoder';
 import { describeRun } from './describe-run';
-import type { Engine } from './engine';
-import { findRow } from './find-run';
+import type { Engine } from '../engine';
+import { findRow } from '../saving/find-run';
 import { isId, isKey, pageSize, refuseCursor } from './paging';
-import { type Run, RUN_STATUSES, type RunCall, type RunFilter, type RunStatus } from './run-types';
-import { callerSource, type Source } from './source';
+import { type Run, RUN_STATUSES, type RunCall, type RunFilter, type RunStatus } from '../run-types';
+import { callerSource, type Source } from '../encoding/source';
 
 export async function describeRows(engine: Engine, source: Source, rows: readonly RunRow[]): Promise<Run[]> {
   const ids = rows.map(({ id }) => id);

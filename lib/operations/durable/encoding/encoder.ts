@@ -3,11 +3,11 @@
  * A large field is written once as a row of its own, and each later document only refers to it.
  */
 import { types } from 'node:util';
-import { InvalidArgument } from '../../errors';
-import { describeValue } from '../../flowchart/definition-reader';
-import type { References } from '../../storage/references';
-import { newId } from '../../storage/tables/new-id';
-import { type Data, isPlain } from '../data';
+import { InvalidArgument } from '../../../errors';
+import { describeValue } from '../../../flowchart/definition-reader';
+import type { References } from '../../../storage/references';
+import { newId } from '../../../storage/tables/new-id';
+import { type Data, isPlain } from '../../data';
 
 export const MAX_DATA_SIZE = 4 * 1024 * 1024;
 const MAX_DEPTH = 100;

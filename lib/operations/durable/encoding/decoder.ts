@@ -1,9 +1,9 @@
-import { NotFound } from '../../errors';
-import { selectByKey } from '../../storage/rows/select-by-key';
-import type { Store } from '../../storage/store';
-import { chunksOf, groupBy } from '../../storage/tables/chunks';
-import { runValueSchema } from '../../storage/tables/run-tables';
-import { seal } from '../data';
+import { NotFound } from '../../../errors';
+import { selectByKey } from '../../../storage/rows/select-by-key';
+import type { Store } from '../../../storage/store';
+import { chunksOf, groupBy } from '../../../storage/tables/chunks';
+import { runValueSchema } from '../../../storage/tables/run-tables';
+import { seal } from '../../data';
 import type { Spelling } from './encoder';
 import type { Source } from './source';
 import type { ValueCache } from './value-cache';

@@ -1,13 +1,13 @@
-import { InvalidArgument, TimedOut } from '../../errors';
-import type { RunRow } from '../../storage/tables/run-tables';
-import { toMilliseconds } from '../../time/duration';
-import { later } from '../interpreter/later';
+import { InvalidArgument, TimedOut } from '../../../errors';
+import type { RunRow } from '../../../storage/tables/run-tables';
+import { toMilliseconds } from '../../../time/duration';
+import { later } from '../../interpreter/later';
 import { checkOptions } from './check-options';
-import type { Engine } from './engine';
-import { findRow, noSuchRun } from './find-run';
+import type { Engine } from '../engine';
+import { findRow, noSuchRun } from '../saving/find-run';
 import { checkStatuses, describeRows } from './read-runs';
-import type { Run, RunStatus, RunWaitOptions } from './run-types';
-import { callerSource } from './source';
+import type { Run, RunStatus, RunWaitOptions } from '../run-types';
+import { callerSource } from '../encoding/source';
 
 const SETTLED: readonly RunStatus[] = ['completed', 'failed', 'cancelled'];
 
