@@ -1,8 +1,7 @@
-import { groupBy } from '../storage/tables/chunks';
 import { workSchema } from '../storage/tables/work-tables';
 import { readChoice, readOptions } from './arguments';
 import { allOf, where } from './condition';
-import { BY, type By, KEY_COLUMNS, type KeyRow, keyText, loadKeys } from './keys';
+import { BY, type By, keyOf, type KeyRow, loadKeys, ranked } from './keys';
 import { hasSla, ofTypes, readScope, SCOPE_KEYS } from './scope';
 import type { WorkCount, WorkScope } from './types';
 import type { Workplace } from './workplace';
@@ -17,33 +16,25 @@ export async function counts(
   const options = readOptions('counts', given, [...SCOPE_KEYS, 'by']);
   const by = readChoice('by', options.by, BY);
   const { conditions, subjectTypes } = readScope(workplace, options);
+  const key = keyOf(workplace, by);
   const open = allOf([where("{sortKey} > ''"), ofTypes(subjectTypes), ...conditions]);
   const now = store.now().getTime();
   const [late, behind] = [hasSla('pastDeadline', now), hasSla('pastGoal', now)];
-  const columns = KEY_COLUMNS[by];
-  // With `status` first, no database walks the index of groups, which holds all finished work too.
-  const sql = `SELECT ${columns.map((name) => `{${name}} AS ${store.dataSource.driver.escape(name)}`).join(', ')},
-    COUNT(*) AS items, COUNT(CASE WHEN ${late.sql} THEN 1 END) AS late, COUNT(CASE WHEN ${behind.sql} THEN 1 END) AS behind
-    FROM {table} WHERE ${open.sql} GROUP BY {status}, ${columns.map((name) => `{${name}}`).join(', ')}`;
+  const sql = `SELECT model, part, COUNT(*) AS items, COUNT(late) AS late, COUNT(behind) AS behind
+    FROM (SELECT ${key.sql}, CASE WHEN ${late.sql} THEN 1 END AS late, CASE WHEN ${behind.sql} THEN 1 END AS behind
+      FROM {table} WHERE ${open.sql}) judged
+    GROUP BY model, part`;
+  const parameters = [key, late, behind, open].flatMap((piece) => piece.parameters);
 
   return await store.transactions.read(async (runner) => {
-    const parameters = [late, behind, open].flatMap((condition) => condition.parameters);
     const { records } = await store.table(workSchema).run<Tally>(runner, sql, parameters);
-    const groups = [...groupBy(records, keyText(workplace, by))]
-      .sort(([left], [right]) => (left < right ? -1 : 1))
-      .map(([, tallies]) => tallies);
-    const keys = await loadKeys(
-      workplace,
-      runner,
-      by,
-      groups.map(([first]) => first as Tally),
-    );
-    return groups
-      .map((tallies, position) => {
-        const sum = (name: keyof Tally): number =>
-          tallies.reduce((total, tally) => total + Number(tally[name]), 0);
-        return { ...keys[position], open: sum('items'), late: sum('late'), pastGoal: sum('behind') };
-      })
-      .sort((left, right) => right.open - left.open);
+    const tallies = ranked(records, ({ items }) => items);
+    const keys = await loadKeys(workplace, runner, by, tallies);
+    return tallies.map((tally, position) => ({
+      ...keys[position],
+      open: Number(tally.items),
+      late: Number(tally.late),
+      pastGoal: Number(tally.behind),
+    }));
   }, options.manager);
 }

@@ -1,50 +1,64 @@
 import type { QueryRunner } from 'typeorm';
 import type { Wanted } from '../storage/references';
-import type { WorkRow } from '../storage/tables/work-tables';
+import { rootOf } from '../storage/rows/column';
+import { type Condition, where } from './condition';
 import type { WorkKeys } from './types';
 import type { Workplace } from './workplace';
 
 export type By = keyof WorkKeys;
 
-/** The columns that tell each key. An owner's name means something only within its class. */
-export const KEY_COLUMNS = {
-  owner: ['subjectType', 'ownerType', 'ownerId'],
-  group: ['group'],
-  delegate: ['delegate'],
-  priority: ['priority'],
-} as const;
+export const BY: readonly By[] = ['owner', 'group', 'delegate', 'priority'];
 
-export const BY = Object.keys(KEY_COLUMNS) as By[];
+/** What a statement splits its rows by. `model` is null but for owners. */
+export interface KeyRow {
+  readonly model: string | null;
+  readonly part: string | number | null;
+}
 
-export type KeyRow = Pick<WorkRow, (typeof KEY_COLUMNS)[By][number]>;
+/** Selects a `KeyRow` whose key is one expression. */
+export const partOf = ({ sql, parameters }: Condition): Condition => ({
+  sql: `NULLIF('', '') AS model, ${sql} AS part`,
+  parameters,
+});
 
-/** The same text for rows with the same key, whatever each class calls the owner's model. */
-export function keyText({ store, types }: Workplace, by: By): (row: KeyRow) => string {
-  if (by !== 'owner') return (row) => JSON.stringify(row[by]);
-  const tables = new Map<string, string>();
-  return ({ subjectType, ownerType, ownerId }) => {
-    if (ownerType === null) return '';
-    const name = `${subjectType}\0${ownerType}`;
-    if (!tables.has(name)) {
-      const shape = store.references.shapeOf(types.rulesOf(subjectType)?.owners ?? [], ownerType);
-      tables.set(name, shape?.metadata.tablePath ?? name);
-    }
-    return `${tables.get(name)}\0${ownerId}`;
-  };
+/** Classes may have different names for one model, so owners are told apart by their table, as runs name them. */
+function ownerKey({ store, types }: Workplace): Condition {
+  const names = types.names.flatMap((subjectType) =>
+    (types.rulesOf(subjectType)?.owners ?? []).map(({ name, model }) => {
+      const { tableNameWithoutPrefix } = rootOf(store.dataSource.getMetadata(model()));
+      return [subjectType, name, `table:${tableNameWithoutPrefix}`];
+    }),
+  );
+  const cases = names.map(() => 'WHEN {subjectType} = ? AND {ownerType} = ? THEN ?').join(' ');
+  const model = cases ? `CASE ${cases} ELSE {ownerType} END` : '{ownerType}';
+  return { sql: `${model} AS model, {ownerId} AS part`, parameters: names.flat() };
+}
+
+export function keyOf(workplace: Workplace, by: By): Condition {
+  if (by === 'owner') return ownerKey(workplace);
+  // As an expression, the group does not lead a database to its index, which holds all finished work too.
+  return partOf(where(by === 'group' ? "NULLIF({group}, '')" : `{${by}}`));
+}
+
+/** Rows with the highest count first, in the same order on every database. */
+export function ranked<Row extends KeyRow>(rows: readonly Row[], countOf: (row: Row) => unknown): Row[] {
+  const name = ({ model, part }: KeyRow): string => `${model ?? ''}\0${part ?? ''}`;
+  return rows.toSorted(
+    (left, right) => Number(countOf(right)) - Number(countOf(left)) || (name(left) < name(right) ? -1 : 1),
+  );
 }
 
 /** The key of each row as the public sees it, with owners loaded in one query for each model. */
 export async function loadKeys(
-  { store, types }: Workplace,
+  { store }: Workplace,
   runner: QueryRunner,
   by: By,
   rows: readonly KeyRow[],
 ): Promise<Partial<WorkKeys>[]> {
-  if (by !== 'owner') return rows.map((row) => ({ [by]: row[by] }));
-  const refs = rows.map(({ subjectType, ownerType, ownerId }): Wanted | null =>
-    ownerType === null
-      ? null
-      : { owners: types.rulesOf(subjectType)?.owners ?? [], type: ownerType, id: ownerId ?? '' },
+  if (by !== 'owner') return rows.map(({ part }) => ({ [by]: part }));
+  const owners: Wanted['owners'] = [];
+  const refs = rows.map(({ model, part }) =>
+    model === null ? null : { owners, type: model, id: String(part) },
   );
   const resolve = await store.references.load(
     runner,

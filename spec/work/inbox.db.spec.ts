@@ -178,6 +178,30 @@ describe('an inbox', () => {
   });
 });
 
+describe('a copy that has seen no work', () => {
+  const untouched = () => Expense.create({ processStatus: 'withdrawn' }).save();
+
+  it('stores its first item without reading any', async () => {
+    const expense = await untouched();
+    const queries = await db.queriesOf(() => expense.auditAndSave(ann, bob));
+    expect(queries.filter((query) => /^SELECT.*flowchart_work/s.test(query))).toEqual([]);
+    expect((await fresh(expense)).currentWorkOwners.audit).toEqual({ assignedTo: ann, assignedBy: bob });
+    expect(JSON.parse(expense.assignedTo!).audit).toBe(ann.id);
+  });
+
+  it("still meets a rival's item, also once the first of them is pruned", async () => {
+    const stale = await untouched();
+    const rival = await fresh(stale);
+    await rival.auditAndSave(bob, bob);
+    await db.flow.work.complete(await idOf(db, rival), bob);
+    await (await fresh(stale)).auditAndSave(cy, cy);
+    db.advance('1h');
+    expect(await db.flow.prune({ before: db.now })).toMatchObject({ work: 1 });
+    await expect(stale.auditAndSave(ann, ann)).rejects.toThrow(WorkTaken);
+    expect(await itemsOf(db)).toMatchObject([{ owner: cy }]);
+  });
+});
+
 describe('claiming', () => {
   it('shows in the trace, the mirror column and an event', async () => {
     const expense = await inReview();

@@ -409,9 +409,9 @@ describe('the report', () => {
     });
   });
 
-  it('counts each item once, however many finished at one instant', async () => {
+  it('is one query however many items there are, and pruning takes them in pages', async () => {
     const store = storeOf(db.flow);
-    const rows = times(5200, (n) => ({
+    const rows = times(1200, (n) => ({
       ...{
         id: newId(),
         subjectType: 'ticket',
@@ -421,11 +421,12 @@ describe('the report', () => {
         revision: 1,
       },
       ...{ status: 'completed' as const, priority: 0, openedAt: 0, pausedFor: 0, handledIn: n },
-      finishedAt: n < 50 ? 1 : n < 5100 ? 2 : 3,
+      finishedAt: n < 1100 ? 2 : 3,
     }));
     await store.transactions.run(({ runner }) => store.table(workSchema).insert(runner, rows));
-    expect(await db.flow.work.report()).toMatchObject({ completed: 5200, median: 2599.5, p90: 4679 });
-    expect(await db.flow.prune({ before: new Date(3) })).toMatchObject({ work: 5100 });
+    expect(await db.flow.work.report()).toMatchObject({ completed: 1200, median: 599.5, p90: 1079 });
+    expect(await db.queriesOf(() => db.flow.work.report())).toHaveLength(1);
+    expect(await db.flow.prune({ before: new Date(3) })).toMatchObject({ work: 1100 });
   });
 
   it.each([

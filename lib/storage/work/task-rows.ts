@@ -36,6 +36,17 @@ export function changingColumns(task: Task, subjectType: string, refOf: RefOf): 
   };
 }
 
+export function newRow(
+  task: Task,
+  { subjectType, subjectId }: Pick<WorkRow, 'subjectType' | 'subjectId'>,
+  position: number,
+  refOf: RefOf,
+): Partial<WorkRow> {
+  const { id, delegate, openedAt } = task;
+  const fixed = { id, subjectType, subjectId, position, delegate, openedAt: openedAt.getTime() };
+  return Object.assign(fixed, changingColumns(task, subjectType, refOf));
+}
+
 export function newAssignments({ before, after }: WrittenTask, refOf: RefOf): AssignmentRow[] {
   const known = before?.trace.length ?? 0;
   return after.trace.slice(known).map(({ assignedTo, assignedBy, note, loan, at }, offset) => {

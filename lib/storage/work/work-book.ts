@@ -1,6 +1,6 @@
 import { WorkTaken } from '../../errors';
 import { memoryOf } from '../../mixin/memory';
-import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
+import { type CompiledWorkchart, delegateOf } from '../../workchart/compiled-workchart';
 import { Ledger } from '../../workchart/ledger';
 import { currentAssignment, isOpen, NO_TASKS, openTask, type Task } from '../../workchart/task';
 import type { Subject } from '../change';
@@ -9,7 +9,7 @@ import type { Store } from '../store';
 import { type WorkRow, workSchema } from '../tables/work-tables';
 import { currentRows } from './current-rows';
 import { readTasks } from './read-tasks';
-import { writeTasks } from './write-tasks';
+import { type Holder, writeFirstTask, writeTasks } from './write-tasks';
 
 export interface OpenOptions {
   /** The row was just inserted, so any work under its key is a predecessor's. */
@@ -63,6 +63,20 @@ export class WorkBook {
     return new WorkBook(store, subject, NO_TASKS, lastPosition);
   }
 
+  /**
+   * A book that takes the copy's word that it has no work yet, and so reads nothing. End it with `writeFirst()`.
+   * Undefined where the copy knows otherwise, or where a statement could not check its word.
+   */
+  static blank(store: Store, subject: Subject, inserted: boolean): WorkBook | undefined {
+    const isBlank = inserted || memoryOf(subject.entity).storedTasks?.length === 0;
+    return isBlank && subject.transaction.freshReads ? new WorkBook(store, subject, NO_TASKS, 0) : undefined;
+  }
+
+  private get holder(): Holder {
+    const { transaction, binding, id } = this.subject;
+    return { transaction, kind: 'entity', subjectType: binding.key, subjectId: id };
+  }
+
   /** Refuses to go on if the task's owner is no longer the one in `seen`. */
   checkOwner(delegate: string, seen: readonly Task[]): void {
     const ownerIn = (tasks: readonly Task[]): Ref | null => {
@@ -82,12 +96,24 @@ export class WorkBook {
     const { store, subject, ledger } = this;
     for (const extension of store.extensions) await extension.beforeWork?.(subject, ledger);
     if (ledger.tasks === this.stored) return undefined;
-    const { transaction, binding, id } = subject;
-    const holder = { transaction, kind: 'entity', subjectType: binding.key, subjectId: id } as const;
-    const { tasks, written } = await writeTasks(store, holder, this.stored, ledger, this.lastPosition);
+    const { tasks, written } = await writeTasks(store, this.holder, this.stored, ledger, this.lastPosition);
     ledger.tasks = tasks;
     for (const extension of store.extensions) await extension.afterWork?.(subject, written);
     return tasks;
+  }
+
+  /** Resolves false, having written nothing, unless the ledger has one task, ready to store, and it is the first. */
+  async writeFirst(): Promise<boolean> {
+    const { store, subject, ledger } = this;
+    const [task, second] = ledger.tasks;
+    if (!task || second) return false;
+    // Allocating takes a turn, which a second try would take again.
+    if (task.status === 'offered' && delegateOf(this.workchart, task.delegate).allocate) return false;
+    const written = await writeFirstTask(store, this.holder, ledger, task);
+    if (!written) return false;
+    ledger.tasks = [written.after];
+    for (const extension of store.extensions) await extension.afterWork?.(subject, [written]);
+    return true;
   }
 
   /** Cancels the work of a row that is gone, and keeps all of it from any later row with its key. */

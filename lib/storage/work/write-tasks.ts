@@ -9,8 +9,9 @@ import { newId } from '../tables/new-id';
 import { assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
 import type { Transaction } from '../transactions/transaction';
 import { personalQueue } from './inbox-keys';
+import { insertFirst } from './insert-first';
 import { ownerRef } from './owner-ref';
-import { changingColumns, newAssignments, type RefOf } from './task-rows';
+import { changingColumns, newAssignments, newRow, type RefOf } from './task-rows';
 
 /** A committed change of a work item. */
 export interface WorkEvent {
@@ -60,6 +61,31 @@ function announce(
   store.events.emit(transaction, 'work', describe);
 }
 
+function taken({ rules }: Ledger, cause?: unknown): WorkTaken {
+  const message = `Someone else changed the work of this ${rules.className} first. Reload it and try again.`;
+  return new WorkTaken(message, { cause });
+}
+
+/** Stores a new task as the first of its subject. Resolves undefined, having written nothing, if there are others. */
+export async function writeFirstTask(
+  store: Store,
+  holder: Holder,
+  ledger: Ledger,
+  task: Task,
+): Promise<WrittenTask | undefined> {
+  const refOf: RefOf = (owner) => ownerRef(store, ledger.rules.owners, owner);
+  const written = { before: undefined, after: { ...task, id: newId(), revision: 1 } };
+  const row = newRow(written.after, holder, 1, refOf);
+  try {
+    if (!(await insertFirst(store, holder.transaction.runner, row, newAssignments(written, refOf))))
+      return undefined;
+  } catch (error) {
+    throw store.dialect.isUniqueViolation(error) ? taken(ledger, error) : error;
+  }
+  announce(store, holder, ledger, written.after);
+  return written;
+}
+
 /** Stores the difference between one subject's stored tasks and a ledger that began with them. */
 export async function writeTasks(
   store: Store,
@@ -68,15 +94,10 @@ export async function writeTasks(
   ledger: Ledger,
   lastPosition: number,
 ): Promise<{ tasks: Task[]; written: WrittenTask[] }> {
-  const { transaction, subjectType, subjectId } = holder;
+  const { transaction, subjectType } = holder;
   const { runner } = transaction;
-  const { owners, className } = ledger.rules;
   const table = store.table(workSchema);
-  const refOf: RefOf = (owner) => ownerRef(store, owners, owner);
-  const taken = (cause?: unknown): WorkTaken =>
-    new WorkTaken(`Someone else changed the work of this ${className} first. Reload it and try again.`, {
-      cause,
-    });
+  const refOf: RefOf = (owner) => ownerRef(store, ledger.rules.owners, owner);
 
   const written: WrittenTask[] = [];
   const tasks = ledger.tasks.map((task, position) => {
@@ -91,29 +112,20 @@ export async function writeTasks(
 
   const inserts: Partial<WorkRow>[] = [];
   for (const { before, after } of written) {
-    const { id, delegate } = after;
-    const columns = changingColumns(after, subjectType, refOf);
     if (!before) {
-      const position = lastPosition + inserts.length + 1;
-      inserts.push({
-        id,
-        subjectType,
-        subjectId,
-        position,
-        delegate,
-        openedAt: after.openedAt.getTime(),
-        ...columns,
-      });
-    } else if (
-      (await table.update(runner, columns, '{id} = ? AND {revision} = ?', [id, before.revision])) === 0
-    ) {
-      throw taken();
+      inserts.push(newRow(after, holder, lastPosition + inserts.length + 1, refOf));
+      continue;
     }
+    const columns = changingColumns(after, subjectType, refOf);
+    if (
+      (await table.update(runner, columns, '{id} = ? AND {revision} = ?', [after.id, before.revision])) === 0
+    )
+      throw taken(ledger);
   }
   try {
     await table.insert(runner, inserts);
   } catch (error) {
-    throw store.dialect.isUniqueViolation(error) ? taken(error) : error;
+    throw store.dialect.isUniqueViolation(error) ? taken(ledger, error) : error;
   }
   await store.table(assignmentSchema).insert(
     runner,
