@@ -29,21 +29,31 @@ export async function recordWork(
   if (row && !closing && !steps.some((step) => !isMove(step) || workchart.followsState)) return;
 
   const seen = row && memoryOf(subject.entity).storedTasks;
-  const book = await WorkBook.open(store, subject, { inserted: !row, closing });
-  for (const step of steps) {
-    if (isMove(step)) {
-      // A repair into the row's own state opens what that state calls for, as for a row older than its chart.
-      const from = step.action === null && step.from === step.to.name ? null : step.from;
-      if (!deleted) book.ledger.follow(step.chart, from, step.to);
-    } else if (deleted) {
-      throw new WorkNotOpen(
-        `This ${workchart.className} is soft-removed, so it takes no work. Recover it first.`,
-      );
-    } else {
-      if (seen) book.checkOwner(step.delegate.name, seen);
-      book.ledger.assign(step);
+  const play = (book: WorkBook): void => {
+    for (const step of steps) {
+      if (isMove(step)) {
+        // A repair into the row's own state opens what that state calls for, as for a row older than its chart.
+        const from = step.action === null && step.from === step.to.name ? null : step.from;
+        if (!deleted) book.ledger.follow(step.chart, from, step.to);
+      } else if (deleted) {
+        throw new WorkNotOpen(
+          `This ${workchart.className} is soft-removed, so it takes no work. Recover it first.`,
+        );
+      } else {
+        if (seen) book.checkOwner(step.delegate.name, seen);
+        book.ledger.assign(step);
+      }
     }
+  };
+  const blank = WorkBook.blank(store, subject, !row);
+  if (blank) play(blank);
+  if (blank && (await blank.writeFirst())) {
+    const { tasks } = blank.ledger;
+    await writeMirrors(store, subject, row, tasks);
+    return adoptTasks(subject.entity, tasks);
   }
+  const book = await WorkBook.open(store, subject, { inserted: !row, closing });
+  play(book);
   await closeBook(store, book, row);
 }
 
