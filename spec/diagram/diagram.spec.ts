@@ -53,7 +53,9 @@ describe('a class', () => {
     const links = elementsOf(svg).filter(({ name }) => name === 'a');
     expect(links).toHaveLength(6);
     expect(links[1]?.attributes.href).toBe('/t?state=open&x="');
-    expect(textsOf(svg).join('|')).toMatch(/new\|0\|open\|[^|]+\|1,200\|.*gone\|not in the chart\|2$/);
+    expect(textsOf(svg).join('|')).toMatch(
+      /new\|0\|open\|[^|]+\|1,200\|.*gone\|not in the chart\|2\|spamOrNot$/,
+    );
     expect(elementsOf(svg)[0]?.attributes).toMatchObject({ role: 'group', 'aria-label': 'Ticket' });
   });
 
