@@ -24,7 +24,7 @@ export class JobBoard {
   constructor(readonly store: Store) {}
 
   register<Payload>(kind: JobKind<Payload>): void {
-    this.routes.add(kind as JobKind);
+    this.routes.add(kind);
   }
 
   /** With `after`, the first job that is due runs straight after that one, on the same worker. */

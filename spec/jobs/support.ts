@@ -142,10 +142,10 @@ export function useJobs(db: SpecDatabase) {
     jobs,
     statuses: async (entity?: object) => (await jobs(entity)).map(({ status }) => status),
     /** Runs `work` with a second flow on the same database, as another process would have. */
-    async withRival(
+    withRival: async (
       work: (flow: Flow) => Promise<void>,
       given: { entities?: unknown[]; flow?: FlowOptions; dataSource?: object } = {},
-    ) {
+    ) => {
       const mine = db.options.entities as unknown[];
       const known = mine.filter(
         (type) => typeof type !== 'function' || (given.entities ?? mine).includes(type),
