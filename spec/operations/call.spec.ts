@@ -180,7 +180,7 @@ describe('call', () => {
       attempt,
       role: 'step',
     });
-    expect(seen).toEqual([start(1), 'busy', start(2)]);
+    expect(seen).toEqual([start(1), new Error('busy'), start(2)]);
   });
 });
 
