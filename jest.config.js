@@ -51,5 +51,6 @@ if (unknown !== undefined) {
 module.exports = {
   projects: projects.filter(({ displayName }) => wanted.includes(displayName)),
   testTimeout: 60_000,
+  maxWorkers: '100%',
   workerIdleMemoryLimit: '1500MB',
 };
