@@ -91,9 +91,9 @@ class Allocation {
     const { store, roster } = this.workplace;
     const { binding, transaction } = this.subject;
     const members = new Map<string, Candidate>();
-    for (const member of await roster.membersOf(this.task.group, this.delegate.owners, transaction.manager)) {
-      const person = await this.present(member);
-      if (!person) continue;
+    const listed = await roster.membersOf(this.task.group, this.delegate.owners, transaction.manager);
+    for (const person of await roster.allPresent(listed, this.ledger.rules.owners, transaction.manager)) {
+      if (!workownerOf(this.delegate.owners, person)) continue;
       const queue = personalQueue(binding.key, ownerRef(store, this.ledger.rules.owners, person));
       if (!members.has(queue)) members.set(queue, { person, queue });
     }

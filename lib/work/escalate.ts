@@ -13,6 +13,7 @@ import { workownerOf } from '../workchart/owners';
 import { isOpen } from '../workchart/task';
 import { PRIORITY_LIMIT, readGroup } from '../workchart/values';
 import { type Alarm, alarmOf, ALARMS } from './alarms';
+import { withColleagues } from './colleagues';
 import { type Desk, openDesk } from './desk';
 import { checkPeople, isOwner } from './permits';
 import type { Workplace } from './workplace';
@@ -115,7 +116,15 @@ class Escalating {
     const { store, roster } = this.workplace;
     const { desk } = this;
     const { ledger, task, transaction } = desk;
-    const chosen = await findOwner(this.escalation, this.work());
+    if (!this.escalation.assignTo) return null;
+    const work = this.work();
+    const chosen = await withColleagues(
+      store,
+      transaction.manager,
+      ledger.rules.owners,
+      work.owner ? [work.owner] : [],
+      () => findOwner(this.escalation, work),
+    );
     if (chosen === null || chosen === undefined) return null;
     checkPeople(desk, chosen, null);
     const person = await roster.present(chosen, ledger.rules.owners, transaction.manager);

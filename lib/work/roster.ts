@@ -7,6 +7,7 @@ import type { Store } from '../storage/store';
 import type { Question, Workowner } from '../workchart/compiled-workchart';
 import { isSameOwner, requireWorkowner, workownerOf } from '../workchart/owners';
 import { readGroup } from '../workchart/values';
+import { withColleagues } from './colleagues';
 import type { SubjectTypes } from './subject-types';
 
 const PAGE = 1_000;
@@ -83,13 +84,32 @@ export class Roster {
   ): Promise<object | null> {
     const absent: object[] = [];
     for (let current = person; !absent.some((other) => isSameOwner(owners, other, current));) {
-      const standIn = await workownerOf(owners, current)?.substitute?.(current, manager);
+      const [asked, substitute] = [current, workownerOf(owners, current)?.substitute];
+      if (!substitute) return current;
+      const standIn = await withColleagues(this.store, manager, owners, [asked], () =>
+        substitute(asked, manager),
+      );
       if (standIn === null || standIn === undefined) return current;
       requireWorkowner(owners, standIn, 'A substitute');
       absent.push(current);
       current = standIn;
     }
     return null;
+  }
+
+  /** `present` for each of them, less the nulls. */
+  async allPresent(
+    people: readonly object[],
+    owners: readonly Workowner[],
+    manager: EntityManager,
+  ): Promise<readonly object[]> {
+    const asked = people.filter((person) => workownerOf(owners, person)?.substitute);
+    if (asked.length === 0) return people;
+    return await withColleagues(this.store, manager, owners, asked, async () => {
+      const found = [];
+      for (const person of people) found.push(await this.present(person, owners, manager));
+      return found.filter((person) => person !== null);
+    });
   }
 
   private groupQuestions(owner: Workowner | undefined, fits: (other: Workowner) => boolean): Question[] {

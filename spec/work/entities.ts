@@ -4,6 +4,7 @@ import {
   Column,
   Entity,
   In,
+  ManyToOne,
   PrimaryColumn,
   PrimaryGeneratedColumn,
   TableInheritance,
@@ -146,4 +147,43 @@ export class Shelf extends withFlow({
   @PrimaryColumn() aisle!: string;
   @PrimaryColumn() level!: number;
   @Column({ default: 'empty' }) processStatus!: string;
+}
+
+@Entity()
+export class Fitter extends BaseEntity {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() name!: string;
+  @Column('varchar') team = '';
+  @ManyToOne(() => Fitter, { createForeignKeyConstraints: false }) standIn!: Fitter | null;
+  @ManyToOne(() => Fitter, { createForeignKeyConstraints: false }) lead!: Fitter | null;
+}
+
+/** Its settings go by relations that no query of theirs loads. */
+@Entity()
+@Flowchart({ actions: { fix: { from: 'broken', to: 'fixed' } } })
+@Workchart({
+  workowners: {
+    fitter: {
+      members: (team, manager) => manager.findBy(Fitter, { team }),
+      substitute: (fitter) => fitter.standIn,
+      deadline: '1 day',
+    },
+  },
+  delegates: {
+    mend: {
+      during: 'broken',
+      group: 'repairs',
+      allocate: 'leastLoaded',
+      onDeadlineMissed: { assignTo: (_fault, work) => work.owner.lead, every: '1 day' },
+    },
+  },
+})
+export class Fault extends withFlow(BaseEntity, {
+  states: ['broken', 'fixed'],
+  actions: ['fix'],
+  delegates: ['mend'],
+  owners: { fitter: () => Fitter },
+}) {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: 'broken' }) processStatus!: string;
 }

@@ -13,13 +13,24 @@ import {
 } from 'typeorm-flowchart';
 import { operation } from 'typeorm-flowchart/operations';
 import { driver, isSqlite, openDatabase, START, useDatabase } from '../support/database';
-import { Complaint, entities, Expense, Letter, Parcel, Picker, Robot, Shelf } from './entities';
+import {
+  Complaint,
+  entities,
+  Expense,
+  Fault,
+  Fitter,
+  Letter,
+  Parcel,
+  Picker,
+  Robot,
+  Shelf,
+} from './entities';
 import { type Clerk, clearTables, hire, idOf, itemsOf, nameOf, times, titlesOf } from './support';
 
 const signOff = operation('signOff').assign('sign', { group: 'finance', priority: 1 });
 const callBack = operation('callBack').assign('call', { to: ({ data }) => (data as { who: Clerk }).who });
 
-const db = useDatabase(entities, { flow: { operations: [signOff, callBack] } });
+const db = useDatabase([...entities, Fitter, Fault], { flow: { operations: [signOff, callBack] } });
 let ann: Clerk, bob: Clerk, cy: Clerk;
 
 beforeEach(async () => {
@@ -601,6 +612,41 @@ describe('allocation', () => {
     const { id } = await preparedBy(ann);
     await db.flow.work.complete(id, bob, { action: 'sendBack' });
     expect(await itemsOf(db)).toMatchObject([{ delegate: 'prepare', owner: ann }]);
+  });
+});
+
+describe('a relation between people, which TypeORM cannot make eager', () => {
+  const fitter = (name: string, more: Partial<Fitter> = {}) => Fitter.create({ name, ...more }).save();
+  const ownerOf = async (entity: Fault) => (await itemsOf(db, { entity }))[0].owner;
+
+  it('is there for substitute, at every step, and is not left on the person', async () => {
+    const standIn = await fitter('Away too', { standIn: await fitter('Here') });
+    await fitter('Away', { team: 'repairs', standIn });
+    const fault = await new Fault().save();
+    const owner = fault.currentWorkOwners.mend?.assignedTo;
+    expect([owner?.name, owner?.standIn]).toEqual(['Here', undefined]);
+  });
+
+  it('is there for assignTo', async () => {
+    const lead = await fitter('Lead', { lead: await fitter('Head') });
+    await fitter('Fay', { team: 'repairs', lead });
+    const fault = await new Fault().save();
+    const owners = [];
+    for (let day = 0; day < 3; day++) {
+      db.advance('1 day');
+      await db.flow.jobs.runDue();
+      owners.push(nameOf(await ownerOf(fault)));
+    }
+    expect(owners).toEqual(['Lead', 'Head', 'Head']);
+    expect(db.errors).toEqual([]);
+  });
+
+  it('is loaded for a whole group at once', async () => {
+    const queries = async () => (await db.queriesOf(() => new Fault().save())).length;
+    await fitter('First', { team: 'repairs' });
+    const few = await queries();
+    for (const name of ['Second', 'Third']) await fitter(name, { team: 'repairs' });
+    expect(await queries()).toBe(few);
   });
 });
 
