@@ -268,6 +268,48 @@ test('a malformed id or cursor gets a 4xx that names it', async () => {
   expect(db.errors).toEqual([]);
 });
 
+test('no odd value in a body or a query gets a 500', async () => {
+  const ann = admin();
+  const odd = ['\ud800', '💥', 'x'.repeat(300), 1e308, [[]], { toString: 1, constructor: 1, $: 'entity' }];
+  const run = await office.run();
+  const wrong = [];
+  for (const value of odd) {
+    const [first, second] = [await office.claim(people.ann), await office.claim(people.ann)];
+    const posts: [string, object][] = [
+      [`${first.path}/actions/approve`, { input: { reason: value, method: value, days: value } }],
+      [`${first.path}/actions/archive`, { input: { value } }],
+      [`/work/${second.workId}/reassign`, { to: value }],
+      [`/work/${second.workId}/complete`, { action: value }],
+      [`/work/${second.workId}/complete`, { action: 'approve', input: APPROVAL, note: value }],
+      ['/work/next', { group: value, delegate: value }],
+      ['/runs', { operation: value }],
+      ['/runs', { operation: 'payout', key: value, input: { payee: 'Eve', claim: value } }],
+      [`/runs/${run}/signal`, { name: value, payload: value }],
+      ['/definitions', { source: JSON.stringify({ name: value, steps: [{ sleep: value }] }) }],
+    ];
+    for (const [path, body] of posts) {
+      if ((await ann.post(`/api${path}`, body)).status >= 500) wrong.push(`${path} ${JSON.stringify(body)}`);
+    }
+    if (typeof value !== 'string') continue;
+    const query = new URLSearchParams(['key', 'operation', 'kind', 'name'].map((name) => [name, value]));
+    for (const list of ['runs', 'jobs', 'definitions']) {
+      if ((await ann.send(`/api/${list}?${String(query)}`)).status >= 500) wrong.push(`${list} ${value}`);
+    }
+  }
+  for (const range of ['from=0000-01-01&to=9999-12-31', 'to=0000-01-01', 'from=2026-01-01&to=2026-01-01']) {
+    if ((await ann.send(`/api/sla?${range}`)).status >= 500) wrong.push(range);
+  }
+  expect([wrong, db.errors]).toEqual([[], []]);
+});
+
+test('an item whose record was deleted past the chart still has its pages', async () => {
+  const { id, workId } = await office.claim(people.ann);
+  await db.dataSource.manager.delete(Claim, id);
+  for (const path of ['/', `/work/${workId}`]) expect((await client('ann').send(path)).status).toBe(200);
+  expect((await client('ann').post(`/api/work/${workId}/complete`)).body.code).toBe('WORK_NOT_OPEN');
+  expect(db.errors).toEqual([]);
+});
+
 test('no page makes more queries as rows are added', async () => {
   const { claimId } = await office.failedJob();
   const { workId } = await office.claim(people.ann);

@@ -1,7 +1,43 @@
-import { APPROVAL, Claim, HIDDEN } from './claims';
+import { IsBoolean, IsEmail, Min } from 'class-validator';
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Flowchart, withFlow, Workchart } from 'typeorm-flowchart';
+import { createConsole } from 'typeorm-flowchart/console';
+import { operation } from 'typeorm-flowchart/operations';
+import { APPROVAL, Claim, Clerk, HIDDEN } from './claims';
 import { ORIGIN, useOffice } from './office';
 
-const office = useOffice();
+/** Its settings and rules go by columns that `describe` leaves out. */
+@Entity()
+@Flowchart({ actions: { refer: { from: 'seen', to: 'referred' } } })
+@Workchart({
+  delegates: {
+    treat: { during: 'referred', group: (visit) => visit.ward, priority: (visit) => visit.urgency as never },
+  },
+})
+class Checkup extends withFlow({
+  states: ['seen', 'referred'],
+  actions: ['refer'],
+  delegates: ['treat'],
+  owners: { clerk: () => Clerk },
+}) {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: 'seen' }) processStatus!: string;
+  @Column('varchar') ward = HIDDEN;
+  @Column('varchar', { nullable: true }) urgency: string | null = null;
+  @Column('varchar') @IsEmail({}, { message: '$value is no address' }) contact = 'pat@example.com';
+  @Column('int') @Min(10) age = 30;
+}
+
+class Verdict {
+  @IsBoolean() approved!: boolean;
+}
+
+const refund = operation('refund')
+  .assign('glance', { group: 'claims' })
+  .assign('judge', { group: 'claims', input: Verdict })
+  .assign('remark', { group: 'claims', into: 'remarks' });
+
+const office = useOffice([Checkup], [refund]);
 const { db, people, client, admin } = office;
 const stateOf = async (id: number) => (await office.load(id)).currentState;
 
@@ -30,6 +66,54 @@ describe('without authorize', () => {
     const form = { back: path, 'input.reason': 'Fine', 'input.method': 'cash' };
     await client('ann').submit(`${path}/actions/approve`, form);
     expect((await client('ann').send(`${path}?done=act`)).headers.get('location')).toBe('/flow/?done=act');
+  });
+
+  test("a person's step changes only those fields of its run that it asks for", async () => {
+    const { id } = await db.flow.runs.launch(refund, { amount: 5, approved: false });
+    async function answer(delegate: string, input: object, user = client('ann')) {
+      await db.flow.jobs.runDue();
+      const [item] = (await db.flow.work.list({ delegate })).items;
+      await user.post(`/api/work/${item.id}/claim`);
+      return (await user.post(`/api/work/${item.id}/complete`, { input })).status;
+    }
+    expect(await answer('glance', { amount: 5000 })).toBe(403);
+    expect(await answer('glance', { seen: true })).toBe(200);
+    expect(await answer('judge', { approved: true, amount: 5000 })).toBe(403);
+    expect(await answer('judge', { approved: true, seen: false }, admin())).toBe(200);
+    expect(await answer('remark', { amount: 7 })).toBe(200);
+    await db.flow.jobs.runDue();
+    expect((await db.flow.runs.get(id))?.data).toEqual({
+      amount: 5,
+      approved: true,
+      seen: false,
+      remarks: { amount: 7 },
+    });
+  });
+
+  test('an item is handed on once by someone who posts twice', async () => {
+    const { workId } = await office.claim(people.ann);
+    const answers = await Promise.all(
+      [people.bob, people.cy].map(({ id }) => client('ann').post(`/api/work/${workId}/reassign`, { to: id })),
+    );
+    expect(answers.filter(({ status }) => status === 200)).toHaveLength(1);
+    expect((await db.flow.work.get(workId))?.trace).toHaveLength(2);
+  });
+
+  test('or any other option, a task is claimed and done at the root', async () => {
+    const { path, workId } = await office.claim();
+    const ui = createConsole(db.flow, { authenticate: () => people.ann });
+    const status = async (to: string, init?: RequestInit) =>
+      (await ui.fetch(new Request(ORIGIN + to, init))).status;
+    const post = { method: 'POST', headers: { 'content-type': 'application/json' } };
+    expect([
+      await status('/'),
+      await status('/api/work'),
+      await status(`/api/work/${workId}/claim`, { method: 'POST' }),
+      await status(`/api${path}`),
+      await status(`/api${path}/actions/approve`, post),
+      await status(`/api${path}/actions/approve`, { ...post, body: JSON.stringify({ input: APPROVAL }) }),
+      await status('/api/runs'),
+    ]).toEqual([200, 200, 200, 200, 422, 200, 403]);
   });
 
   test('the header offers only the inbox', async () => {
@@ -168,6 +252,39 @@ test("the application's own errors go to onError, and not to the reader", async 
   ];
   for (const { status, text } of answers) expect([status, text.includes(HIDDEN)]).toEqual([500, false]);
   expect(db.errors.slice(0, 4).map(String)).toEqual(Array(4).fill(expect.stringContaining(HIDDEN)));
+});
+
+describe('an error tells nothing of a hidden column', () => {
+  const refer = async (fields: Partial<Checkup>) => {
+    const { id } = await office.save(Checkup, fields);
+    return await admin().post(`/api/records/Checkup/${id}/actions/refer`);
+  };
+
+  test('that breaks a rule', async () => {
+    const { body, text } = await refer({ contact: HIDDEN, age: 1 });
+    expect(text).not.toContain(HIDDEN);
+    expect(body).toMatchObject({
+      status: 422,
+      problems: [
+        { path: 'contact', message: 'contact is not valid' },
+        { path: 'age', message: 'age must not be less than 10' },
+      ],
+    });
+  });
+
+  test("that a setting chokes on, which is the application's fault", async () => {
+    const { status, text } = await refer({ urgency: HIDDEN });
+    expect([status, text.includes(HIDDEN)]).toEqual([500, false]);
+    expect(db.errors.map(String)).toEqual([expect.stringContaining('priority of Checkup.treat')]);
+  });
+
+  test('that names the group of an item out of reach', async () => {
+    const entity = await office.save(Checkup, { processStatus: 'referred' });
+    const [item] = (await db.flow.work.list({ entity })).items;
+    const { body, text } = await client('ann').post(`/api/work/${item.id}/claim`);
+    expect([body.code, text.includes(HIDDEN)]).toEqual(['WORK_FORBIDDEN', false]);
+    await db.dataSource.manager.remove(entity);
+  });
 });
 
 test('with no describe, or one that throws, an entity is its class and id', async () => {

@@ -1,3 +1,4 @@
+import type { FlowOptions } from 'typeorm-flowchart';
 import { type ConsoleOptions, createConsole } from 'typeorm-flowchart/console';
 import { useDatabase } from '../support/database';
 import {
@@ -16,9 +17,12 @@ import {
 export const ORIGIN = 'http://console.test';
 
 /** A database with three clerks, of whom Cy is in another team, and ways to fill it. */
-export function useOffice(entities: Parameters<typeof useDatabase>[0] = []) {
+export function useOffice(
+  entities: Parameters<typeof useDatabase>[0] = [],
+  operations: FlowOptions['operations'] = [],
+) {
   const db = useDatabase([Claim, Clerk, ...entities], {
-    flow: { operations: [payout, inspection], jobs: { attempts: 1 } },
+    flow: { operations: [payout, inspection, ...operations], jobs: { attempts: 1 } },
   });
   const people = {} as Record<'ann' | 'bob' | 'cy', Clerk>;
   const save = <T extends object>(type: new () => T, fields: Partial<T>) =>

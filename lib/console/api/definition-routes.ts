@@ -1,6 +1,7 @@
-import { NotFound } from '../../errors';
+import { InvalidDefinition, NotFound } from '../../errors';
 import type { Schedule, StoredDefinition } from '../../operations/durable/run-types';
 import { jsonSchemaOf } from '../forms/json-schema-of';
+import { InvalidSource } from '../http/problem';
 import type { JsonSchema } from '../json-schema';
 import { path } from '../paths';
 import { resource, verb } from '../routing/define';
@@ -84,7 +85,13 @@ export const definitionRoutes: readonly Route[] = [
     guard: needs('definition.write'),
     parameters: { source: required(text('YAML or JSON.', 1_000_000)) },
     answer: ref('DefinitionSummary'),
-    run: async ({ flow }, _, { source }) => summaryOf(await flow.definitions.save(source)),
+    async run({ flow }, _, { source }) {
+      try {
+        return summaryOf(await flow.definitions.save(source));
+      } catch (error) {
+        throw error instanceof InvalidDefinition ? new InvalidSource(error.message, error.problems) : error;
+      }
+    },
     outcome: ({ name }) => ({ notice: 'save', path: path`/definitions/${name}` }),
   }),
 ];

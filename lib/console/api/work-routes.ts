@@ -1,8 +1,6 @@
-import { InvalidWorkOwner, TransitionRefused, WorkForbidden, WorkNotOpen, WorkTaken } from '../../errors';
+import { InvalidWorkOwner, TransitionRefused } from '../../errors';
 import { reasonsAgainst } from '../../mixin/ask';
 import { NOTE_LIMIT } from '../../storage/note';
-import type { WorkItem } from '../../workchart/item';
-import { Refusal } from '../http/problem';
 import { path } from '../paths';
 import { findOwner } from '../queries/find-owner';
 import { resource, verb } from '../routing/define';
@@ -11,35 +9,13 @@ import { needs, type Route } from '../routing/route';
 import { workView } from '../views/work-view';
 import type { Visit } from '../visit';
 import { listOf, object, orNull, pageOf, ref } from './schemas';
-import { itemGuard, may, ownGuard, verbGuard } from './work-access';
-import { workInput } from './work-input';
+import { itemGuard, ownGuard, verbGuard } from './work-access';
+import { claim, claimNext, handOver, personOf, release } from './work-calls';
+import { checkAnswer, workInput } from './work-input';
 import { listWork, WORK_FILTER, type WorkFilter } from './work-list';
 
 export const CANDIDATE_LIMIT = 200;
 export const NOTE = text('Kept on the timeline.', NOTE_LIMIT);
-
-function personOf({ person }: Visit): object {
-  if (person) return person;
-  throw new Refusal('FORBIDDEN', 'You are not signed in as someone who can own work.');
-}
-
-/** Not `flow.work.claimNext`, which would pass `authorize` by. */
-async function claimNext(visit: Visit, filter: WorkFilter): Promise<WorkItem | null> {
-  const person = personOf(visit);
-  let after: string | undefined;
-  do {
-    const page = await listWork(visit, 'inbox', { ...filter, status: 'offered', after });
-    for (const item of page.items) {
-      try {
-        if (await may(visit, 'claim', item)) return await visit.flow.work.claim(item.id, person);
-      } catch (error) {
-        if (![WorkTaken, WorkNotOpen, WorkForbidden].some((type) => error instanceof type)) throw error;
-      }
-    }
-    after = page.next ?? undefined;
-  } while (after);
-  return null;
-}
 
 const listing = (scope: 'inbox' | 'all') => async (visit: Visit, _: unknown, filter: WorkFilter) => {
   const { items, next } = await listWork(visit, scope, filter);
@@ -55,7 +31,7 @@ function ownVerb(name: 'claim' | 'release', summary: string): Route[] {
     parameters: { note: NOTE },
     answer: ref('WorkItem'),
     run: async (visit, { work }, call) =>
-      await workView(visit, await visit.flow.work[name](work.id, personOf(visit), call)),
+      await workView(visit, await { claim, release }[name](visit, work, call)),
     outcome: () => ({ notice: name }),
   });
 }
@@ -74,7 +50,7 @@ function handover(name: 'reassign' | 'lend', summary: string): Route[] {
     async run(visit, { work }, { to, note }) {
       const owner = await findOwner(visit.site.store, work, to);
       if (!owner) throw new InvalidWorkOwner(`Nobody who can own this item has the id ${JSON.stringify(to)}.`);
-      return await workView(visit, await visit.flow.work[name](work.id, owner, visit.person ?? null, { note }));
+      return await workView(visit, await handOver(visit, name, work, owner, note));
     },
     outcome: () => ({ notice: name }),
   });
@@ -154,6 +130,7 @@ export const workRoutes: readonly Route[] = [
       const { action = '', input, note } = call;
       const by = personOf(visit);
       if (action) await visit.require('record.act', { ...found, action });
+      await checkAnswer(visit, work, input);
       if (!(await visit.flow.work.complete(work.id, by, call))) {
         const reasons = await reasonsAgainst(work.subject, action, { by, input, note }, true);
         throw new TransitionRefused(work.subject.constructor.name, action, reasons);

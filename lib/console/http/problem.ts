@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
-import { FlowchartError } from '../../errors';
+import { FlowchartError, InvalidDefinition, ValidationFailed } from '../../errors';
 import { type HttpProblem, problemOf } from '../../integrations/http-problem';
+import { withoutValues } from './without-values';
 
 const STATUSES = {
   MALFORMED_REQUEST: 400,
@@ -22,6 +23,9 @@ export class Refusal extends FlowchartError {
   }
 }
 
+/** A fault in a definition that the reader sent. Any other `InvalidDefinition` is in the application's code. */
+export class InvalidSource extends InvalidDefinition {}
+
 export const malformed = (message: string): Refusal => new Refusal('MALFORMED_REQUEST', message);
 
 /** An error of the application's goes to `report` and not to the reader, as its message may hold anything. */
@@ -31,7 +35,8 @@ export function toProblem(error: unknown, report: (error: unknown) => void): Htt
     const status = STATUSES[code];
     return { status, title: STATUS_CODES[status] ?? code, detail: message, code };
   }
-  const known = problemOf(error);
+  const isInCode = error instanceof InvalidDefinition && !(error instanceof InvalidSource);
+  const known = !isInCode && problemOf(error instanceof ValidationFailed ? withoutValues(error) : error);
   if (known) return known;
   report(error);
   const detail = 'The application failed. Its log has the cause.';

@@ -1,0 +1,56 @@
+import { WorkForbidden, WorkNotOpen, WorkTaken } from '../../errors';
+import type { HandoverCall } from '../../work/types';
+import type { WorkItem } from '../../workchart/item';
+import { Refusal } from '../http/problem';
+import type { Visit } from '../visit';
+import { may } from './work-access';
+import { listWork, type WorkFilter } from './work-list';
+
+export function personOf({ person }: Visit): object {
+  if (person) return person;
+  throw new Refusal('FORBIDDEN', 'You are not signed in as someone who can own work.');
+}
+
+/** Not `flow.work.claimNext`, which would pass `authorize` by. */
+export async function claimNext(visit: Visit, filter: WorkFilter): Promise<WorkItem | null> {
+  const person = personOf(visit);
+  let after: string | undefined;
+  do {
+    const page = await listWork(visit, 'inbox', { ...filter, status: 'offered', after });
+    for (const item of page.items) {
+      try {
+        if (await may(visit, 'claim', item)) return await visit.flow.work.claim(item.id, person);
+      } catch (error) {
+        if (![WorkTaken, WorkNotOpen, WorkForbidden].some((type) => error instanceof type)) throw error;
+      }
+    }
+    after = page.next ?? undefined;
+  } while (after);
+  return null;
+}
+
+/** The reason for a refusal names the group, which may be a column of a record that the user cannot see. */
+export async function claim(visit: Visit, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> {
+  try {
+    return await visit.flow.work.claim(id, personOf(visit), call);
+  } catch (error) {
+    if (!(error instanceof WorkForbidden)) throw error;
+    throw new WorkForbidden('This task is not on offer to you. Claim one from your inbox.', { cause: error });
+  }
+}
+
+export const release = (visit: Visit, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> =>
+  visit.flow.work.release(id, personOf(visit), call);
+
+/** The permission was given for the item as it was seen, so it lapses if the item has changed hands since. */
+export function handOver(visit: Visit, name: 'reassign' | 'lend', seen: WorkItem, to: object, note?: string): Promise<WorkItem> {
+  const by = visit.person ?? null;
+  return visit.site.store.transactions.run(async ({ manager }) => {
+    const item = await visit.flow.work[name](seen.id, to, by, { note, manager });
+    const added = item.trace.slice(seen.trace.length);
+    // Lending an offered item first gives it to the lender.
+    const isOurs = name === 'lend' && !seen.owner ? added.length === 2 && visit.isUser(added[0]?.assignedTo ?? null) : added.length === 1;
+    if (isOurs) return item;
+    throw new WorkTaken('This task has changed hands in the meantime. Load it again.');
+  });
+}
