@@ -119,11 +119,12 @@ export function specifyCommands({ flowchart, succeed, json, start, read, write, 
     ]);
   });
 
-  it('counts, reports and reassigns work', async () => {
+  it('lists, counts, reports and reassigns work', async () => {
     const [{ id }] = sql("SELECT id FROM flowchart_work WHERE status = 'assigned'");
     expect(await succeed('work', 'reassign', id, 'User:2', ...JS)).toBe(
       'answer of Ticket:2 is assigned to User:2.\n',
     );
+    expect(await succeed('work', ...JS)).toMatch(/ answer +Ticket:2 +assigned +User:2 /);
     expect(await succeed('work', 'counts', ...JS)).toMatch(/^OWNER +OPEN +PAST GOAL +LATE\nUser:2 +1 /);
     expect(await json('work', 'report', '--from', '2026-01-01', ...JS)).toMatchObject({
       completed: 1,

@@ -71,11 +71,10 @@ function addList(work: Command): void {
       answer(
         command,
         async (flow) => {
-          const filter = {
-            ...options,
-            ...(await scopeOf(flow, options)),
-            for: await findPerson(flow, options.for),
-          };
+          const { for: reference, ...rest } = options;
+          const person = await findPerson(flow, reference);
+          // `for: undefined` is refused, lest a missing user see everyone's work.
+          const filter = { ...rest, ...(await scopeOf(flow, options)), ...(person && { for: person }) };
           const { items, next } = await flow.work.list(filter);
           return { items: items.map((item) => printableItem(flow, item)), next };
         },
