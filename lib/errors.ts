@@ -23,8 +23,11 @@ export interface DefinitionProblem {
 
 const show = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
 
+/** class-validator's messages begin with their field already. */
 const listProblems = (problems: readonly FieldProblem[]): string =>
-  problems.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join('; ');
+  problems
+    .map(({ path, message }) => (path && !message.startsWith(`${path} `) ? `${path}: ${message}` : message))
+    .join('; ');
 
 /**
  * The base of every error of this library. `code` is stable across releases; messages are not.

@@ -30,7 +30,12 @@ export type LaunchOptions<T extends Charted> =
   | {
       readonly operation: { readonly name: string } | string;
       /** Default: `{ entity }`. */
-      readonly input?: (entity: T, transition: Omit<Transition<T>, 'next'>) => unknown;
+      readonly input?: (entity: T, transition: TransitionAttempt<T> & Pick<Transition<T>, 'to'>) => unknown;
+      /** The run's `key`, to find it by. A key that a run of the operation has already launches nothing. */
+      readonly key?: (
+        entity: T,
+        transition: TransitionAttempt<T> & Pick<Transition<T>, 'to'>,
+      ) => string | PromiseLike<string>;
     };
 
 export interface SharedFlowstateOptions<T extends Charted> {

@@ -31,43 +31,45 @@ export interface FlowServices {
 }
 
 /** What a condition or a branch sees. `to` is undefined until a branch has chosen. */
-export interface TransitionAttempt<T extends Charted = AnyCharted, A extends ActionOf<T> = ActionOf<T>> {
-  readonly action: A;
-  readonly from: ChartStateOf<T, ChartNameOf<T>>;
-  readonly to: ChartStateOf<T, ChartNameOf<T>> | undefined;
-  readonly by: ActorOf<T> | undefined;
-  readonly input: CheckedInputOf<T, A>;
-  readonly note: string | undefined;
-  /** The transaction, in the saving form. In the in-memory form it is what the caller gave. */
-  readonly manager: EntityManager | undefined;
-  readonly services: FlowServices;
-}
+export type TransitionAttempt<T extends Charted = AnyCharted, A extends ActionOf<T> = ActionOf<T>> = {
+  [Name in A]: {
+    readonly action: Name;
+    readonly from: ChartStateOf<T, ChartNameOf<T>>;
+    readonly to: ChartStateOf<T, ChartNameOf<T>> | undefined;
+    readonly by: ActorOf<T> | undefined;
+    /** Test `action` to get the type of that action's input. */
+    readonly input: CheckedInputOf<T, Name>;
+    readonly note: string | undefined;
+    /** The transaction, in the saving form. In the in-memory form it is what the caller gave. */
+    readonly manager: EntityManager | undefined;
+    readonly services: FlowServices;
+  };
+}[A];
 
 /**
  * What a hook sees.
  *
  * @example
- * notifyUser({ by, to, next }: Transition<Order>): void {
+ * keepReason({ action, input, next }: Transition<Order>): void {
+ *   if (action === 'reject') this.reason = input.reason;
  *   if (this.express) next('process');
  * }
  */
-export interface Transition<
+export type Transition<
   T extends Charted = AnyCharted,
   A extends ActionOf<T> = ActionOf<T>,
-> extends TransitionAttempt<T, A> {
+> = TransitionAttempt<T, A> & {
   readonly to: ChartStateOf<T, ChartNameOf<T>>;
   /** Fires another action once this one is complete, in the same transaction. */
   readonly next: <Next extends ActionOf<T>>(
     action: Next,
     ...call: CallArguments<ActorOf<T>, InputOf<T, Next>>
   ) => void;
-}
+};
 
 /** What a `background` hook sees. It may run more than once, always with the same `id`. */
-export interface BackgroundTransition<T extends Charted = AnyCharted> extends Omit<
-  Transition<T>,
-  'next' | 'manager'
-> {
+export type BackgroundTransition<T extends Charted = AnyCharted> = TransitionAttempt<T> & {
+  readonly to: ChartStateOf<T, ChartNameOf<T>>;
   readonly id: string;
   /** From 1. */
   readonly attempt: number;
@@ -75,4 +77,4 @@ export interface BackgroundTransition<T extends Charted = AnyCharted> extends Om
   readonly signal: AbortSignal;
   /** What is written through it commits with the job. */
   readonly manager: EntityManager;
-}
+};

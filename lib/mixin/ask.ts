@@ -1,8 +1,8 @@
 import type { Reason } from '../errors';
 import type { Call } from '../flowchart/transition';
 import { whyNot } from '../flowchart/why-not';
-import { NO_CALL } from './fire';
 import { memoryOf } from './memory';
+import { readCall } from './read-call';
 
 /** Runs an action's conditions, and no hook. */
 export async function reasonsAgainst(
@@ -11,7 +11,7 @@ export async function reasonsAgainst(
   given: Call | null | undefined,
   everyReason: boolean,
 ): Promise<Reason[]> {
-  const call = given ?? NO_CALL;
+  const call = readCall(name, given);
   const memory = memoryOf(entity);
   const action = memory.model.action(name);
   const host = { manager: call.manager, services: () => memory.model.services(), chain: () => false };

@@ -1,9 +1,9 @@
 import { TransitionInProgress } from '../errors';
 import type { Call } from '../flowchart/transition';
-import { NO_CALL } from './fire';
 import { checkRequest, handOver } from './hand-over';
 import { memoryOf } from './memory';
 import { persistence } from './persistence';
+import { readCall } from './read-call';
 import { assignAndSaveOwnWay, saveOwnWay } from './save-own-way';
 
 export type DelegateArguments = [to: unknown, by: unknown, call?: Call | null];
@@ -17,7 +17,7 @@ export function delegate(
   return new Promise((resolve) => {
     const memory = memoryOf(entity);
     const { firing, model } = memory;
-    const request = checkRequest(model, name, to, by, call ?? NO_CALL);
+    const request = checkRequest(model, name, to, by, readCall(name, call));
     if (firing?.folds()) firing.fold(request);
     // A bystander's assignment would vanish if the move then failed.
     else if (firing?.folding) throw new TransitionInProgress(model.name, name, firing.action.name);
@@ -31,7 +31,7 @@ export async function delegateAndSave(
   name: string,
   ...[to, by, given]: DelegateArguments
 ): Promise<boolean> {
-  const call = given ?? NO_CALL;
+  const call = readCall(name, given);
   const memory = memoryOf(entity);
   const { firing, model } = memory;
   const request = checkRequest(model, name, to, by, call);

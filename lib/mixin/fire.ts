@@ -3,9 +3,8 @@ import type { Call } from '../flowchart/transition';
 import { Firing } from './firing';
 import { memoryOf } from './memory';
 import { persistence } from './persistence';
+import { readCall } from './read-call';
 import { fireAndSaveOwnWay } from './save-own-way';
-
-export const NO_CALL: Call = Object.freeze({});
 
 const MOVED = Promise.resolve(true);
 const REFUSED = Promise.resolve(false);
@@ -26,9 +25,9 @@ async function finish(firing: Firing, outcome: MaybePromise<boolean>): Promise<b
 
 /** The in-memory form. Not `async`, so that a synchronous move costs no promise of its own. */
 export function fire(entity: object, name: string, given?: Call | null): Promise<boolean> {
-  const call = given ?? NO_CALL;
   let firing: Firing | undefined;
   try {
+    const call = readCall(name, given);
     const memory = memoryOf(entity);
     firing = new Firing(entity, memory, memory.model.action(name), call.manager);
     const outcome = firing.run(call);
@@ -49,7 +48,7 @@ function rejection(error: unknown): Promise<never> {
 }
 
 export async function fireAndSave(entity: object, name: string, given?: Call | null): Promise<boolean> {
-  const call = given ?? NO_CALL;
+  const call = readCall(name, given);
   const memory = memoryOf(entity);
   const firing = new Firing(entity, memory, memory.model.action(name), call.manager);
   try {

@@ -1,9 +1,10 @@
+import type { Charted, OwnerOf } from '../flowchart/names';
 import { delegateOf, type WorkRules } from './compiled-workchart';
 import { slaOf, type SlaStatus } from './sla';
 import { type Assignment, isOpen, lastOwner, lendersOf, type Task, type WorkStatus } from './task';
 
 /** A task on one entity, or a person's step in a durable run. */
-export interface WorkItem<Subject = object, Owner = object> {
+export interface WorkItem<Subject = object, Owner = Subject extends Charted ? OwnerOf<Subject> : object> {
   readonly id: string;
   /** The name of the delegate, or of the run's step. */
   readonly delegate: string;

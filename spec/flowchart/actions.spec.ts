@@ -210,6 +210,26 @@ describe.each(timings)('an action with %s hooks', (_, timed) => {
 });
 
 describe('an action', () => {
+  it.each(['upload', 'uploadAndSave', 'canUpload'])(
+    '%s refuses a person or an input in place of its call',
+    async (method) => {
+      const order = orderWith();
+      await expect(order[method]('ann')).rejects.toThrow(InvalidArgument);
+      await expect(order[method]({ user: 'ann' })).rejects.toThrow(
+        'The call of "upload" is a plain object with "user". Pass { by, input, note, manager }',
+      );
+      expect(order.currentState).toBe('init');
+      expect(await order[method]({})).toBe(true);
+    },
+  );
+
+  it("takes another move's transition as its call", async () => {
+    const line = orderWith({ flowstates: { closed: { preprocess: 'note' } } });
+    const preprocess = (_: unknown, transition: unknown) => line.close(transition);
+    await orderWith({ flowstates: { closed: { preprocess } } }).close({ by: 'ann' });
+    expect(line.calls[0][0].by).toBe('ann');
+  });
+
   it('has finished when it returns its promise, if every hook is synchronous', async () => {
     const order = orderWith({
       flowstates: { uploaded: { preprocess: 'note' } },
@@ -354,6 +374,12 @@ describe('typed input', () => {
       expect(await order.availableActions()).toContain('close');
       expect(await order.canClose({ input: { reason: 'done', refund: 9 } })).toBe(false);
     });
+  });
+
+  it('names each field once in the message', async () => {
+    const call = { input: { reason: 'x' } };
+    await expect(closing(CloseInput).close(call)).rejects.toThrow(/invalid\. reason must be longer/);
+    await expect(closing(schemas.zod).close(call)).rejects.toThrow(/invalid\. reason: Too small/);
   });
 
   it('checks nested classes, and cannot be talked out of its rules', async () => {

@@ -155,6 +155,32 @@ export async function standardSchemas(review: Review) {
   await review.tag({ input: 5 });
 }
 
+const logMove = (_entity: object, { action, to }: Transition) => [action, to];
+
+@Flowchart({
+  afterCommit: logMove,
+  flowstates: {
+    closed: {
+      preprocess: (_claim, move) => move.action === 'close' && exactly<string>()(move.input.reason),
+      background: (_claim, { action, input, manager }) => action === 'close' && manager.query(input.reason),
+      launch: { operation: 'refund', key: (claim, { to }) => `${claim.id}-${to}` },
+    },
+  },
+  actions: { close: { from: 'open', to: 'closed' }, drop: { from: 'open', to: 'closed' } },
+})
+export class Claim extends withFlow({
+  states: ['open', 'closed'],
+  actions: ['close', 'drop'],
+  inputs: { close: CloseInput },
+}) {
+  id = 1;
+
+  reasonOf({ action, input }: Transition<Claim>): unknown {
+    // @ts-expect-error Only one of the actions has this input.
+    return action === 'close' ? exactly<string>()(input.reason) : input.reason;
+  }
+}
+
 export enum Light {
   Off,
   FullBeam,

@@ -5,6 +5,7 @@ import {
   type MissedWork,
   withFlow,
   Workchart,
+  type WorkPage,
 } from 'typeorm-flowchart';
 
 class User {
@@ -81,6 +82,8 @@ export async function calls(flow: Flow, user: User, ticket: Ticket): Promise<unk
     ofOne.items[0]?.subject,
     next?.subject,
   ];
+  const owners: (User | null | undefined)[] = [ofClass.items[0]?.owner, ofOne.items[0]?.owner, next?.lender];
+  const anyWork: WorkPage = ofClass;
   // @ts-expect-error these counts are by group
-  return [subjects, count?.group, count?.owner];
+  return [subjects, owners, anyWork, count?.group, count?.owner];
 }
