@@ -65,9 +65,14 @@ export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
   hold(): Promise<void>;
   /**
    * In place of `commit`. Resolves false, with the job still open, if the writes took no effect or it is lost.
-   * The lease does not fence the writes, so they must be a compare-and-swap, and hold nothing of the user's.
+   * The writes must be a compare-and-swap that includes `leased`, and hold nothing of the user's.
    */
   endWith(writes: Writes): Promise<boolean>;
+  /**
+   * A condition that holds while the job is this worker's, for a write outside `commit`. It locks nothing, as a
+   * subject's row is locked before its jobs.
+   */
+  readonly leased: Writes;
   /** In place of `commit`: gives the job back until an instant, without counting the attempt. */
   postpone(until: number): Promise<void>;
   /** For `enqueue`: a new row as this worker would have claimed it, unless it has no room for it. */
@@ -95,8 +100,11 @@ export interface JobKind<Payload = unknown> {
   routes(): Iterable<string>;
   /** What it throws is retried with backoff. If it resolves without a `commit`, the job is completed. */
   run(job: RunningJob<Payload>): Promise<void>;
-  /** Runs in the transaction that marks the job as failed, before the job's row is locked. */
-  onFailed?(transaction: Transaction, job: ClaimedJob<Payload>, error: unknown): Promise<void>;
+  /**
+   * Runs in the transaction that marks the job as failed, before the job's row is locked. It resolves true if the
+   * subject now holds the failure, and the job, with nothing left to retry, is then cancelled.
+   */
+  onFailed?(transaction: Transaction, job: ClaimedJob<Payload>, error: unknown): Promise<boolean | void>;
   /** In place of the flow's `attempts`. */
   readonly attempts?: number;
   /** Why `flow.jobs.cancel` refuses jobs of this kind, and what to call instead. */

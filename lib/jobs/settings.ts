@@ -39,7 +39,8 @@ export function readCount(name: string, value: unknown, most = Number.MAX_SAFE_I
 
 export const readConcurrency = (value: unknown): number => readCount('concurrency', value, MAX_CONCURRENCY);
 
-function readDuration(name: string, value: unknown): number {
+/** For a call's option, where a wrong duration is no fault of a definition. */
+export function readDuration(name: string, value: unknown): number {
   try {
     return toMilliseconds(value, `"${name}"`);
   } catch (error) {

@@ -46,9 +46,18 @@ export class Setback extends Error {
   }
 }
 
+/** Anything can be thrown, also what has no text. */
+export function messageOf(thrown: unknown): string {
+  try {
+    const { message } = (thrown ?? {}) as { message?: unknown };
+    return typeof message === 'string' ? message : String(thrown);
+  } catch {
+    return 'An object with no message was thrown.';
+  }
+}
+
 export function thrownFailure(cause: unknown, step: string | null, code?: string): Failure {
-  const { message } = (cause ?? {}) as { message?: unknown };
-  const text = typeof message === 'string' ? message : String(cause);
+  const text = messageOf(cause);
   const failure = {
     code: code ?? (cause instanceof Setback ? cause.code : 'exception'),
     message: text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH)}… (cut)` : text,

@@ -10,11 +10,15 @@ import { newOrder, newUsers, Order, User } from '../support/orders';
 import { eventually, isRunning, openJobs } from './support';
 
 const ship = operation('ship').waitFor('picked').action('entity', 'deliver');
+const survey = operation('survey').waitFor('answer');
 const label = operation('label', { input: z.object({ address: z.string().min(1) }) });
 
 @Entity()
 @Flowchart({
-  flowstates: { sent: { launch: [ship, { operation: label, input: ({ address }) => ({ address }) }] } },
+  flowstates: {
+    sent: { launch: [ship, { operation: label, input: ({ address }) => ({ address }) }] },
+    delivered: { launch: { operation: survey, key: ({ address }) => address } },
+  },
   actions: { send: { from: 'packed', to: 'sent' }, deliver: { from: 'sent', to: 'delivered' } },
 })
 class Parcel extends withFlow(BaseEntity, {
@@ -115,6 +119,21 @@ describe('launch', () => {
     expect(undo).toHaveBeenCalledTimes(1);
   });
 
+  test('a step does not begin once its run has expired, or its block has timed out', async () => {
+    const late = jest.fn();
+    const undo = jest.fn();
+    const block = await start(
+      op().repeat({ times: 1, timeout: '1h' }, (body) => body.sleep('1m').step('a', late)),
+    );
+    const expiring = await db.flow.runs.launch(op().step('a', late, { undo }), {}, { expiresIn: '1h' });
+    db.advance('2h');
+    expect(await settle(expiring)).toMatchObject({ status: 'failed', error: code('expired') });
+    expect(await settle(block)).toMatchObject({ status: 'failed', error: code('timeout') });
+    expect([late.mock.calls, undo.mock.calls]).toEqual([[], []]);
+    await expectNothingLeft(expiring);
+    await expectNothingLeft(block);
+  });
+
   test('refuses what it cannot run or store, and says why', async () => {
     const { runs } = db.flow;
     await expect(runs.launch(label, { address: '' })).rejects.toMatchObject(code('INVALID_INPUT'));
@@ -122,6 +141,8 @@ describe('launch', () => {
     await expect(runs.launch(op(), {}, { kye: 'a' })).rejects.toThrow('Did you mean "key"?');
     await expect(runs.launch(op(), {}, { key: 'k'.repeat(256) })).rejects.toThrow('1 to 255 characters');
     await expect(runs.launch(op(), {}, { delay: 'soon' })).rejects.toThrow('"delay"');
+    await expect(runs.launch(op(), {}, { expiresIn: 5 })).rejects.toMatchObject(code('INVALID_ARGUMENT'));
+    await expect(db.flow.definitions.list({ take: 3 })).rejects.toThrow('no option "take"');
     await expect(runs.launch(op(), { a: [{ b: new Map() }] })).rejects.toThrow('"a.0.b" cannot be stored');
     for (const depth of [200, 1e5]) {
       const deep = JSON.parse('['.repeat(depth) + ']'.repeat(depth));
@@ -158,6 +179,15 @@ describe('launch', () => {
     await settle(await db.flow.runs.signal(items[0].id, 'picked'));
     await Promise.all([good.reload(), bad.reload()]);
     expect([good.currentState, bad.currentState]).toEqual(['delivered', 'packed']);
+  });
+
+  test("a state's run may have a key, which finds it and makes it single", async () => {
+    const parcels = await Parcel.save(
+      [1, 2, 3].map(() => Parcel.create({ address: 'Pisa', processStatus: 'sent' })),
+    );
+    await Promise.all(parcels.map((parcel) => parcel.deliverAndSave()));
+    expect(await Parcel.countBy({ address: 'Pisa', processStatus: 'delivered' })).toBe(3);
+    expect((await db.flow.runs.list({ key: 'Pisa' })).items).toMatchObject([{ operation: 'survey' }]);
   });
 });
 
@@ -200,6 +230,20 @@ describe('data', () => {
     await Order.update(order.id, { title: 'second' });
     const { data } = await settle(await db.flow.runs.signal(run.id, 'go'));
     expect(data).toMatchObject({ before: 'first', seen: ['second', 'uploaded'], order: expect.any(Order) });
+  });
+
+  test('a type that only a later release knows is refused, not dropped', async () => {
+    const { id } = await start(op().waitFor('go'), { n: 7n });
+    const retag = async (from, to) => {
+      const [{ state }] = await db.dataSource.query(`SELECT state FROM flowchart_run WHERE id = '${id}'`);
+      const text = (typeof state === 'string' ? state : JSON.stringify(state)).replace(from, to);
+      await db.dataSource.query(`UPDATE flowchart_run SET state = '${text}' WHERE id = '${id}'`);
+    };
+    await retag('bigint', 'decimal');
+    const refusal = await db.flow.runs.signal(id, 'go').catch((error) => error);
+    await retag('decimal', 'bigint');
+    expect(refusal.message).toContain('later release');
+    expect(await db.flow.runs.signal(id, 'go')).toMatchObject({ status: 'completed', data: { n: 7n } });
   });
 
   test('a field that cannot be stored fails its step by name, and takes back its writes', async () => {
@@ -337,6 +381,59 @@ describe('steps', () => {
     await stalled;
     expect(await db.flow.runs.get(run.id)).toMatchObject({ status: 'failed', position: [{ step: 'stall' }] });
     expect(await usersNamed('stalled')).toBe(0);
+    await expectNothingLeft(run);
+  });
+
+  test.each(['the last step', 'an earlier step'])(
+    'a worker that lost its lease stores no result of %s, though that wrote nothing',
+    async (which) => {
+      const ends = [];
+      const next = jest.fn();
+      const slow = op().step('slow', () => new Promise((resolve) => ends.push(resolve)));
+      const operation = which === 'the last step' ? slow : slow.step('next', next);
+      const run = await db.flow.runs.launch(operation);
+      const stalled = db.flow.jobs.runDue();
+      await eventually(() => expect(ends).toHaveLength(1));
+      await elsewhere({ operations: [operation], clock: () => new Date(+START + 36e5) }, async (flow) => {
+        const taken = flow.jobs.runDue();
+        await eventually(() => expect(ends).toHaveLength(2));
+        ends[0]({ by: 'first' });
+        await stalled;
+        ends[1]({ by: 'second' });
+        await taken;
+      });
+      expect(await db.flow.runs.get(run.id)).toMatchObject({ status: 'completed', data: { by: 'second' } });
+      expect(next).toHaveBeenCalledTimes(operation === slow ? 0 : 1);
+    },
+  );
+
+  test('late word of an earlier commit does not stop a step', async () => {
+    let tell, end;
+    const run = await start(
+      op()
+        .waitFor('go')
+        .step('a', () => {})
+        .step('b', () => new Promise((resolve) => (end = resolve))),
+    );
+    // A slow listener holds back all that follows it after the same commit.
+    const off = db.flow.on('job', () => (tell ? undefined : new Promise((resolve) => (tell = resolve))));
+    const signalled = db.flow.runs.signal(run.id, 'go');
+    await eventually(() => expect(tell).toBeDefined());
+    off();
+    const working = db.flow.jobs.runDue();
+    await eventually(() => expect(end).toBeDefined());
+    const waited = db.flow.runs.wait(run.id);
+    tell();
+    await signalled;
+    end({ paid: true });
+    await working;
+    expect(await waited).toMatchObject({ status: 'completed', data: { paid: true } });
+    expect(await steps(run)).toEqual(['go completed', 'a completed', 'b completed']);
+  });
+
+  test('a step may throw what has no text', async () => {
+    const run = await start(op().step('a', jest.fn().mockRejectedValue(Object.create(null))));
+    expect(run).toMatchObject({ status: 'failed', error: { code: 'exception', step: 'a' } });
   });
 
   test('steps that were changed without a new version do not run in place of the old', async () => {
@@ -649,11 +746,29 @@ describe('reading', () => {
     const waiting = op().waitFor('go');
     const { id } = await start(waiting);
     expect((await db.flow.runs.wait(id, { for: 'waiting' })).status).toBe('waiting');
-    await expect(db.flow.runs.wait(id, { timeout: '5ms' })).rejects.toThrow('still waiting');
+    for (const timeout of ['5ms', 5])
+      await expect(db.flow.runs.wait(id, { timeout })).rejects.toThrow('still waiting');
+    for (const timeout of [-1, NaN])
+      await expect(db.flow.runs.wait(id, { timeout })).rejects.toThrow('"timeout"');
     await expect(db.dataSource.transaction(() => db.flow.runs.wait(id))).rejects.toThrow('in a transaction');
     const waited = db.flow.runs.wait(id);
     await elsewhere({ operations: [waiting] }, (flow) => flow.runs.signal(id, 'go'));
     expect((await waited).status).toBe('completed');
+  });
+
+  test('wait is not ended by late word of a status that the run has left', async () => {
+    let tell;
+    const { id } = await start(op().waitFor('go').sleep('1h').waitFor('stop'));
+    const off = db.flow.on('job', () => new Promise((resolve) => (tell = resolve)));
+    const signalled = db.flow.runs.signal(id, 'go');
+    await eventually(() => expect(tell).toBeDefined());
+    off();
+    await db.flow.runs.pause(id);
+    const waited = db.flow.runs.wait(id, { for: 'waiting' });
+    tell();
+    await signalled;
+    await db.flow.runs.kill(id);
+    expect((await waited).status).toBe('cancelled');
   });
 
   test('listeners hear of each commit', async () => {

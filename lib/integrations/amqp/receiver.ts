@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { Channel, Message } from 'amqplib';
 import { FlowchartError, NotConnected, TransactionConflict } from '../../errors';
 import type { Flow } from '../../runtime/flow';
+import { messageOf } from '../../operations/failure';
 import { storeOf } from '../../runtime/store-of';
 import { backOff } from './backoff';
 import { closeQuietly } from './close-quietly';
@@ -125,7 +126,7 @@ export class Receiver {
     } catch (error) {
       if (!(await this.blamesMessage(error, tally))) throw error;
       const { queue, deadLetterQueue } = this.options;
-      const reason = String((error as Error | undefined)?.message ?? error);
+      const reason = messageOf(error);
       if (deadLetterQueue !== false) await deadLetter(this.link, deadLetterQueue, delivery, reason);
       this.report(new Error(`A message of "${queue}" was dead-lettered. ${reason}`, { cause: error }));
       return deadLetterQueue === false ? 'reject' : 'ack';

@@ -8,7 +8,14 @@ import type { JobBoard } from '../job-board';
 import type { JobOutcome, RunningJob, Writes } from '../job-kind';
 import { JobLost } from '../job-lost';
 import { inOwnTransaction, onOwnConnection } from '../sql/connection';
-import { finished, selectLeased, updateLeased, updateLeasedWith, waiting } from '../sql/leased';
+import {
+  finished,
+  leasedCondition,
+  selectLeased,
+  updateLeased,
+  updateLeasedWith,
+  waiting,
+} from '../sql/leased';
 import { Claimed } from './claimed-job';
 import type { Lease } from './leases';
 
@@ -46,6 +53,10 @@ export class Attempt extends Claimed implements RunningJob {
 
   get mayGoOn(): boolean {
     return this.host.takesNext();
+  }
+
+  get leased(): Writes {
+    return leasedCondition(this.store, this.row);
   }
 
   transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {

@@ -6,7 +6,7 @@ import type { JobKind } from '../job-kind';
 import { JobLost } from '../job-lost';
 import type { JobTrace } from '../job-types';
 import type { RetryPolicy } from '../settings';
-import { waiting } from '../sql/leased';
+import { finished, waiting } from '../sql/leased';
 import type { Attempt } from './attempt';
 
 /** How many more attempts a job gets whose workers die, before it is taken for the cause. */
@@ -31,8 +31,9 @@ async function fail(store: Store, kind: JobKind, attempt: Attempt, error: unknow
   const changes = { status: 'failed', wakeAt: null, lease: null, detail: errorDetail(error) };
   try {
     await attempt.inTransaction(async (transaction) => {
-      await kind.onFailed?.(transaction, attempt, error);
-      await attempt.endIn(transaction, changes);
+      const isHandedOver = await kind.onFailed?.(transaction, attempt, error);
+      const ending = isHandedOver ? finished('cancelled', store.now().getTime()) : {};
+      await attempt.endIn(transaction, { ...changes, ...ending });
     });
   } catch (trouble) {
     if (trouble instanceof JobLost) throw trouble;

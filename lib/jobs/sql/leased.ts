@@ -30,7 +30,15 @@ export async function updateLeased(
   return (await store.table(jobSchema).update(runner, changes, '{id} = ? AND {lease} = ?', [id, lease])) > 0;
 }
 
-/** The same, in one statement with other writes, and only if they took effect. */
+/** The same fence, as a condition of a write to another table. */
+export function leasedCondition(store: Store, { id, lease }: JobRow): Writes {
+  const sql = store
+    .table(jobSchema)
+    .fragment('EXISTS (SELECT 1 FROM {table} WHERE {id} = ? AND {lease} = ?)');
+  return { sql, parameters: [id, lease] };
+}
+
+/** `updateLeased` in one statement with other writes, and only if they took effect. */
 export async function updateLeasedWith(
   store: Store,
   runner: QueryRunner,

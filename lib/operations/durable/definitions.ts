@@ -1,4 +1,5 @@
 import { InvalidDefinition, NotFound } from '../../errors';
+import { checkOptions } from '../../jobs/settings';
 import type { Store } from '../../storage/store';
 import { type DefinitionRow, definitionSchema } from '../../storage/tables/run-tables';
 import type { Operation } from '../builder/operation-type';
@@ -87,9 +88,9 @@ export class Definitions implements FlowDefinitions {
     return found?.name === name ? found : null;
   }
 
-  async list({ name, limit, after }: Parameters<FlowDefinitions['list']>[0] = {}): ReturnType<
-    FlowDefinitions['list']
-  > {
+  async list(filter: Parameters<FlowDefinitions['list']>[0] = {}): ReturnType<FlowDefinitions['list']> {
+    checkOptions('definitions.list', filter, ['name', 'limit', 'after']);
+    const { name, limit, after } = filter;
     const size = pageSize(limit);
     if (name !== undefined && !isKey(name)) return { items: [], next: null };
     const conditions = name === undefined ? ['1 = 1'] : ['{name} = ?'];

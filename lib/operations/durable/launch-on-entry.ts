@@ -7,11 +7,13 @@ import type { Extension } from '../../storage/extension';
 import { isPlain } from '../data';
 import { isOperation } from '../is-operation';
 import type { Engine } from './engine';
-import { launchIn } from './calls/launch';
+import { launch, launchIn } from './calls/launch';
+import { checkKey } from './calls/paging';
 
 interface Launch {
   readonly operation: unknown;
   readonly input: (entity: object, transition: object) => unknown;
+  readonly key: ((entity: object, transition: object) => unknown) | undefined;
 }
 
 const entityAlone: Launch['input'] = (entity) => ({ entity });
@@ -20,19 +22,21 @@ function readLaunch(engine: Engine, given: unknown, place: string): Launch {
   const {
     operation,
     input = entityAlone,
+    key,
     ...rest
-  } = isPlain(given) ? given : { operation: given, input: undefined };
+  } = isPlain(given) ? given : { operation: given, input: undefined, key: undefined };
   if (
     !(isOperation(operation) || typeof operation === 'string') ||
     typeof input !== 'function' ||
+    (key !== undefined && typeof key !== 'function') ||
     Object.keys(rest).length > 0
   ) {
     throw new InvalidDefinition(
-      `${place} must be an operation, or { operation, input: (entity) => ({ … }) }, and is ${describeValue(given)}.`,
+      `${place} must be an operation, or { operation, input: (entity) => ({ … }), key: (entity) => '…' }, and is ${describeValue(given)}.`,
     );
   }
   if (isOperation(operation)) engine.registry.add(operation);
-  return { operation, input: input as Launch['input'] };
+  return { operation, input: input as Launch['input'], key: key as Launch['key'] };
 }
 
 function transitionOf(
@@ -58,6 +62,16 @@ function transitionOf(
   };
 }
 
+async function start(engine: Engine, change: Change, move: StoredMove, wanted: Launch): Promise<void> {
+  const { entity, transaction } = change;
+  const transition = transitionOf(engine, change, move);
+  const input = await wanted.input(entity, transition);
+  if (!wanted.key) return await launchIn(engine, transaction, wanted.operation, input);
+  // In a savepoint, so that a rival with the same key does not spoil the transition.
+  const key = checkKey(await wanted.key(entity, transition));
+  await launch(engine, wanted.operation, input, { key, manager: transaction.manager });
+}
+
 /** Starts the runs of `flowstates.S.launch`, in the transaction that inserts the row or fires the action. */
 export function launchOnEntry(engine: Engine): Extension {
   const launches = new Map<Flowstate, Launch[]>();
@@ -79,14 +93,7 @@ export function launchOnEntry(engine: Engine): Extension {
       if (change.deleted || change.kind === 'recover') return;
       // A state that was set by hand or forced runs no hook, and so launches nothing.
       for (const move of change.moves.filter(({ action, from }) => action !== null || from === null)) {
-        for (const { operation, input } of launches.get(move.to) ?? []) {
-          await launchIn(
-            engine,
-            change.transaction,
-            operation,
-            await input(change.entity, transitionOf(engine, change, move)),
-          );
-        }
+        for (const wanted of launches.get(move.to) ?? []) await start(engine, change, move, wanted);
       }
     },
   };

@@ -108,8 +108,8 @@ export interface RunFilter extends RunCall {
 export interface RunWaitOptions {
   /** Default: `completed`, `failed` or `cancelled`. */
   readonly for?: RunStatus | readonly RunStatus[];
-  /** In real time, whatever the `clock`. */
-  readonly timeout?: Duration;
+  /** A duration or milliseconds, in real time whatever the `clock`. */
+  readonly timeout?: Duration | number;
   readonly signal?: AbortSignal;
 }
 

@@ -10,44 +10,50 @@ const POLL_INTERVAL = 200;
 type Listener = (row: RunRow) => void;
 
 interface Watch {
+  /** The latest that it knows of. Word of commits can come out of order, and an older one would mislead it. */
   revision: number;
-  /** Each with what it does if the flow is closed first. */
-  readonly listeners: Map<Listener, ((error: Error) => void) | undefined>;
+  readonly listener: Listener;
+  /** What it does if the flow is closed first. */
+  readonly closed: ((error: Error) => void) | undefined;
 }
 
 /** Tells of changes to runs: of this process's at their commit, and of others' by one poll for all. */
 export class Watcher {
-  private readonly watches = new Map<string, Watch>();
+  private readonly watches = new Map<string, Set<Watch>>();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly store: Store) {}
 
   /** Hears of revisions after `since`. Returns the way to stop. */
   watch(id: string, since: number, listener: Listener, closed?: (error: Error) => void): () => void {
-    const watch = this.watches.get(id) ?? { revision: since, listeners: new Map() as Watch['listeners'] };
-    watch.revision = Math.min(watch.revision, since);
-    this.watches.set(id, watch);
-    watch.listeners.set(listener, closed);
+    const watch = { revision: since, listener, closed };
+    const ofRun = (this.watches.get(id) ?? new Set<Watch>()).add(watch);
+    this.watches.set(id, ofRun);
     this.arm();
     return () => {
-      if (watch.listeners.delete(listener) && watch.listeners.size === 0) this.watches.delete(id);
+      if (ofRun.delete(watch) && ofRun.size === 0) this.watches.delete(id);
     };
   }
 
   changed(row: RunRow): void {
-    const watch = this.watches.get(row.id);
-    if (!watch || row.revision <= watch.revision) return;
-    watch.revision = row.revision;
-    for (const listener of [...watch.listeners.keys()]) listener(row);
+    for (const watch of this.behind(row)) {
+      watch.revision = row.revision;
+      watch.listener(row);
+    }
   }
 
   close(): void {
-    for (const { listeners } of this.watches.values()) {
-      for (const closed of listeners.values())
+    for (const ofRun of this.watches.values()) {
+      for (const { closed } of ofRun)
         closed?.(new InvalidStatus('The flow was closed while a run was waited for.'));
     }
     this.watches.clear();
     clearTimeout(this.timer);
+    this.timer = undefined;
+  }
+
+  private behind({ id, revision }: Pick<RunRow, 'id' | 'revision'>): Watch[] {
+    return [...(this.watches.get(id) ?? [])].filter((watch) => watch.revision < revision);
   }
 
   private arm(): void {
@@ -67,9 +73,7 @@ export class Watcher {
       const rows = await this.store.transactions.read(async (runner) => {
         const sql = 'SELECT {id} AS id, {revision} AS revision FROM {table} WHERE {id} IN (...)';
         const { records } = await table.run<Pick<RunRow, 'id' | 'revision'>>(runner, sql, [ids]);
-        const newer = records.filter(
-          ({ id, revision }) => revision > (this.watches.get(id)?.revision ?? Infinity),
-        );
+        const newer = records.filter((record) => this.behind(record).length > 0);
         return newer.length === 0
           ? []
           : await table.select(runner, 'WHERE {id} IN (...)', [newer.map(({ id }) => id)]);

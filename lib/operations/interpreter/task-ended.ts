@@ -23,6 +23,8 @@ function backoff({ backoff, factor, maxBackoff }: RetryPolicy, errors: number): 
 function tryAgain(at: Cursor, task: Task, outcome: Outcome): Move | undefined {
   if (task.stopping) return undefined;
   const next = { ...task, attempt: task.attempt + 1 };
+  // The run still wants it, and going on would pass it off as done.
+  if (outcome.type === 'stopped') return at.startTask(next);
   if (outcome.type === 'again') return at.startTask({ ...next, dueAt: at.host.now() + outcome.delay });
   if ((outcome.type !== 'error' && outcome.type !== 'timeout') || outcome.final) return undefined;
   const { retry } = placeOf(at.scene.root, task.path).node;

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { InvalidArgument, InvalidInput } from '../../../errors';
+import { readDuration } from '../../../jobs/settings';
 import { newId } from '../../../storage/tables/new-id';
 import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
 import type { Transaction } from '../../../storage/transactions/transaction';
-import { toMilliseconds } from '../../../time/duration';
 import { checkInput } from '../../check-input';
 import type { Data } from '../../data';
 import { newState } from '../../interpreter/state';
@@ -38,7 +38,7 @@ export async function requireInput(root: OperationNode, input: unknown): Promise
 
 function startOf(delay: RunLaunchOptions['delay'], now: number): number | undefined {
   if (delay === undefined) return undefined;
-  const at = types.isDate(delay) ? delay.getTime() : now + toMilliseconds(delay, '"delay"');
+  const at = types.isDate(delay) ? delay.getTime() : now + readDuration('delay', delay);
   if (Number.isNaN(at)) throw new InvalidArgument('"delay" is an invalid date.');
   return at > now ? at : undefined;
 }
@@ -55,7 +55,7 @@ async function newRun(
   const run = new DurableRun(engine, newRow(registered, newId(), key ?? null, now), registered.root, source);
   run.check(data);
   run.state = newState(data);
-  const expiresAt = expiresIn === undefined ? undefined : now + toMilliseconds(expiresIn, '"expiresIn"');
+  const expiresAt = expiresIn === undefined ? undefined : now + readDuration('expiresIn', expiresIn);
   await run.interpreter().start({ at: startOf(delay, now), expiresAt });
   return run;
 }

@@ -1,6 +1,6 @@
 import { InvalidArgument, TimedOut } from '../../../errors';
+import { readDuration } from '../../../jobs/settings';
 import type { RunRow } from '../../../storage/tables/run-tables';
-import { toMilliseconds } from '../../../time/duration';
 import { later } from '../../interpreter/later';
 import { checkOptions } from './check-options';
 import type { Engine } from '../engine';
@@ -11,11 +11,17 @@ import { callerSource } from '../encoding/source';
 
 const SETTLED: readonly RunStatus[] = ['completed', 'failed', 'cancelled'];
 
+/** Like a worker's times, which are real time too, it may be in milliseconds. */
+function limitOf(timeout: RunWaitOptions['timeout']): number {
+  if (timeout === undefined) return Infinity;
+  return typeof timeout === 'number' && timeout >= 0 ? timeout : readDuration('timeout', timeout);
+}
+
 export async function waitForRun(engine: Engine, id: string, given?: RunWaitOptions): Promise<Run> {
   const { store, watcher } = engine;
   const { for: asked = SETTLED, timeout, signal } = checkOptions('wait', given, ['for', 'timeout', 'signal']);
   const wanted = checkStatuses('for', asked);
-  const limit = timeout === undefined ? Infinity : toMilliseconds(timeout, '"timeout"');
+  const limit = limitOf(timeout);
   if (store.transactions.joined()) {
     throw new InvalidArgument(
       'flow.runs.wait() cannot be called in a transaction or a step, which might hold the run up. Wait after it.',
@@ -26,7 +32,12 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
   let status: string | undefined;
 
   const reached = new Promise<RunRow>((resolve, reject) => {
+    const early: RunRow[] = [];
+    let revision: number | undefined;
     const hear = (row: RunRow): void => {
+      // Until the run has been read, late word of a status that it has left would pass for news.
+      if (revision === undefined) return void early.push(row);
+      if (row.revision < revision) return;
       status = row.status;
       if (row.endedAt !== null || wanted.includes(row.status as RunStatus)) resolve(row);
     };
@@ -38,7 +49,11 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
     cleanUps.push(() => signal?.removeEventListener('abort', abort));
     // Watching begins before the read, so that no change falls between the two.
     cleanUps.push(watcher.watch(id, 0, hear, reject));
-    const first = source.read(async (runner) => hear((await findRow(store, runner, id)) ?? noSuchRun(id)));
+    const first = source.read(async (runner) => {
+      const row = (await findRow(store, runner, id)) ?? noSuchRun(id);
+      ({ revision } = row);
+      [row, ...early].forEach(hear);
+    });
     // Without a limit this timer never fires, and only keeps the process alive.
     first.then(() => cleanUps.length > 0 && cleanUps.push(later(limit, timeOut)), reject);
   });

@@ -137,8 +137,13 @@ export class Decoder {
         return this.entities.get(JSON.stringify(tag.v));
       case 'value':
         return this.large(tag);
-      default:
+      case 'undefined':
         return undefined;
+      default:
+        // Reading on would lose the value at the next write.
+        throw new Error(
+          `A later release stored a "${tag.$}" in this run. Upgrade typeorm-flowchart to read it.`,
+        );
     }
   }
 

@@ -10,9 +10,9 @@ import { announce } from './announce';
 import type { DurableRun } from '../durable-run';
 import { jobsFor } from './save-run';
 import { carriedTicket } from '../working/tickets';
-import { writeRun, writesAtOnce, writesOf } from './write-run';
+import { writeAtOnce, writesAtOnce, writesOf } from './write-run';
 
-/** `carried`: the job, still leased, now holds the next task. `stale`: someone else changed the run first. */
+/** `carried`: the job, still leased, now holds the next task. `stale`: the run has changed, or the lease is lost. */
 export type SavedAtOnce = 'ended' | 'carried' | 'stale';
 
 function isPlainChange(run: DurableRun): boolean {
@@ -53,9 +53,10 @@ export async function saveStepAtOnce(
   }
   const next = run.nextRow();
   const { transactions } = run.engine.store;
+  const writes = writesOf(run, next, job.leased);
   const saved = await (wait
-    ? transactions.read((runner) => writeRun(runner, run, next))
-    : job.endWith(writesOf(run, next)));
+    ? transactions.read((runner) => writeAtOnce(runner, run, writes))
+    : job.endWith(writes));
   if (!saved) return 'stale';
   await announceNow(run, next);
   return wait ? 'carried' : 'ended';

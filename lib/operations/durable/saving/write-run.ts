@@ -31,8 +31,8 @@ function changesOf({ status, revision, steps, state, mail, updatedAt, endedAt }:
   return { status, revision, steps, state, mail, updatedAt, endedAt };
 }
 
-/** All that `writeRun` writes, as the parts of a `WITH`. */
-export function writesOf(run: DurableRun, next: RunRow): Writes {
+/** All that `writeRun` writes, as the parts of a `WITH`. `fence` is a further condition of a change. */
+export function writesOf(run: DurableRun, next: RunRow, fence?: Writes): Writes {
   const { store } = run.engine;
   const { id, revision } = run.row;
   const parts: string[] = [];
@@ -53,8 +53,11 @@ export function writesOf(run: DurableRun, next: RunRow): Writes {
 
   const changes = changesOf(next);
   const settings = Object.keys(changes).map((property) => `{${property}} = ?`);
-  const update = `UPDATE {table} SET ${settings.join(', ')} WHERE ${UNCHANGED}`;
-  const values: unknown[] = revision === 0 ? Object.values(next) : [...Object.values(changes), id, revision];
+  const update = `UPDATE {table} SET ${settings.join(', ')} WHERE ${UNCHANGED}${fence ? ` AND ${fence.sql}` : ''}`;
+  const values: unknown[] =
+    revision === 0
+      ? Object.values(next)
+      : [...Object.values(changes), id, revision, ...(fence?.parameters ?? [])];
   add('written', store.table(runSchema), `${revision === 0 ? insertion(next) : update} RETURNING 1`, values);
   for (const row of run.effects.steps) {
     add(
@@ -87,15 +90,22 @@ export async function insertValues(
   }
 }
 
+/** Resolves whether they took effect. */
+export async function writeAtOnce(
+  runner: QueryRunner,
+  run: DurableRun,
+  { sql, parameters }: Writes,
+): Promise<boolean> {
+  const runs = run.engine.store.table(runSchema);
+  return (await runs.run(runner, `WITH ${sql} SELECT 1 FROM written`, parameters)).records.length > 0;
+}
+
 /** Writes the run's row, history and values, unless its revision has moved on. */
 export async function writeRun(runner: QueryRunner, run: DurableRun, next: RunRow): Promise<boolean> {
   const { store } = run.engine;
   const { id, revision } = run.row;
   const runs = store.table(runSchema);
-  if (writesAtOnce(run)) {
-    const { sql, parameters } = writesOf(run, next);
-    return (await runs.run(runner, `WITH ${sql} SELECT 1 FROM written`, parameters)).records.length > 0;
-  }
+  if (writesAtOnce(run)) return await writeAtOnce(runner, run, writesOf(run, next));
   if (revision === 0) await runs.insert(runner, [next]);
   else if ((await runs.update(runner, changesOf(next), UNCHANGED, [id, revision])) === 0) return false;
   await store.table(runStepSchema).insert(runner, run.effects.steps);

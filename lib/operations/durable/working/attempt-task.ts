@@ -15,7 +15,7 @@ import type { DurableRun } from '../durable-run';
 /** A timeout may fire a moment before the clock agrees. */
 const TIMER_SLACK = 5;
 
-/** `overdue` is a time limit that ran out during the attempt, and must fire before the outcome counts. */
+/** `overdue` is a time limit that ran out before or during the attempt, and must fire before the outcome counts. */
 export type Attempted = Outcome & { readonly overdue?: Timer };
 
 /** The first of the time limits around a step. Undos and handlers are not cut short. */
@@ -63,6 +63,10 @@ export async function attemptTask(
   // Throws if the code was changed under the run, before it runs some other step in this one's place.
   for (const { path, name } of strand.frames) placeOf(root, path, name);
 
+  // After a backlog or an outage, this job comes before that of a limit which has run out since.
+  const limit = nearestLimit(state, strand, task);
+  if (limit && limit.until <= run.now()) return { type: 'stopped', startedAt: run.now(), overdue: limit };
+
   job.signal.throwIfAborted();
   const stage = {
     root,
@@ -81,7 +85,6 @@ export async function attemptTask(
   );
   job.signal.addEventListener('abort', abort);
   // The timer's own job cannot be relied on here: steps that hang may hold every slot, or SQLite's connection.
-  const limit = nearestLimit(state, strand, task);
   let overdue: Timer | undefined;
   const expire = (): void => {
     if (!limit || run.now() < limit.until) return;

@@ -59,21 +59,21 @@ async function giveUp(
   transaction: Transaction,
   job: ClaimedJob,
   error: unknown,
-): Promise<void> {
+): Promise<boolean> {
   const row = await findRow(engine.store, transaction.runner, job.subject?.id);
   const run = row && (await lockRun(engine, transaction, row.id));
   const task = run && waitOfJob(run.state, job.id);
-  if (!run?.root || task?.type !== 'task') return;
+  if (!run?.root || task?.type !== 'task') return false;
   const failure = thrownFailure(error, locate(run.root, task.path)?.node.name ?? null);
   const outcome = { type: 'error', failure, final: true, startedAt: run.now() } as const;
   try {
     await run.interpreter().handle({ type: 'task', ticket: task.ticket, outcome });
   } catch (cause) {
     // The code was changed under the run. Its failed job says so, and can be retried.
-    if (cause instanceof InvalidDefinition) return;
+    if (cause instanceof InvalidDefinition) return false;
     throw cause;
   }
-  await saveRun(transaction, run);
+  return await saveRun(transaction, run);
 }
 
 export function runJobs(engine: Engine): JobKind {
