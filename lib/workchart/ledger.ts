@@ -121,9 +121,8 @@ export class Ledger {
 
   calendarOf({ delegate: name, trace }: Task): BusinessCalendar | undefined {
     const { calendar, owners } = delegateOf(this.rules, name);
-    return (
-      calendar ?? (owners.length === 1 ? owners[0] : workownerOf(owners, trace[0]?.assignedTo))?.calendar
-    );
+    const isShared = owners.every((owner) => owner.calendar === owners[0]?.calendar);
+    return calendar ?? (isShared ? owners[0] : workownerOf(owners, trace[0]?.assignedTo))?.calendar;
   }
 
   open(delegate: Delegate, state?: State): Task {

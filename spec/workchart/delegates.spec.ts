@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import { inspect } from 'node:util';
 import {
+  businessCalendar,
   Flowchart,
   InvalidWorkDelegateAction,
   InvalidWorkOwner,
@@ -158,4 +159,30 @@ describe('an SLA', () => {
     }
     expect(statuses).toEqual(['onTrack', 'pastGoal', 'pastDeadline']);
   });
+});
+
+it('counts a pause before the first assignment by the calendar that the owner models share', async () => {
+  const sla = {
+    deadline: '6h',
+    calendar: businessCalendar({ hours: { mon: '09:00-13:00', tue: '09:00-13:00' } }),
+  };
+  @Flowchart({ actions: { ask: { from: '*', to: 'waiting' }, resume: { from: '*', to: 'open' } } })
+  @Workchart({
+    workowners: { user: sla, robot: sla },
+    delegates: { pair: { during: ['open', 'waiting'], pauseIn: 'waiting' } },
+  })
+  class Order extends withFlow({
+    states: ['new', 'open', 'waiting'],
+    actions: ['ask', 'resume'],
+    delegates: ['pair'],
+    owners: { user: () => User, robot: () => Robot },
+  }) {}
+  const order = new Order();
+  await order.resume();
+  jest.advanceTimersByTime(3 * HOUR);
+  await order.ask();
+  jest.advanceTimersByTime(21 * HOUR);
+  await order.resume();
+  await order.pair(bob, ann);
+  expect(order.workprocessor.delegateActions.pair.sla?.deadlineAt).toEqual(new Date('2026-01-06T12:00Z'));
 });
