@@ -5,7 +5,8 @@ import { jobSchema } from '../storage/tables/job-tables';
 import { describeJob } from './describe-job';
 import { isJobId } from './job-id';
 import type { JobFilter, JobPage, JobStatus } from './job-types';
-import { checkOptions, readCount } from './settings';
+import { checkOptions } from '../flowchart/check-options';
+import { readCount } from './settings';
 import type { Clause } from './sql/update-unlocked';
 
 const STATUSES: readonly JobStatus[] = [

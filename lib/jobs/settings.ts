@@ -1,4 +1,5 @@
 import { InvalidArgument } from '../errors';
+import { checkOptions } from '../flowchart/check-options';
 import { describeValue } from '../flowchart/definition-reader';
 import { toMilliseconds } from '../time/duration';
 import type { JobRetryOptions } from './job-types';
@@ -20,15 +21,6 @@ export interface WorkerSettings {
   readonly concurrency: number;
   readonly pollInterval: number;
   readonly lease: number;
-}
-
-/** A misspelt option would otherwise be passed over in silence. */
-export function checkOptions(call: string, given: unknown, keys: readonly string[]): void {
-  if (typeof given !== 'object' || given === null || Array.isArray(given))
-    throw new InvalidArgument(`${call} takes an object of options, not ${describeValue(given)}.`);
-  const unknown = Object.keys(given).find((key) => !keys.includes(key));
-  if (unknown !== undefined)
-    throw new InvalidArgument(`${call} has no option "${unknown}". It takes: ${keys.join(', ')}.`);
 }
 
 export function readCount(name: string, value: unknown, most = Number.MAX_SAFE_INTEGER): number {

@@ -1,5 +1,6 @@
 import type { DataSource } from 'typeorm';
 import { InvalidArgument } from '../errors';
+import { checkOptions } from '../flowchart/check-options';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
 import { pruneHistory } from '../storage/queries/prune';
@@ -15,11 +16,26 @@ import { connectWork } from './work';
 
 const connected = new WeakMap<DataSource, Promise<Flow>>();
 
+const OPTIONS: Record<keyof FlowOptions, true> = {
+  clock: true,
+  manager: true,
+  onError: true,
+  services: true,
+  scrubKeys: true,
+  jobs: true,
+  groups: true,
+  members: true,
+  operations: true,
+  participants: true,
+  commands: true,
+};
+
 function checkArguments(dataSource: DataSource, options: FlowOptions): void {
   if (typeof (dataSource as Partial<DataSource> | undefined)?.initialize !== 'function') {
     throw new InvalidArgument('connectFlowchart needs a TypeORM DataSource as its first argument.');
   }
   dialectFor(dataSource.options.type);
+  checkOptions('connectFlowchart', options, Object.keys(OPTIONS));
   for (const name of ['clock', 'manager', 'onError'] as const) {
     if (options[name] === undefined || typeof options[name] === 'function') continue;
     throw new InvalidArgument(`The "${name}" option of connectFlowchart must be a function.`);

@@ -1,4 +1,5 @@
 import { InvalidArgument } from '../errors';
+import { checkOptions } from '../flowchart/check-options';
 import type { Call } from '../flowchart/transition';
 import { history, type HistoryOptions, stateAt, timeInStates } from '../storage/history/timeline';
 import { bulk, type BulkOptions } from '../storage/queries/bulk';
@@ -23,17 +24,36 @@ type CoreCalls = Pick<
 
 const EVENTS = ['transition', 'work', 'job', 'run'];
 
+/** Checks the arguments of a call about one entity. */
+function aboutOne(
+  call: string,
+  entity: unknown,
+  options: HistoryOptions,
+  more: string[] = [],
+): HistoryOptions {
+  if (typeof entity === 'function')
+    throw new InvalidArgument(`flow.${call} takes an instance of ${entity.name}, not the class.`);
+  checkOptions(`flow.${call}`, options, ['chart', 'manager', ...more]);
+  return options;
+}
+
 /** The calls that storage answers. Storage knows states only as values, so their types are put on here. */
 export function coreCalls(store: Store): CoreCalls {
   return {
     dataSource: store.dataSource,
-    history: (entity: object, options: HistoryOptions = {}) => history(store, entity, options),
-    stateAt: (entity: object, date: Date, options: HistoryOptions = {}) =>
-      stateAt(store, entity, date, options),
-    timeInStates: (entity: object, options: HistoryOptions = {}) => timeInStates(store, entity, options),
-    countByState: (type: unknown, options: CountOptions = {}) => countByState(store, type, options),
+    history: async (entity: object, options: HistoryOptions = {}) =>
+      await history(store, entity, aboutOne('history', entity, options)),
+    stateAt: async (entity: object, date: Date, options: HistoryOptions = {}) =>
+      await stateAt(store, entity, date, aboutOne('stateAt', entity, options)),
+    timeInStates: async (entity: object, options: HistoryOptions = {}) =>
+      await timeInStates(store, entity, aboutOne('timeInStates', entity, options)),
+    async countByState(type: unknown, options: CountOptions = {}) {
+      checkOptions('flow.countByState', options, ['where', 'chart', 'manager']);
+      return await countByState(store, type, options);
+    },
     bulk: (type: unknown, action: string, options: BulkOptions = {}) => bulk(store, type, action, options),
     async forceState(entity: object, state: unknown, call: Call & HistoryOptions = {}) {
+      aboutOne('forceState', entity, call, ['by', 'note']);
       await forceState(store, entity, store.catalog.require(entity).model.chart(call.chart), state, call);
     },
     check: () => checkCharts(store),

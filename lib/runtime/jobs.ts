@@ -9,13 +9,8 @@ import { cancelJob, getJob, retryJob } from '../jobs/manage-job';
 import { startPolling } from '../jobs/running/polling-worker';
 import { startOnQueue } from '../jobs/running/queue-worker';
 import { type Drain, runDue } from '../jobs/running/run-due';
-import {
-  checkOptions,
-  readConcurrency,
-  readCount,
-  readRetryPolicy,
-  readWorkerSettings,
-} from '../jobs/settings';
+import { checkOptions } from '../flowchart/check-options';
+import { readConcurrency, readCount, readRetryPolicy, readWorkerSettings } from '../jobs/settings';
 import { nextWakeAt } from '../jobs/sql/due';
 import { deleteInPages } from '../storage/queries/prune';
 import type { Store } from '../storage/store';

@@ -1,4 +1,5 @@
 import { InvalidArgument } from '../errors';
+import { checkOptions } from '../flowchart/check-options';
 import { describeValue } from '../flowchart/definition-reader';
 
 const MAX_LIMIT = 1_000;
@@ -11,16 +12,10 @@ export const isItemId = (id: unknown): id is string => typeof id === 'string' &&
 export function readOptions<T extends object>(
   call: string,
   given: T | undefined,
-  keys: readonly (keyof T)[],
+  keys: readonly (keyof T & string)[],
 ): Partial<T> {
-  const options: unknown = given ?? {};
-  if (typeof options !== 'object' || Array.isArray(options))
-    throw new InvalidArgument(
-      `The options of flow.work.${call} must be an object, not ${describeValue(options)}.`,
-    );
-  const unknown = Object.keys(options as object).find((key) => !keys.includes(key as keyof T));
-  if (unknown === undefined) return options as Partial<T>;
-  throw new InvalidArgument(`flow.work.${call} has no option "${unknown}". It takes: ${keys.join(', ')}.`);
+  checkOptions(`flow.work.${call}`, given ?? {}, keys);
+  return given ?? {};
 }
 
 export function readChoice<T>(name: string, value: unknown, choices: readonly T[]): T {

@@ -1,4 +1,12 @@
-import { BaseEntity, Column, DeleteDateColumn, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import {
+  BaseEntity,
+  Column,
+  DataSource,
+  DeleteDateColumn,
+  Entity,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+} from 'typeorm';
 import {
   connectFlowchart,
   Flowchart,
@@ -345,4 +353,11 @@ describe('prune', () => {
   it.each([undefined, {}, { before: '2026' }, { before: new Date(NaN) }])('refuses %j', async (options) => {
     await expect(db.flow.prune(options as never)).rejects.toThrow('"before" must be a valid Date');
   });
+});
+
+it('refuses a misspelt option, and a class in the place of an entity', async () => {
+  const other = new DataSource(db.options);
+  await expect(connectFlowchart(other, { operation: [] } as never)).rejects.toThrow('no option "operation"');
+  await expect(db.flow.countByState(Order, { title: 'x' } as never)).rejects.toThrow('no option "title"');
+  await expect(db.flow.history(Order as never)).rejects.toThrow('an instance of Order, not the class');
 });

@@ -2,7 +2,7 @@ import type { ConnectionOptions } from 'bullmq';
 import { InvalidArgument } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
 import type { JobQueue } from '../../jobs/worker-types';
-import { checkOptions } from '../../jobs/settings';
+import { checkOptions } from '../../flowchart/check-options';
 import { startConsumer } from './consumer';
 
 export interface BullmqQueueOptions {
