@@ -1,5 +1,5 @@
 import { InvalidDefinition, NotFound } from '../../errors';
-import { checkOptions } from '../../jobs/settings';
+import { checkOptions } from '../../flowchart/check-options';
 import type { Store } from '../../storage/store';
 import { type DefinitionRow, definitionSchema } from '../../storage/tables/run-tables';
 import type { Operation } from '../builder/operation-type';
