@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { InvalidArgument } from '../errors';
 import type { OneOrMany } from '../flowchart/options';
+import { giveWay, isHeldUp } from '../jobs/give-way';
 import { jobsOf } from '../jobs/jobs-of';
 import { classRoute } from '../jobs/subjects';
 import type { Store } from '../storage/store';
@@ -65,7 +66,10 @@ function follow(workplace: Workplace): void {
     name: ESCALATION,
     routes: () => routes,
     inOrder: true,
-    run: (job) => job.commit((transaction) => escalate(workplace, job, transaction)),
+    async run(job) {
+      if (await isHeldUp(store, job)) return await giveWay(store, job);
+      await job.commit((transaction) => escalate(workplace, job, transaction));
+    },
   });
 }
 

@@ -144,6 +144,30 @@ describe('a lease', () => {
     expect(await jobs()).toMatchObject([{ status: 'completed', attempts: 2 }]);
   });
 
+  // On SQLite a frozen transaction holds the whole database.
+  if (!isSqlite) {
+    it('that ran out on a worker frozen with its entity locked holds up no other job', async () => {
+      const [frozen, other] = [await ticketAfter('resolve'), await ticketAfter('resolve')];
+      const [locked, thawed] = [gate(), gate()];
+      db.advance('5 days');
+      await db.dataSource.manager.update(jobSchema, { status: 'scheduled' }, { attempts: 1 });
+      const holding = db.dataSource.transaction(async (manager) => {
+        await manager.findOne(Ticket, { where: { id: frozen.id }, lock: { mode: 'pessimistic_write' } });
+        locked.open();
+        await thawed.opened;
+      });
+      await locked.opened;
+      await db.flow.jobs.runDue();
+      expect([await stateOf(frozen), await stateOf(other)]).toEqual(['resolved', 'closed']);
+      thawed.open();
+      await holding;
+      db.advance('1s');
+      await db.flow.jobs.runDue();
+      expect(await stateOf(frozen)).toBe('closed');
+      expect((await jobs()).map(({ attempts }) => attempts)).toEqual([2, 2]);
+    });
+  }
+
   it('is renewed while the job runs, and its own worker does not take it again', async () => {
     const { started, finish } = stallMail();
     await ticketAfter('mail');

@@ -7,6 +7,7 @@ import { saveTransition } from '../../storage/saving/save-transition';
 import type { Store } from '../../storage/store';
 import { jobSchema } from '../../storage/tables/job-tables';
 import type { Transaction } from '../../storage/transactions/transaction';
+import { giveWay, isHeldUp } from '../give-way';
 import type { JobBoard } from '../job-board';
 import type { JobKind, JobOutcome, JobSubject, RunningJob } from '../job-kind';
 import { onOwnConnection } from '../sql/connection';
@@ -14,9 +15,6 @@ import { lockSubject } from '../subjects';
 import { bareTimers } from './bare-timers';
 import { type Place, placesOf, routeOf } from './state-routes';
 import { TIMER, type TimerPayload, timerTag } from './timer-jobs';
-
-/** How long a timer gives way to an earlier one of its stay. */
-const YIELD_MILLISECONDS = 1_000;
 
 /** Entities whose only timer is firing, so that leaving the state has nothing to cancel. */
 export const spentTimers = new WeakMap<object, Chart>();
@@ -105,7 +103,8 @@ export function timerKind(board: JobBoard, own: Extension): JobKind<TimerPayload
     async run(job) {
       const place = places.get(job.route) as Place;
       if (place.state.after.length > 1 && (await followsAnother(board, job, place)))
-        return await job.postpone(store.now().getTime() + YIELD_MILLISECONDS);
+        return await giveWay(store, job);
+      if (await isHeldUp(store, job)) return await giveWay(store, job);
       await job.commit((transaction) => fire(store, transaction, job, place));
     },
   };
