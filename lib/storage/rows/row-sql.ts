@@ -17,6 +17,11 @@ interface Target {
   readonly shape: RowShape;
 }
 
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: readonly unknown[];
+}
+
 export type Settings = readonly (readonly [ColumnField, unknown])[];
 
 export function columnName({ dataSource }: Database, column: Column): string {
@@ -78,7 +83,7 @@ export async function selectRows(
   return rows;
 }
 
-/** Sets columns of one row, and nothing else. `extra` holds further assignments as SQL. */
+/** Sets columns of one row, and nothing else. `extra` holds further assignments, and `along` a write for WITH. */
 export async function updateRow(
   database: Database,
   runner: QueryRunner,
@@ -86,9 +91,15 @@ export async function updateRow(
   entity: object,
   settings: Settings,
   extra: readonly string[] = [],
+  along?: Statement,
 ): Promise<void> {
   const assignments = [...settings.map(([{ column }]) => `${columnName(database, column)} = ?`), ...extra];
-  const sql = `UPDATE ${target.table} SET ${assignments.join(', ')} WHERE ${keyCondition(database, target)}`;
+  const prelude = along ? `WITH along AS (${along.sql}) ` : '';
+  const sql = `${prelude}UPDATE ${target.table} SET ${assignments.join(', ')} WHERE ${keyCondition(database, target)}`;
   const values = settings.map(([field, value]) => storedValue(database, field, value));
-  await runner.query(database.dialect.placeholders(sql), [...values, ...target.shape.key.parameters(entity)]);
+  await runner.query(database.dialect.placeholders(sql), [
+    ...(along?.parameters ?? []),
+    ...values,
+    ...target.shape.key.parameters(entity),
+  ]);
 }

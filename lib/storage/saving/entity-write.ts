@@ -8,7 +8,7 @@ import { copyValue } from '../rows/values';
 import { drawVeil } from '../rows/veil';
 import type { Transaction } from '../transactions/transaction';
 import { type Copy, expectedVersion } from './compare';
-import type { Forced } from './plan-steps';
+import type { Forced, Step } from './plan-steps';
 
 /** One charted instance's part in one save. Making it sets the point that a rollback returns the instance to. */
 export class EntityWrite implements Copy {
@@ -18,6 +18,10 @@ export class EntityWrite implements Copy {
   forced: Forced | undefined = undefined;
   /** A removal must see every row that refers to this one, also those that the copy does not know of. */
   isRemoval = false;
+  /** What its locked row is about to go through. */
+  planned: readonly Step[] = [];
+  /** When its first move was recorded, if that was in one statement with the row. */
+  recordedAt: Date | undefined = undefined;
   /** The instance as it was handed to TypeORM. */
   before: Snapshot = [];
   unsavedBefore: Memory['unsaved'] = undefined;

@@ -85,9 +85,17 @@ export async function runNatively(
   }
 }
 
-async function record(store: Store, transaction: Transaction, changes: readonly Change[]): Promise<void> {
+async function record(
+  store: Store,
+  transaction: Transaction,
+  changes: readonly Change[],
+  recorded: number,
+): Promise<void> {
   const rows = changes.flatMap(({ binding, id, moves, at }) =>
-    moves.filter(({ chart }) => chart.history).map((move) => historyRow(store, binding, id, move, at)),
+    moves
+      .slice(recorded)
+      .filter(({ chart }) => chart.history)
+      .map((move) => historyRow(store, binding, id, move, at)),
   );
   if (rows.length > 0) await store.table(historySchema).insert(transaction.runner, rows);
   for (const change of changes) {
@@ -127,7 +135,7 @@ export async function persist(
   if (!alone || !(await writeDirectly(store, alone)))
     await runNatively(store, transaction, [...all.keys()], native);
 
-  const at = store.now();
+  const at = alone?.recordedAt ?? store.now();
   const changes: Change[] = [];
   for (const write of writes) {
     if (!isWritten(write, write.previousRow !== undefined)) continue;
@@ -136,5 +144,5 @@ export async function persist(
     if (change) changes.push(change);
   }
   checkInnerMoves(transaction, since, changes);
-  await record(store, transaction, changes);
+  await record(store, transaction, changes, alone?.recordedAt ? 1 : 0);
 }

@@ -44,7 +44,7 @@ export function prepareWrite(store: Store, write: EntityWrite): void {
   if (row !== undefined) {
     compare(write, row, expectedVersion(write));
     if (!row) fillDefaults(store, write);
-    planSteps(
+    write.planned = planSteps(
       binding.model.charts,
       row && statesIn(binding, row),
       memory.unsavedEvents(),

@@ -1,8 +1,16 @@
 import { Move } from '../../flowchart/move';
 import type { Binding } from '../binding';
 import type { ColumnField } from '../rows/row-shape';
-import { columnName, type LockedRow, selectRows, type Settings, updateRow } from '../rows/row-sql';
+import {
+  columnName,
+  type LockedRow,
+  selectRows,
+  type Settings,
+  type Statement,
+  updateRow,
+} from '../rows/row-sql';
 import type { Store } from '../store';
+import { earlyHistory } from './early-history';
 import type { EntityWrite } from './entity-write';
 import { hasListeners } from './listeners';
 
@@ -48,8 +56,9 @@ async function update(
   { transaction: { runner }, binding, entity }: EntityWrite,
   row: LockedRow,
   settings: Settings,
+  along?: Statement,
 ): Promise<void> {
-  await updateRow(store, runner, binding, entity, settings, automaticSettings(store, binding));
+  await updateRow(store, runner, binding, entity, settings, automaticSettings(store, binding), along);
   const fields = automaticFields(binding);
   const { version } = binding.shape;
   const locked = version && row[version.slot];
@@ -96,6 +105,9 @@ export async function writeDirectly(store: Store, write: EntityWrite): Promise<b
   const settings = changed.map((field) => [field, field.read(entity)] as const);
   if (settings.some(([field, value]) => typeof value === 'function' || !isBareColumn(store, field)))
     return false;
-  await update(store, write, row, settings);
+  const at = store.now();
+  const history = earlyHistory(store, write, at);
+  await update(store, write, row, settings, history);
+  if (history) write.recordedAt = at;
   return true;
 }

@@ -12,7 +12,7 @@ export type Control =
   | { readonly verb: 'savepoint' | 'release' | 'rollbackTo'; readonly name: string };
 
 const CONTROL =
-  /^\s*(BEGIN|START\s+TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE)\b\s*(?:(?:TRANSACTION|WORK)\s+)?(TO\s+)?(?:SAVEPOINT\s+)?["`]?(\w*)/i;
+  /^\s*(BEGIN(?!\s+NOT\b)|START\s+TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE)\b\s*(?:(?:TRANSACTION|WORK)\s+)?(TO\s+)?(?:SAVEPOINT\s+)?["`]?(\w*)/i;
 
 /** What a statement does to the transaction, if anything. */
 export function controlOf(sql: string): Control | undefined {

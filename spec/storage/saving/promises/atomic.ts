@@ -29,23 +29,25 @@ describe('1. atomic', () => {
     await expect(part.recallAndSave()).rejects.toThrow(ValidationFailed);
   });
 
-  it.each([/^UPDATE .orders/, /INSERT INTO .flowchart_history/, /INSERT INTO .flowchart_work/, /^COMMIT/])(
-    'stores state, columns, history and work, or none of them when %s fails',
-    async (statement) => {
-      const order = await newOrder({ processStatus: 'uploaded' });
-      const stored = async () => {
-        const copy = await copyOf(order);
-        const hasWork = copy.workprocessor.delegateActions.review.sla !== null;
-        return [copy.currentState, copy.title, (await trail(copy)).length, hasWork];
-      };
-      order.title = 'b';
-      breakStatement(statement);
-      await expect(order.processAndSave()).rejects.toThrow('planned');
-      expect(await stored()).toEqual(['uploaded', '', 1, false]);
-      await order.processAndSave();
-      expect(await stored()).toEqual(['open', 'b', 2, true]);
-    },
-  );
+  it.each([
+    /UPDATE .orders. SET/,
+    /INSERT INTO .flowchart_history/,
+    /INSERT INTO .flowchart_work/,
+    /^COMMIT/,
+  ])('stores state, columns, history and work, or none of them when %s fails', async (statement) => {
+    const order = await newOrder({ processStatus: 'uploaded' });
+    const stored = async () => {
+      const copy = await copyOf(order);
+      const hasWork = copy.workprocessor.delegateActions.review.sla !== null;
+      return [copy.currentState, copy.title, (await trail(copy)).length, hasWork];
+    };
+    order.title = 'b';
+    breakStatement(statement);
+    await expect(order.processAndSave()).rejects.toThrow('planned');
+    expect(await stored()).toEqual(['uploaded', '', 1, false]);
+    await order.processAndSave();
+    expect(await stored()).toEqual(['open', 'b', 2, true]);
+  });
 
   it('stores a timer with its move, or neither', async () => {
     const invoice = await newInvoice();

@@ -152,7 +152,7 @@ describe.each(['no subscriber', 'a subscriber'])('3. only what changed is writte
     });
     await invoice.save();
     subscribe({
-      beforeQuery: ({ query }) => void (/^UPDATE .invoice/.test(query) && (invoice.title = 'late')),
+      beforeQuery: ({ query }) => void (/UPDATE .invoice. SET/.test(query) && (invoice.title = 'late')),
     });
     await invoice.sendAndSave();
     await invoice.save();
