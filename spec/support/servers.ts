@@ -37,7 +37,7 @@ export interface ScratchDatabase {
 /** Runs a statement on the server, outside any of the specs' databases. */
 export async function administer(driver: keyof typeof SERVERS, sql: string, parameters?: unknown[]) {
   const database = driver === 'postgres' ? 'postgres' : undefined;
-  const admin = await new DataSource({ ...SERVERS[driver], database } as DataSourceOptions).initialize();
+  const admin = await new DataSource({ ...SERVERS[driver], database }).initialize();
   try {
     return await admin.query(sql, parameters);
   } finally {
