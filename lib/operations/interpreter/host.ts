@@ -1,4 +1,4 @@
-import type { BusinessCalendar } from '../../time/calendar';
+import type { RunItem } from '../../work/run-items';
 import type { Data } from '../data';
 import type { Failure } from '../failure';
 import type { Frame, Kept, Signal, Task, Timer, Wait } from './state';
@@ -57,16 +57,7 @@ export type RunEvent =
   | { readonly type: 'retry'; readonly changes: Data }
   | { readonly type: 'rerun'; readonly place: Place };
 
-export interface Assignment {
-  readonly ticket: string;
-  readonly name: string;
-  readonly group?: unknown;
-  readonly to?: unknown;
-  readonly goalTime?: unknown;
-  readonly deadline?: unknown;
-  readonly priority?: unknown;
-  readonly calendar?: BusinessCalendar;
-}
+export type Assignment = Omit<RunItem, 'runId'>;
 
 /** What the interpreter needs of the world. It asks, and hears the answer later as a `RunEvent`. */
 export interface Host {
