@@ -77,30 +77,29 @@ const Lend = function (target: object): object {
 /** A private field is faster than a WeakMap, and as invisible to JSON, `Object.keys` and test matchers. */
 class Remembering extends Lend {
   /** Most loaded entities are only read, so they hold their row alone until more is asked of them. */
-  #memory: Memory | readonly unknown[];
+  #memory: Memory | readonly unknown[] | undefined;
 
-  private constructor(target: object, memory: Memory | readonly unknown[]) {
-    super(target);
-    this.#memory = memory;
+  /** Called while the instance is being made, it puts the field inside the object, which saves an allocation. */
+  static reserve(this: void, target: object): Remembering {
+    return #memory in target ? target : new Remembering(target);
   }
 
   static peek(this: void, target: object): Memory | undefined {
-    return #memory in target ? Remembering.of(target) : undefined;
+    return #memory in target && target.#memory ? Remembering.of(target) : undefined;
   }
 
   static of(this: void, target: object, model?: Model): Memory {
-    if (!(#memory in target))
-      return new Remembering(target, new Memory(model ?? modelOf(target.constructor))).#memory as Memory;
-    const held = target.#memory;
-    return held instanceof Memory
-      ? held
-      : (target.#memory = loaded(new Memory(model ?? modelOf(target.constructor)), held));
+    const held = #memory in target ? target.#memory : undefined;
+    if (held instanceof Memory) return held;
+    const memory = new Memory(model ?? modelOf(target.constructor));
+    return (Remembering.reserve(target).#memory = held ? loaded(memory, held) : memory);
   }
 
   /** Notes that the instance has just been read from this row. Its work is not loaded yet. */
   static load(this: void, target: object, seen: readonly unknown[]): void {
-    if (#memory in target) loaded(Remembering.of(target), seen);
-    else new Remembering(target, seen);
+    const holder = Remembering.reserve(target);
+    if (holder.#memory instanceof Memory) loaded(holder.#memory, seen);
+    else holder.#memory = seen;
   }
 }
 
@@ -113,3 +112,4 @@ function loaded(memory: Memory, seen: readonly unknown[]): Memory {
 export const memoryOf = Remembering.of;
 export const peekMemory = Remembering.peek;
 export const rememberLoaded = Remembering.load;
+export const reserveMemory = Remembering.reserve as (target: object) => void;

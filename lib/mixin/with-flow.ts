@@ -5,6 +5,7 @@ import { NO_TASKS } from '../workchart/task';
 import { workTree } from '../workchart/tree';
 import { extendActiveRecord } from './active-record';
 import { type Member, membersFor } from './members';
+import { reserveMemory } from './memory';
 import { modelOf } from './model';
 import { readNames } from './read-names';
 import type { FlowClass } from './types';
@@ -73,7 +74,7 @@ export function withFlow<Base extends AnyClass, const Names extends FlowNames>(
 export function withFlow<const Names extends FlowNames>(names: Names): (new () => object) & FlowClass<Names>;
 export function withFlow(...args: unknown[]): unknown {
   const hasBase = args.length > 1 || typeof args[0] === 'function';
-  const base = (hasBase ? args[0] : class FlowBase {}) as new () => object;
+  const base = (hasBase ? args[0] : class FlowBase {}) as new (...given: unknown[]) => object;
   const reader = new DefinitionReader(typeof base === 'function' ? base : Object, 'withFlow on a subclass');
   if (typeof base !== 'function') reader.fail('the base', 'is no class. Check for a circular import.');
   const inherited = layersOf(base);
@@ -81,7 +82,12 @@ export function withFlow(...args: unknown[]): unknown {
   const members = membersFor({ predicates, ...layer });
 
   // TypeORM stops looking for inherited columns at a class with no name.
-  class WithFlow extends base {}
+  class WithFlow extends base {
+    constructor(...given: unknown[]) {
+      super(...given);
+      reserveMemory(this);
+    }
+  }
   defineMembers(reader, WithFlow.prototype, members);
   declarationOf(WithFlow).layer = { ...layer, members: members.map(({ name }) => name) };
   defineStatics(WithFlow);

@@ -55,5 +55,7 @@ export async function finishWrite(store: Store, write: EntityWrite, at: Date): P
     : binding.deletedAt?.read(entity);
   const deleted = deletedAt !== undefined && deletedAt !== null;
   await recordWork(store, subject, steps, previousRow, deleted);
-  return { ...subject, kind: previousRow ? 'update' : 'insert', moves: steps.filter(isMove), deleted };
+  const kind = previousRow ? 'update' : 'insert';
+  // Spelt out, as adding keys to a spread object takes V8 longer than the rest of this function.
+  return { transaction, binding, entity, id: subject.id, at, kind, moves: steps.filter(isMove), deleted };
 }

@@ -28,6 +28,7 @@ export class Table<Row extends object> {
   private readonly names = new Map<string, string>();
   private readonly statements = new Map<string, string>();
   private readonly bigints: string[];
+  private lastInsert: { properties: readonly string[]; count: number; template: string } | undefined;
 
   constructor(
     dataSource: DataSource,
@@ -87,15 +88,10 @@ export class Table<Row extends object> {
   /** Every row has the keys of the first. */
   async insert(runner: QueryRunner, rows: readonly Partial<Row>[]): Promise<void> {
     const properties = Object.keys(rows[0] ?? {}) as (keyof Row & string)[];
-    const columns = properties.map((property) => `{${property}}`).join(', ');
-    const tuple = `(${properties.map(() => '?').join(', ')})`;
     for (const chunk of chunksOf(rows, ROWS_PER_INSERT)) {
-      const values = chunk.flatMap((row) => properties.map((property) => row[property]));
-      await this.run(
-        runner,
-        `INSERT INTO {table} (${columns}) VALUES ${chunk.map(() => tuple).join(', ')}`,
-        values,
-      );
+      const values = [];
+      for (const row of chunk) for (const property of properties) values.push(row[property]);
+      await this.run(runner, this.insertTemplate(properties, chunk.length), values);
     }
   }
 
@@ -132,6 +128,22 @@ export class Table<Row extends object> {
 
   async delete(runner: QueryRunner, where: string, parameters: readonly unknown[]): Promise<number> {
     return (await this.run(runner, `DELETE FROM {table} WHERE ${where}`, parameters)).affected ?? 0;
+  }
+
+  /** One insert is mostly like the last, and the same string is quick to look up. */
+  private insertTemplate(properties: readonly string[], count: number): string {
+    const last = this.lastInsert;
+    if (
+      last?.count === count &&
+      last.properties.length === properties.length &&
+      last.properties.every((property, position) => property === properties[position])
+    )
+      return last.template;
+    const columns = properties.map((property) => `{${property}}`).join(', ');
+    const tuple = `(${properties.map(() => '?').join(', ')})`;
+    const template = `INSERT INTO {table} (${columns}) VALUES ${new Array<string>(count).fill(tuple).join(', ')}`;
+    this.lastInsert = { properties, count, template };
+    return template;
   }
 
   private sql(template: string): string {

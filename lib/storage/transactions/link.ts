@@ -98,8 +98,15 @@ export class Link {
     structured?: boolean,
   ): Promise<unknown> {
     if (viewed?.expired) throw new QueryRunnerAlreadyReleasedError();
-    const turns =
-      this.shared || viewed ? await this.takeTurn(this.scopeFor(viewed, Scope.current()), false) : undefined;
+    let turns: Turns | undefined;
+    if (this.shared || viewed) {
+      // As `takeTurn`, with no promise where there is no wait: each one is costly while context is tracked.
+      const scope = this.scopeFor(viewed, Scope.current());
+      if (scope?.begin) await scope.wake();
+      turns = scope?.turns ?? this.turns;
+      const waiting = turns.take(false);
+      if (waiting) await waiting;
+    }
     try {
       return await this.execute(sql, parameters, structured);
     } finally {

@@ -44,7 +44,7 @@ export function newRow(
 ): Partial<WorkRow> {
   const { id, delegate, openedAt } = task;
   const fixed = { id, subjectType, subjectId, position, delegate, openedAt: openedAt.getTime() };
-  return Object.assign(fixed, changingColumns(task, subjectType, refOf));
+  return Object.assign(changingColumns(task, subjectType, refOf), fixed);
 }
 
 export function newAssignments({ before, after }: WrittenTask, refOf: RefOf): AssignmentRow[] {
