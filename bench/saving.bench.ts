@@ -128,7 +128,8 @@ async function count(dataSource: DataSource, source: string): Promise<number> {
 /** Each round moves new rows once. As `raw`, it sends the statements that such a round has just sent. */
 async function contend<T extends object>(driver: Driver, contest: Contest<T>, raw = false): Promise<Runner> {
   const { type, move, grown, total } = contest;
-  const size = driver === 'better-sqlite3' ? 2000 : 400;
+  const isSqlite = driver === 'better-sqlite3';
+  const size = isSqlite ? 2000 : 400;
   const isCharted = type !== (PlainOrder as unknown);
   const others = isCharted ? flowchartEntities : [PlainMove, PlainAssignment];
   const { dataSource, close } = await openDatabase(driver, [type, Person, ...others]);
@@ -138,7 +139,7 @@ async function contend<T extends object>(driver: Driver, contest: Contest<T>, ra
   let recorded: Statement[][] = [];
   let flow = isCharted ? await connectFlowchart(dataSource) : undefined;
   const reset = async (): Promise<void> => {
-    for (const table of written) await dataSource.query(`DELETE FROM ${table}`);
+    for (const table of written) await dataSource.query(`${isSqlite ? 'DELETE FROM' : 'TRUNCATE'} ${table}`);
     await dataSource.query(
       'UPDATE orders SET total = 0, ' + `${dataSource.driver.escape('processStatus')} = 'new'`,
     );

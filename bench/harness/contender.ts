@@ -13,7 +13,6 @@ export function casesIn(file: string): readonly Case[] {
 
 async function round(runner: Runner): Promise<Round> {
   await runner.prepare?.();
-  globalThis.gc?.();
   const start = performance.now();
   const units = await runner.run();
   const rate = units / ((performance.now() - start) / 1000);

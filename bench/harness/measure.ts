@@ -4,7 +4,7 @@ import type { Case } from './case';
 import type { Round } from './contender';
 
 /** Code that waits on a database needs some thousand calls before the compiler has done its work. */
-const WARM_UP_MILLISECONDS = 4000;
+const WARM_UP_MILLISECONDS = 6000;
 
 function answerOf<T>(child: ChildProcess, name: string): Promise<T> {
   return new Promise((resolve, reject) => {
