@@ -29,6 +29,8 @@ const row = (position: number): object => ({ processStatus: 'open', title: `Orde
 
 async function reopen(dataSource: DataSource): Promise<void> {
   await dataSource.manager.update('orders', { processStatus: 'closed' }, { processStatus: 'open' });
+  // The server gathers statistics by itself, a little later.
+  if (dataSource.options.type === 'postgres') await dataSource.query('VACUUM ANALYZE orders');
 }
 
 const closedIn = ({ manager }: DataSource): Promise<number> =>

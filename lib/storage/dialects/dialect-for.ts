@@ -1,6 +1,6 @@
 import { InvalidArgument } from '../../errors';
 import type { Dialect } from './dialect';
-import { mysql } from './mysql';
+import { mariadb, mysql } from './mysql';
 import { postgres } from './postgres';
 import { sqlite } from './sqlite';
 
@@ -9,7 +9,7 @@ const DIALECTS = new Map([
   ['better-sqlite3', sqlite],
   ['postgres', postgres],
   ['mysql', mysql],
-  ['mariadb', mysql],
+  ['mariadb', mariadb],
 ]);
 
 export function dialectFor(type: string): Dialect {

@@ -34,6 +34,11 @@ export interface Dialect {
   /** The server rolled the whole transaction back, and would run further statements outside it. */
   endsTransaction(error: unknown): boolean;
   isUniqueViolation(error: unknown): boolean;
+  /**
+   * One statement that is a whole transaction: `then` runs only if `update` changed a row, and ends with a SELECT.
+   * Its result is a list that starts with those rows. Absent where there is no such thing.
+   */
+  compound?(update: string, then: readonly string[]): string;
   /** Keeps a connection that the server ends from crashing the process. Returns the way to stop. */
   guardPool?(driver: object): () => void;
 }

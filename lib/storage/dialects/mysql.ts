@@ -29,3 +29,10 @@ export const mysql: Dialect = {
   endsTransaction,
   isUniqueViolation: (error) => driverField(error, 'errno') === DUPLICATE_ENTRY,
 };
+
+export const mariadb: Dialect = {
+  ...mysql,
+  // IF, since a proxy could take a block that starts with BEGIN for an open transaction.
+  compound: (update, then) =>
+    `IF TRUE THEN START TRANSACTION; ${update}; IF ROW_COUNT() = 1 THEN ${then.join('; ')}; END IF; COMMIT; END IF`,
+};

@@ -172,9 +172,8 @@ export class Link {
     }
   }
 
-  /** A conflict as the typed error that says it can be retried. */
   translate(error: unknown): unknown {
-    return this.dialect.isConflict(error) ? new TransactionConflict(error as Error) : error;
+    return translated(this.dialect, error);
   }
 
   private get counters(): Counters {
@@ -221,6 +220,11 @@ export class Link {
     }
     return reported;
   }
+}
+
+/** A conflict as the typed error that says it can be retried. */
+export function translated(dialect: Dialect, error: unknown): unknown {
+  return dialect.isConflict(error) ? new TransactionConflict(error as Error) : error;
 }
 
 /** A failed rollback to a savepoint of TypeORM's or ours means that the transaction is gone. */

@@ -8,7 +8,7 @@ import type { Snapshot } from '../../rows/row-shape';
 import { hydrate, storedValue } from '../../rows/row-sql';
 import type { Store } from '../../store';
 import type { AfterCommit } from '../../transactions/journal';
-import type { Link } from '../../transactions/link';
+import { type Originals, translated } from '../../transactions/link';
 import { Scope } from '../../transactions/scope';
 import { holdInstance } from '../instance-lock';
 import { bareMove } from './eligibility';
@@ -59,7 +59,7 @@ export function planQuickMove(store: Store, firing: Firing, call: Call): QuickMo
 /** Touches the instance only once the move has committed, so there is nothing to undo. */
 async function write(
   store: Store,
-  link: Link,
+  connection: Pick<Originals, 'query'>,
   { binding, firing: { entity, memory }, seen, move }: QuickMove,
   at: Date,
 ): Promise<boolean> {
@@ -74,7 +74,7 @@ async function write(
   const history = chart.history
     ? historyValues(historyRow(store, binding, shape.key.stored(entity), move, at))
     : [];
-  const record = await swap(link, store.dialect, { statements, update, history, key });
+  const record = await swap(connection, store.dialect, { statements, update, history, key });
   if (!record) return false;
 
   const settled = [...seen];
@@ -96,13 +96,17 @@ export async function quickMove(store: Store, plan: QuickMove): Promise<boolean>
   const { dataSource, dialect, transactions } = store;
   const { firing, seen } = plan;
   const { entity, memory } = firing;
-  const runner = dialect.singleConnection
-    ? dataSource.driver.createQueryRunner('master')
-    : dataSource.createQueryRunner();
-  const link = transactions.linkOf(runner);
-  const turns = dialect.singleConnection
-    ? await link.takeTurn(link.scopeFor(undefined, Scope.current()))
-    : undefined;
+  // Only a subscriber could reach this runner's manager, and making and wrapping one costs more than the rest of the move.
+  const isPrivate = !dialect.singleConnection && dataSource.subscribers.length === 0;
+  const runner =
+    isPrivate || dialect.singleConnection
+      ? dataSource.driver.createQueryRunner('master')
+      : dataSource.createQueryRunner();
+  const link = isPrivate ? undefined : transactions.linkOf(runner);
+  const turns =
+    link && dialect.singleConnection
+      ? await link.takeTurn(link.scopeFor(undefined, Scope.current()))
+      : undefined;
   let letGo: (() => void) | undefined;
   let at: Date;
   try {
@@ -110,12 +114,13 @@ export async function quickMove(store: Store, plan: QuickMove): Promise<boolean>
     if (!turns) await runner.connect();
     const waiting = holdInstance({ scope: NO_SCOPE, onLeave: (callback) => void (letGo = callback) }, entity);
     if (waiting) await waiting;
-    if (link.journal.active || memory.seen !== seen || memory.unsaved) return false;
+    if (link?.journal.active || memory.seen !== seen || memory.unsaved) return false;
     at = store.now();
-    if (!(await write(store, link, plan, at))) return false;
+    if (!(await write(store, link?.originals ?? (runner as Pick<Originals, 'query'>), plan, at)))
+      return false;
     firing.end();
   } catch (error) {
-    throw link.translate(error);
+    throw translated(dialect, error);
   } finally {
     letGo?.();
     if (turns) turns.give();

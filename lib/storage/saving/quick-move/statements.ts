@@ -15,6 +15,8 @@ export interface Statements {
   readonly insert: string | undefined;
   /** Both as one statement that returns a row if it moved, where the database can. */
   readonly combined: string | undefined;
+  /** All of them as the dialect's `compound`. */
+  readonly compound: string | undefined;
   readonly updatedAt: ColumnField | undefined;
   /** Takes the key. */
   readonly selectUpdatedAt: string | undefined;
@@ -52,15 +54,17 @@ function build(store: Store, binding: Binding, chart: Chart): Statements {
   const updatedAt = shape.columns.find(({ column }) => column.isUpdateDate);
   const moved = `WITH moved AS (${update} RETURNING ${updatedAt ? name(updatedAt) : '1'})`;
   const recorded = chart.history ? `, recorded AS (${into} SELECT ${values} FROM moved)` : '';
+  const insert = chart.history ? `${into} VALUES (${values})` : undefined;
+  const selectUpdatedAt = updatedAt && `SELECT ${name(updatedAt)} FROM ${table} WHERE ${key}`;
   return {
     update: dialect.placeholders(update),
-    insert: chart.history ? dialect.placeholders(`${into} VALUES (${values})`) : undefined,
+    insert: insert && dialect.placeholders(insert),
     combined: dialect.writesInWith
       ? dialect.placeholders(`${moved}${recorded} SELECT * FROM moved`)
       : undefined,
+    compound: dialect.compound?.(update, [...(insert ? [insert] : []), selectUpdatedAt ?? 'SELECT 1']),
     updatedAt,
-    selectUpdatedAt:
-      updatedAt && dialect.placeholders(`SELECT ${name(updatedAt)} FROM ${table} WHERE ${key}`),
+    selectUpdatedAt: selectUpdatedAt && dialect.placeholders(selectUpdatedAt),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Dialect } from '../../dialects/dialect';
-import type { Link } from '../../transactions/link';
+import type { Originals } from '../../transactions/link';
 import type { Statements } from './statements';
 
 type RawRow = Record<string, unknown>;
@@ -16,26 +16,35 @@ export interface Swap {
  * database made of the update date, or undefined if the row was not as expected.
  */
 export async function swap(
-  { originals }: Link,
+  connection: Pick<Originals, 'query'>,
   dialect: Dialect,
   { statements, update, history, key }: Swap,
 ): Promise<RawRow | undefined> {
-  const { combined, insert, selectUpdatedAt } = statements;
-  if (combined) return ((await originals.query(combined, [...update, ...history])) as RawRow[])[0];
+  const { combined, compound, insert, selectUpdatedAt } = statements;
+  if (combined) return ((await connection.query(combined, [...update, ...history])) as RawRow[])[0];
 
-  await originals.query(dialect.begin(dialect.singleConnection ? 'BEGIN TRANSACTION' : 'START TRANSACTION'));
+  const begin = dialect.begin(dialect.singleConnection ? 'BEGIN TRANSACTION' : 'START TRANSACTION');
+  if (!compound) await connection.query(begin);
   try {
-    const { affected } = (await originals.query(statements.update, update, true)) as { affected?: number };
+    if (compound) {
+      const results = await connection.query(compound, [
+        ...update,
+        ...history,
+        ...(selectUpdatedAt ? key : []),
+      ]);
+      return Array.isArray(results) ? (results as RawRow[][])[0]?.[0] : undefined;
+    }
+    const { affected } = (await connection.query(statements.update, update, true)) as { affected?: number };
     let record: RawRow | undefined;
     if (affected === 1) {
-      if (insert) await originals.query(insert, history);
-      record = selectUpdatedAt ? ((await originals.query(selectUpdatedAt, key)) as RawRow[])[0] : {};
+      if (insert) await connection.query(insert, history);
+      record = selectUpdatedAt ? ((await connection.query(selectUpdatedAt, key)) as RawRow[])[0] : {};
     }
-    await originals.query(record ? 'COMMIT' : 'ROLLBACK');
+    await connection.query(record ? 'COMMIT' : 'ROLLBACK');
     return record;
   } catch (error) {
     // The database may have rolled back already, and the first error is the one to tell.
-    await originals.query('ROLLBACK').catch(() => undefined);
+    await connection.query('ROLLBACK').catch(() => undefined);
     throw error;
   }
 }
