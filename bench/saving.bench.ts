@@ -125,7 +125,7 @@ async function count(dataSource: DataSource, source: string): Promise<number> {
   return Number(row?.n);
 }
 
-/** Each round moves new rows once. As `raw`, it sends the statements that such a round has just sent. */
+/** Each round moves every row once. As `raw`, it sends such a round's statements through `query()`. */
 async function contend<T extends object>(driver: Driver, contest: Contest<T>, raw = false): Promise<Runner> {
   const { type, move, grown, total } = contest;
   const isSqlite = driver === 'better-sqlite3';

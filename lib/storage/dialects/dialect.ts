@@ -1,3 +1,5 @@
+import type { QueryRunner } from 'typeorm';
+
 /** Every way in which the supported databases differ. Shared code asks what one can do, never its name. */
 export interface Dialect {
   /** All of a data source's statements go through one connection. */
@@ -39,6 +41,8 @@ export interface Dialect {
    * Its result is a list that starts with those rows. Absent where there is no such thing.
    */
   compound?(update: string, then: readonly string[]): string;
+  /** A quicker `query`, for a statement that is run often, in no transaction, and that no subscriber awaits. */
+  readonly queryPrepared?: (runner: QueryRunner, sql: string, parameters?: unknown) => Promise<unknown>;
   /** Keeps a connection that the server ends from crashing the process. Returns the way to stop. */
   guardPool?(driver: object): () => void;
 }

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { type Dialect, driverField } from './dialect';
+import { queryPrepared } from './prepared';
 
 const SERIALIZATION_FAILURE = '40001';
 const DEADLOCK_DETECTED = '40P01';
@@ -42,5 +43,6 @@ export const postgres: Dialect = {
   isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
   endsTransaction: () => false,
   isUniqueViolation: (error) => driverField(error, 'code') === UNIQUE_VIOLATION,
+  queryPrepared,
   guardPool,
 };

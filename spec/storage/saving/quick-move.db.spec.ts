@@ -1,6 +1,6 @@
 import { BaseEntity, Column, Entity, PrimaryGeneratedColumn, UpdateDateColumn } from 'typeorm';
 import { Flowchart, StaleState, withFlow } from 'typeorm-flowchart';
-import { isSqlite, useDatabase } from '../../support/database';
+import { driver, isSqlite, useDatabase } from '../../support/database';
 
 @Entity()
 @Flowchart({ actions: { go: { from: 'new', to: 'done' } } })
@@ -39,3 +39,16 @@ it('stores nothing when the database refuses the history row', async () => {
   await rename('away', 'flowchart_history');
   expect(await chore.goAndSave()).toBe(true);
 });
+
+if (driver === 'postgres') {
+  it('is prepared, and goes on without that once a pooler has changed the session', async () => {
+    const prepared = () => db.dataSource.query('SELECT name FROM pg_prepared_statements');
+    const [first, second] = await Chore.save([new Chore(), new Chore()]);
+    await first!.goAndSave();
+    expect(await prepared()).toHaveLength(1);
+    await db.dataSource.query('DEALLOCATE ALL');
+    await second!.goAndSave();
+    expect((await db.flow.history(second!)).map(({ to }) => to)).toEqual(['new', 'done']);
+    expect(await prepared()).toEqual([]);
+  });
+}

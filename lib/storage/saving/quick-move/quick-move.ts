@@ -1,7 +1,9 @@
+import type { QueryRunner } from 'typeorm';
 import type { Call } from '../../../flowchart/transition';
 import { type Firing, setPrevious } from '../../../mixin/firing';
 import type { Binding } from '../../binding';
 import type { StoredMove } from '../../change';
+import type { Dialect } from '../../dialects/dialect';
 import { announceMove } from '../../history/announce-move';
 import { historyRow } from '../../history/history-row';
 import type { Snapshot } from '../../rows/row-shape';
@@ -91,6 +93,11 @@ async function write(
   return true;
 }
 
+function privateConnection({ queryPrepared }: Dialect, runner: QueryRunner): Pick<Originals, 'query'> {
+  if (!queryPrepared) return runner;
+  return { query: (sql, parameters) => queryPrepared(runner, sql, parameters) };
+}
+
 /** Resolves false, having changed nothing, if the row or the instance was not as planned: the full path tells why. */
 export async function quickMove(store: Store, plan: QuickMove): Promise<boolean> {
   const { dataSource, dialect, transactions } = store;
@@ -116,8 +123,7 @@ export async function quickMove(store: Store, plan: QuickMove): Promise<boolean>
     if (waiting) await waiting;
     if (link?.journal.active || memory.seen !== seen || memory.unsaved) return false;
     at = store.now();
-    if (!(await write(store, link?.originals ?? (runner as Pick<Originals, 'query'>), plan, at)))
-      return false;
+    if (!(await write(store, link?.originals ?? privateConnection(dialect, runner), plan, at))) return false;
     firing.end();
   } catch (error) {
     throw translated(dialect, error);
