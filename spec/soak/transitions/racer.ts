@@ -26,7 +26,8 @@ function outcomeOf(error: unknown): Attempt['outcome'] {
 }
 
 runChild<DataSourceOptions, Report>(async (options, { stopping, report }) => {
-  const { dataSource } = await connect(options, ENTITIES);
+  // With logging off, PostgreSQL's fast path is prepared and goes past the logger that is watched here.
+  const { dataSource } = await connect({ ...options, logging: ['warn'] }, ENTITIES);
   let lastUpdate = '';
   dataSource.logger.logQuery = (sql) => void (sql.includes(' SET ') && (lastUpdate = sql));
   report('ready');
