@@ -35,7 +35,7 @@ export class JobBoard {
     const known = after ? this.routes.known() : [];
     const next = rows.find(({ runAt, route }) => runAt <= now && known.includes(route));
     const leased = next && after?.leaseNext(next);
-    await this.store.table(jobSchema).insert(
+    await this.store.table(jobSchema).append(
       transaction.runner,
       rows.map((row) => (leased && row === next ? leased.row : row)),
     );

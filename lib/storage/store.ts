@@ -8,6 +8,7 @@ import type { Binding } from './binding';
 import { Catalog } from './catalog';
 import type { Dialect } from './dialects/dialect';
 import { dialectFor } from './dialects/dialect-for';
+import type { Query, Wire } from './dialects/wire';
 import { Events } from './events';
 import type { Extension } from './extension';
 import { References } from './references';
@@ -83,6 +84,12 @@ export class Store implements Connection {
       );
     }
     return table as Table<Row>;
+  }
+
+  /** Call it before the runner is wrapped, or for one that never is. */
+  wireOf(runner: QueryRunner): Wire {
+    const query = runner.query.bind(runner) as Query;
+    return this.dialect.wire?.(runner, query, this.dataSource) ?? { query };
   }
 
   /** Whether a save of the class reads or writes more than its row and its history. */

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import type { Handling } from './dialects/wire';
 import { Hydration } from './hydration';
 import type { Column, Relation } from './rows/column';
 import { columnsToVeil, isVeiled, relationsToVeil } from './rows/veil';
@@ -9,6 +10,16 @@ import { purposeOf, realRunner } from './transactions/view';
 
 type Method = (this: never, ...args: never[]) => unknown;
 type Callback = (manager: EntityManager) => Promise<unknown>;
+
+/** Events that entities cannot listen to. TypeORM spends several promises on each, also when no one hears it. */
+const FOR_SUBSCRIBERS = new Set([
+  'BeforeQuery',
+  'BeforeTransactionStart',
+  'AfterTransactionStart',
+  'BeforeTransactionCommit',
+  'AfterTransactionCommit',
+]);
+const UNHEARD = Promise.resolve();
 
 /** By data source, what a closed flow has left in place for the transactions that were still open. */
 const leftovers = new WeakMap<DataSource, () => void>();
@@ -204,12 +215,12 @@ export class Wrapping {
     const { dialect, transactions } = this.store;
     const lasting = dialect.singleConnection;
     const originals: Originals = {
-      query: runner.query.bind(runner) as Originals['query'],
       startTransaction: runner.startTransaction.bind(runner),
       commitTransaction: runner.commitTransaction.bind(runner),
       rollbackTransaction: runner.rollbackTransaction.bind(runner),
     };
-    const link = new Link(runner, dialect, originals);
+    const wire = this.store.wireOf(runner);
+    const link = new Link(runner, dialect, originals, wire);
     this.links.set(runner, link);
     const inTurn = (caller: QueryRunner, work: () => Promise<void>): Promise<void> =>
       link.control(purposeOf(caller)?.scope, work);
@@ -219,10 +230,17 @@ export class Wrapping {
       'query',
       lasting,
       () =>
-        function (this: QueryRunner, sql: string, parameters?: unknown, structured?: boolean) {
+        function (
+          this: QueryRunner,
+          sql: string,
+          parameters?: unknown,
+          structured?: boolean,
+          handling?: Handling,
+        ) {
           const { scope, beforeWrite } = purposeOf(this) ?? {};
-          if (!beforeWrite || sql.startsWith('SELECT')) return link.query(scope, sql, parameters, structured);
-          return beforeWrite().then(() => link.query(scope, sql, parameters, structured));
+          if (!beforeWrite || sql.startsWith('SELECT'))
+            return link.query(scope, sql, parameters, structured, handling);
+          return beforeWrite().then(() => link.query(scope, sql, parameters, structured, handling));
         },
     );
     this.override<Method>(
@@ -256,8 +274,18 @@ export class Wrapping {
           }
         },
     );
+    type Connect = () => Promise<unknown>;
+    if (wire.flush) {
+      this.override<Connect>(
+        runner,
+        'connect',
+        lasting,
+        (connect) => () => wire.flush?.()?.then(() => connect.call(runner)) ?? connect.call(runner),
+      );
+    }
     type Broadcast = (event: string, ...args: unknown[]) => Promise<void>;
     this.override<Broadcast>(runner.broadcaster, 'broadcast', lasting, (broadcast) => (event, ...args) => {
+      if (this.dataSource.subscribers.length === 0 && FOR_SUBSCRIBERS.has(event)) return UNHEARD;
       const loading = event === 'Load' ? this.hydration.announce(runner) : undefined;
       const go = (): Promise<void> => broadcast.call(runner.broadcaster, event, ...args);
       return loading ? loading.then(go) : go();

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { connectFlowchart } from 'typeorm-flowchart';
 import { isSqlite, useDatabase } from '../support/database';
+import { watchStatements } from '../support/statements';
 import { build, Entry, plans } from './random-operations';
 
 const db = useDatabase([Entry]);
@@ -8,11 +9,9 @@ let dead = false;
 let names = 0;
 
 beforeAll(() => {
-  db.dataSource.subscribers.push({
-    beforeQuery({ query }) {
-      // A server rolls back for a client that has gone.
-      if (dead && !query.startsWith('ROLLBACK')) throw new Error('The process is gone.');
-    },
+  watchStatements(db.dataSource, ({ sql }) => {
+    // A server rolls back for a client that has gone.
+    if (dead && !sql.startsWith('ROLLBACK')) throw new Error('The process is gone.');
   });
 });
 

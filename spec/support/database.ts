@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { DataSource, type DataSourceOptions, type EntitySubscriberInterface } from 'typeorm';
+import { DataSource, type DataSourceOptions } from 'typeorm';
 import {
   connectFlowchart,
   type Duration,
@@ -9,6 +9,7 @@ import {
 } from 'typeorm-flowchart';
 import { toMilliseconds } from '../../lib/time/duration';
 import { createDatabase, type Driver } from './servers';
+import { statementsOf } from './statements';
 
 declare const SPEC_DRIVER: Driver;
 
@@ -33,7 +34,7 @@ export interface SpecDatabase {
   advance(duration: Duration): void;
   /** What went to `onError`. */
   errors: unknown[];
-  /** The statements that ran during `work`. */
+  /** The statements that ran during `work`, those of a block one by one. */
   queriesOf(work: () => Promise<unknown>): Promise<string[]>;
   close(): Promise<void>;
 }
@@ -62,13 +63,10 @@ export async function openDatabase(entities: Entities, given: SpecOptions = {}, 
     advance(duration) {
       into.now = new Date(into.now.getTime() + toMilliseconds(duration, 'advance'));
     },
-    async queriesOf(work) {
-      const queries: string[] = [];
-      const spy: EntitySubscriberInterface = { beforeQuery: ({ query }) => void queries.push(query) };
-      dataSource.subscribers.push(spy);
-      await work().finally(() => dataSource.subscribers.splice(dataSource.subscribers.indexOf(spy), 1));
-      return queries;
-    },
+    queriesOf: async (work) =>
+      (await statementsOf(dataSource, work)).flatMap(
+        ({ sql }) => /^IF TRUE THEN (.*); END IF$/s.exec(sql)?.[1]?.split('; ') ?? sql,
+      ),
     async close() {
       await flow.close();
       if (dataSource.isInitialized) await dataSource.destroy();

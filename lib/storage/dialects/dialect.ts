@@ -1,4 +1,5 @@
-import type { QueryRunner } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
+import type { Query, Wire } from './wire';
 
 /** Every way in which the supported databases differ. Shared code asks what one can do, never its name. */
 export interface Dialect {
@@ -8,6 +9,8 @@ export interface Dialect {
   readonly forUpdate: string;
   /** The same, passing over rows that another transaction holds. */
   readonly forUpdateSkipLocked: string;
+  /** Ends a subquery that must see what was committed while its statement waited for a lock, where one can. */
+  readonly afterWaiting: string | undefined;
   /** TypeORM's name for `forUpdate`. */
   readonly lockMode: 'pessimistic_write' | 'for_no_key_update' | undefined;
   /** By default a transaction's plain reads show the database as it was at the first of them. */
@@ -36,13 +39,10 @@ export interface Dialect {
   /** The server rolled the whole transaction back, and would run further statements outside it. */
   endsTransaction(error: unknown): boolean;
   isUniqueViolation(error: unknown): boolean;
-  /**
-   * One statement that is a whole transaction: `then` runs only if `update` changed a row, and ends with a SELECT.
-   * Its result is a list that starts with those rows. Absent where there is no such thing.
-   */
-  compound?(update: string, then: readonly string[]): string;
-  /** A quicker `query`, for a statement that is run often, in no transaction, and that no subscriber awaits. */
-  readonly queryPrepared?: (runner: QueryRunner, sql: string, parameters?: unknown) => Promise<unknown>;
+  /** One statement that runs others if a condition holds. Absent where there is no such thing. */
+  readonly when?: (condition: string, statements: readonly string[]) => string;
+  /** A quicker way for a runner's statements than `plain`, its own method. */
+  wire?(runner: QueryRunner, plain: Query, dataSource: DataSource): Wire;
   /** Keeps a connection that the server ends from crashing the process. Returns the way to stop. */
   guardPool?(driver: object): () => void;
 }

@@ -1,4 +1,5 @@
 import { type Dialect, driverField } from './dialect';
+import { MariadbWire, when } from './mariadb-wire';
 
 const RECORD_CHANGED = 1020;
 const DUPLICATE_ENTRY = 1062;
@@ -12,6 +13,7 @@ export const mysql: Dialect = {
   singleConnection: false,
   forUpdate: ' FOR UPDATE',
   forUpdateSkipLocked: ' FOR UPDATE SKIP LOCKED',
+  afterWaiting: ' LOCK IN SHARE MODE',
   lockMode: 'pessimistic_write',
   readsFromSnapshot: true,
   errorAbortsTransaction: false,
@@ -32,7 +34,6 @@ export const mysql: Dialect = {
 
 export const mariadb: Dialect = {
   ...mysql,
-  // IF, since a proxy could take a block that starts with BEGIN for an open transaction.
-  compound: (update, then) =>
-    `IF TRUE THEN START TRANSACTION; ${update}; IF ROW_COUNT() = 1 THEN ${then.join('; ')}; END IF; COMMIT; END IF`,
+  when,
+  wire: (runner, plain, dataSource) => new MariadbWire(runner, plain, dataSource),
 };

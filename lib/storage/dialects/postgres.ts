@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { type Dialect, driverField } from './dialect';
-import { queryPrepared } from './prepared';
+import { PostgresWire } from './postgres-wire';
 
 const SERIALIZATION_FAILURE = '40001';
 const DEADLOCK_DETECTED = '40P01';
@@ -26,6 +26,7 @@ export const postgres: Dialect = {
   // A plain FOR UPDATE would also block inserts of rows that refer to the locked one.
   forUpdate: ' FOR NO KEY UPDATE',
   forUpdateSkipLocked: ' FOR NO KEY UPDATE SKIP LOCKED',
+  afterWaiting: undefined,
   lockMode: 'for_no_key_update',
   readsFromSnapshot: false,
   errorAbortsTransaction: true,
@@ -43,6 +44,6 @@ export const postgres: Dialect = {
   isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
   endsTransaction: () => false,
   isUniqueViolation: (error) => driverField(error, 'code') === UNIQUE_VIOLATION,
-  queryPrepared,
+  wire: (runner, plain, dataSource) => new PostgresWire(runner, plain, dataSource),
   guardPool,
 };

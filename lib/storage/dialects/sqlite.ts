@@ -6,6 +6,7 @@ export const sqlite: Dialect = {
   singleConnection: true,
   forUpdate: '',
   forUpdateSkipLocked: '',
+  afterWaiting: '',
   lockMode: undefined,
   readsFromSnapshot: false,
   errorAbortsTransaction: false,

@@ -5,12 +5,12 @@ import { afterCommitHooks } from '../../mixin/after-commit';
 import type { Binding } from '../binding';
 import type { StoredMove } from '../change';
 import { historyRow } from '../history/history-row';
-import { columnName, keyCondition, storedValue } from '../rows/row-sql';
+import { columnName, keyCondition, type RawRow, storedValue } from '../rows/row-sql';
 import { bareMove } from '../saving/quick-move/eligibility';
 import { automaticSettings } from '../saving/write-directly';
 import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
-import { idOf, type ListedRow, listedRows, type RawRow } from './pages';
+import { idOf, type ListedRow, listedRows } from './pages';
 
 const keysOf = (rows: readonly ListedRow[]): unknown[] => rows.flatMap(({ key }) => key);
 

@@ -3,13 +3,11 @@ import { type Chart, stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
 import type { Binding } from '../binding';
 import type { RowShape } from '../rows/row-shape';
+import type { RawRow } from '../rows/row-sql';
 import type { Store } from '../store';
 import { matching, type Where } from './matching';
 
 export type { Where };
-
-/** Some columns of a row, as the driver gives them. */
-export type RawRow = Record<string, unknown>;
 
 /** A row that is known by its key and its state, without being loaded. */
 export interface ListedRow {

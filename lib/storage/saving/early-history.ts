@@ -1,5 +1,5 @@
+import type { Statement } from '../dialects/wire';
 import { historyRow } from '../history/history-row';
-import type { Statement } from '../rows/row-sql';
 import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
 import type { EntityWrite } from './entity-write';
@@ -17,8 +17,7 @@ export function earlyHistory(
   if (!store.dialect.writesInWith) return undefined;
   const [move, another] = planned.filter(isMove);
   if (!move?.action || another || !move.chart.history) return undefined;
-  const row = historyRow(store, binding, binding.shape.key.stored(entity), move, at);
-  const columns = Object.keys(row).map((property) => `{${property}}`);
-  const sql = `INSERT INTO {table} (${columns.join(', ')}) VALUES (${columns.map(() => '?').join(', ')})`;
-  return { sql: store.table(historySchema).fragment(sql), parameters: Object.values(row) };
+  return store
+    .table(historySchema)
+    .insertFragment(historyRow(store, binding, binding.shape.key.stored(entity), move, at));
 }

@@ -22,6 +22,8 @@ export class EntityWrite implements Copy {
   planned: readonly Step[] = [];
   /** When its first move was recorded, if that was in one statement with the row. */
   recordedAt: Date | undefined = undefined;
+  /** The transaction's position when its lock showed that it has no work. Any save since then has moved that on. */
+  worklessAt: number | undefined = undefined;
   /** The instance as it was handed to TypeORM. */
   before: Snapshot = [];
   unsavedBefore: Memory['unsaved'] = undefined;

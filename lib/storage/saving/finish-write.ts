@@ -54,7 +54,10 @@ export async function finishWrite(store: Store, write: EntityWrite, at: Date): P
     ? previousRow[binding.deletedAt?.slot ?? -1]
     : binding.deletedAt?.read(entity);
   const deleted = deletedAt !== undefined && deletedAt !== null;
-  await recordWork(store, subject, steps, previousRow, deleted);
+  await recordWork(store, subject, steps, previousRow, {
+    deleted,
+    workless: write.worklessAt === transaction.position,
+  });
   const kind = previousRow ? 'update' : 'insert';
   // Spelt out, as adding keys to a spread object takes V8 longer than the rest of this function.
   return { transaction, binding, entity, id: subject.id, at, kind, moves: steps.filter(isMove), deleted };

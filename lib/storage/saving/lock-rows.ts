@@ -1,10 +1,23 @@
 import type { QueryRunner } from 'typeorm';
 import type { Binding } from '../binding';
-import { selectRows } from '../rows/row-sql';
+import { hydrate, selectRecord, selectRows } from '../rows/row-sql';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
+import { HAS_WORK, hasWork } from '../work/has-work';
 import type { EntityWrite } from './entity-write';
 import { isBareColumn } from './write-directly';
+
+/** The usual case, in one statement. That also asks whether the row has work, if its copy knows of none. */
+async function lockAlone(store: Store, runner: QueryRunner, write: EntityWrite): Promise<void> {
+  const { binding, entity, memory, transaction } = write;
+  const { guarded } = binding;
+  const asks = binding.model.workchart && transaction.freshReads && !memory.storedTasks?.length;
+  const question = asks ? hasWork(store, binding, entity) : undefined;
+  const { forUpdate } = store.dialect;
+  const [record] = (await selectRecord(store, runner, binding, entity, guarded, forUpdate, question)).records;
+  write.row = record ? hydrate(store, guarded, record) : null;
+  if (question && Number(record?.[HAS_WORK]) === 0) write.worklessAt = transaction.position;
+}
 
 async function lockGroup(
   store: Store,
@@ -51,6 +64,9 @@ export async function lockRows(
     write.row = null;
     return false;
   });
+  const [first, second] = wanted;
+  if (!first) return;
+  if (!second && first.seen && !first.transaction.readsOldRows) return await lockAlone(store, runner, first);
   const groups = [...groupBy(wanted, ({ binding }) => binding)].sort(([left], [right]) =>
     left.key < right.key ? -1 : 1,
   );

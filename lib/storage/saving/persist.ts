@@ -97,7 +97,7 @@ async function record(
       .filter(({ chart }) => chart.history)
       .map((move) => historyRow(store, binding, id, move, at)),
   );
-  if (rows.length > 0) await store.table(historySchema).insert(transaction.runner, rows);
+  if (rows.length > 0) await store.table(historySchema).append(transaction.runner, rows);
   for (const change of changes) {
     for (const move of change.moves) announceMove(store, transaction, change.entity, move, change.at);
     if (change.moves.length > 0 || change.kind === 'insert') await tellExtensions(store, change);

@@ -21,7 +21,7 @@ export async function recordWork(
   subject: Subject,
   steps: readonly Step[],
   row: LockedRow | undefined,
-  deleted: boolean,
+  { deleted, workless }: { deleted: boolean; workless: boolean },
 ): Promise<void> {
   const { workchart } = subject.binding.model;
   if (!workchart) return;
@@ -45,14 +45,16 @@ export async function recordWork(
       }
     }
   };
-  const blank = WorkBook.blank(store, subject, !row);
+  const blank = workless ? undefined : WorkBook.blank(store, subject, !row);
   if (blank) play(blank);
   if (blank && (await blank.writeFirst())) {
     const { tasks } = blank.ledger;
     await writeMirrors(store, subject, row, tasks);
     return adoptTasks(subject.entity, tasks);
   }
-  const book = await WorkBook.open(store, subject, { inserted: !row, closing });
+  const book = workless
+    ? WorkBook.empty(store, subject)
+    : await WorkBook.open(store, subject, { inserted: !row, closing });
   play(book);
   await closeBook(store, book, row);
 }

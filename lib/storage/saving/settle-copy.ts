@@ -1,5 +1,5 @@
 import type { ColumnField } from '../rows/row-shape';
-import { type LockedRow, selectRows } from '../rows/row-sql';
+import { type LockedRow, selectRow } from '../rows/row-sql';
 import { fingerprint } from '../rows/values';
 import type { Store } from '../store';
 import { isSameVersion } from './compare';
@@ -59,10 +59,10 @@ export async function settleCopy(store: Store, write: EntityWrite): Promise<Lock
     // One that changed meanwhile counts as unknown, so the next save compares it with the database.
     if (!isAsWritten(seen[slot], before[slot])) seen[slot] = undefined;
   }
-  const [row] =
+  const row =
     unsure.length > 0
-      ? await selectRows(store, transaction.runner, binding, [entity], unsure, store.dialect.forUpdate)
-      : [];
+      ? await selectRow(store, transaction.runner, binding, entity, unsure, store.dialect.forUpdate)
+      : null;
   for (const field of row ? unsure : []) seen[field.slot] = fingerprint(field.column, row?.[field.slot]);
   // The copy now holds the row's version, but has still not seen what a rival wrote.
   if (shape.version && previousRow && !isSameVersion(write.versionBefore, previousRow[shape.version.slot])) {

@@ -1,14 +1,8 @@
 import { Move } from '../../flowchart/move';
 import type { Binding } from '../binding';
+import type { Statement } from '../dialects/wire';
 import type { ColumnField } from '../rows/row-shape';
-import {
-  columnName,
-  type LockedRow,
-  selectRows,
-  type Settings,
-  type Statement,
-  updateRow,
-} from '../rows/row-sql';
+import { columnName, type LockedRow, selectRow, type Settings, updateRow } from '../rows/row-sql';
 import type { Store } from '../store';
 import { earlyHistory } from './early-history';
 import type { EntityWrite } from './entity-write';
@@ -64,7 +58,7 @@ async function update(
   const locked = version && row[version.slot];
   // The lock makes the new version certain; only the database knows its own time.
   if (version && fields.length === 1 && typeof locked === 'number') return version.set(entity, locked + 1);
-  const [fresh] = fields.length > 0 ? await selectRows(store, runner, binding, [entity], fields) : [];
+  const fresh = fields.length > 0 ? await selectRow(store, runner, binding, entity, fields) : null;
   for (const field of fresh ? fields : []) field.set(entity, fresh?.[field.slot]);
 }
 
@@ -75,14 +69,8 @@ export async function bumpVersion(store: Store, write: EntityWrite): Promise<voi
   if (!version || !previousRow || !memory.unsavedEvents().some((event) => event instanceof Move)) return;
   const held = version.read(entity);
   if (held !== undefined && Number(held) !== Number(previousRow[version.slot])) return;
-  const [row] = await selectRows(
-    store,
-    write.transaction.runner,
-    binding,
-    [entity],
-    [version],
-    store.dialect.forUpdate,
-  );
+  const { runner } = write.transaction;
+  const row = await selectRow(store, runner, binding, entity, [version], store.dialect.forUpdate);
   if (row && Number(row[version.slot]) === Number(previousRow[version.slot]))
     await update(store, write, previousRow, []);
   else if (row) version.set(entity, row[version.slot]);

@@ -1,10 +1,20 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
 import type { Dialect } from '../dialects/dialect';
+import { type Handling, type Outcome, send, type Statement } from '../dialects/wire';
 import { chunksOf } from './chunks';
 
 /** Small enough for one packet, and for the statement caches of drivers. */
 const ROWS_PER_INSERT = 500;
+/** Only so many are prepared or deferred: each count is a statement of its own, and a block must fit a packet. */
+const FEW_ROWS = 4;
 const CACHED_STATEMENTS = 500;
+
+interface LastInsert {
+  readonly properties: readonly string[];
+  readonly count: number;
+  readonly template: string;
+  fragment?: string;
+}
 
 export function escapedTable({ driver }: DataSource, metadata: EntityMetadata): string {
   return metadata.tablePath
@@ -28,7 +38,7 @@ export class Table<Row extends object> {
   private readonly names = new Map<string, string>();
   private readonly statements = new Map<string, string>();
   private readonly bigints: string[];
-  private lastInsert: { properties: readonly string[]; count: number; template: string } | undefined;
+  private lastInsert: LastInsert | undefined;
 
   constructor(
     dataSource: DataSource,
@@ -59,15 +69,16 @@ export class Table<Row extends object> {
   }
 
   /** Any statement. `records` are as the driver gives them: a count may be text. */
-  async run<Raw = Record<string, unknown>>(
+  run<Raw = Record<string, unknown>>(
     runner: QueryRunner,
     template: string,
     parameters: readonly unknown[] = [],
-  ): Promise<{ records: Raw[]; affected?: number }> {
+    handling?: Handling,
+  ): Promise<Outcome<Raw>> {
     const values = parameters.map((value) =>
       Array.isArray(value) ? this.dialect.listParameter(value) : (value ?? null),
     );
-    return await runner.query(this.sql(template), values, true);
+    return send(runner, this.sql(template), values, handling);
   }
 
   /** Whole rows. `rest` follows the FROM clause. */
@@ -86,13 +97,28 @@ export class Table<Row extends object> {
   }
 
   /** Every row has the keys of the first. */
-  async insert(runner: QueryRunner, rows: readonly Partial<Row>[]): Promise<void> {
+  async insert(runner: QueryRunner, rows: readonly Partial<Row>[], deferred = false): Promise<void> {
     const properties = Object.keys(rows[0] ?? {}) as (keyof Row & string)[];
     for (const chunk of chunksOf(rows, ROWS_PER_INSERT)) {
       const values = [];
       for (const row of chunk) for (const property of properties) values.push(row[property]);
-      await this.run(runner, this.insertTemplate(properties, chunk.length), values);
+      await this.run(runner, this.insertTemplate(properties, chunk.length), values, {
+        deferred: deferred && rows.length <= FEW_ROWS,
+        prepared: chunk.length <= FEW_ROWS,
+      });
     }
+  }
+
+  /** An `insert` that may reach the database, and fail, only with the transaction's next statement. */
+  append(runner: QueryRunner, rows: readonly Partial<Row>[]): Promise<void> {
+    return this.insert(runner, rows, true);
+  }
+
+  /** The insert of one row, for use inside a statement on another table. */
+  insertFragment(row: Partial<Row>): Statement {
+    const template = this.insertTemplate(Object.keys(row), 1);
+    const last = this.lastInsert as LastInsert;
+    return { sql: (last.fragment ??= this.fragment(template)), parameters: Object.values(row) };
   }
 
   /** Inserts rows that differ only in one text column, with one statement where the database can. */

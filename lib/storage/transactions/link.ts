@@ -1,6 +1,7 @@
 import { type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { TransactionConflict } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
+import type { Handling, Wire } from '../dialects/wire';
 import { type Control, controlOf, Journal } from './journal';
 import { Scope } from './scope';
 import { Turns } from './turns';
@@ -9,7 +10,6 @@ export type Isolation = Parameters<QueryRunner['startTransaction']>[0];
 
 /** A query runner's own methods, from before they were wrapped. */
 export interface Originals {
-  query(sql: string, parameters?: unknown, structured?: boolean): Promise<unknown>;
   startTransaction(isolation?: Isolation): Promise<void>;
   commitTransaction(): Promise<void>;
   rollbackTransaction(): Promise<void>;
@@ -38,6 +38,7 @@ export class Link {
     readonly runner: QueryRunner,
     private readonly dialect: Dialect,
     readonly originals: Originals,
+    readonly wire: Wire,
   ) {
     this.journal = new Journal(runner.isTransactionActive);
     this.freshReads = !dialect.readsFromSnapshot;
@@ -90,57 +91,59 @@ export class Link {
     return isAlone ? work() : this.exclusively(viewed, work);
   }
 
-  /** Runs a statement in its turn. */
-  async query(
+  /** Runs a statement in its turn. It makes no promise where there is no wait: each is costly while context is tracked. */
+  query(
     viewed: Scope | undefined,
     sql: string,
     parameters?: unknown,
     structured?: boolean,
+    handling?: Handling,
   ): Promise<unknown> {
-    if (viewed?.expired) throw new QueryRunnerAlreadyReleasedError();
-    let turns: Turns | undefined;
-    if (this.shared || viewed) {
-      // As `takeTurn`, with no promise where there is no wait: each one is costly while context is tracked.
-      const scope = this.scopeFor(viewed, Scope.current());
-      if (scope?.begin) await scope.wake();
-      turns = scope?.turns ?? this.turns;
-      const waiting = turns.take(false);
-      if (waiting) await waiting;
-    }
-    try {
-      return await this.execute(sql, parameters, structured);
-    } finally {
-      turns?.give();
-    }
+    if (viewed?.expired) return Promise.reject(new QueryRunnerAlreadyReleasedError());
+    if (!this.shared && !viewed) return this.execute(sql, parameters, structured, handling);
+    const scope = this.scopeFor(viewed, Scope.current());
+    const turns = scope?.turns ?? this.turns;
+    const waiting = scope?.begin ? this.takeTurn(scope, false) : turns.take(false);
+    const go = (): Promise<unknown> => this.execute(sql, parameters, structured, handling, turns);
+    return waiting ? waiting.then(go) : go();
   }
 
-  /** Runs a statement for a caller that has the turn. */
-  async execute(sql: string, parameters?: unknown, structured?: boolean): Promise<unknown> {
-    const control = this.runner.isTransactionActive ? controlOf(sql) : undefined;
-    if (this.lost && control?.verb !== 'rollback') throw this.refuse(this.lost, control);
-    if (this.journal.active && this.dialect.commitsImplicitly?.(sql)) {
+  /** Runs a statement for a caller that has the turn, and then gives back `held`. */
+  async execute(
+    sql: string,
+    parameters?: unknown,
+    structured?: boolean,
+    handling?: Handling,
+    held?: Turns,
+  ): Promise<unknown> {
+    // The library's own reads and writes, which alone have a handling, never begin or end a transaction.
+    const control = !handling && this.runner.isTransactionActive ? controlOf(sql) : undefined;
+    if (this.lost && control?.verb !== 'rollback') {
+      held?.give();
+      throw this.refuse(this.lost, control);
+    }
+    if (!handling && this.journal.active && this.dialect.commitsImplicitly?.(sql)) {
       this.journal.apply({ verb: 'begin' });
       this.interrupted = 'committed';
     }
     try {
       // PostgreSQL answers the COMMIT of an aborted transaction with a silent rollback; this statement fails instead.
       if (control?.verb === 'commit' && this.sawError && this.journal.hasEntries)
-        await this.originals.query('SELECT 1');
-      const result = await this.originals.query(
-        control?.verb === 'begin' ? this.dialect.begin(sql) : sql,
-        parameters,
-        structured,
-      );
+        await this.wire.query('SELECT 1');
+      const text = control?.verb === 'begin' ? this.dialect.begin(sql) : sql;
+      const result = await this.wire.query(text, parameters, structured, handling);
       if (control) this.apply(control);
       return result;
     } catch (error) {
       throw this.noteFailure(error as Error, control);
+    } finally {
+      held?.give();
     }
   }
 
   /** Statements are committing one by one, though TypeORM thinks otherwise, and a savepoint would guard nothing. */
   async resume(): Promise<void> {
-    if (this.interrupted === 'committed') await this.originals.query('START TRANSACTION');
+    if (this.interrupted === 'committed') await this.wire.query('START TRANSACTION');
     else this.lost = this.translate(this.interrupted) as Error;
     this.interrupted = undefined;
   }
@@ -183,7 +186,7 @@ export class Link {
   /** A subscriber that throws leaves the transaction open, and the next user of the connection inside it. */
   private async abandon(): Promise<void> {
     if (!this.journal.active) return;
-    await this.originals.query('ROLLBACK').catch(() => undefined);
+    await this.wire.query('ROLLBACK').catch(() => undefined);
     this.apply({ verb: 'rollback' });
   }
 

@@ -95,6 +95,8 @@ export class Unit {
       await link.execute(`SAVEPOINT ${this.savepoint}`);
     } else {
       const outermost = !link.journal.active;
+      const asking = this.ownsConnection && !announced ? link.wire.beginLate?.() : undefined;
+      if (asking) await asking;
       await this.control.run(() => link.start(isolation));
       if (outermost && isolation === 'READ COMMITTED') link.freshReads = true;
     }

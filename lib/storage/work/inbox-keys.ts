@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Task } from '../../workchart/task';
 import { PRIORITY_LIMIT } from '../../workchart/values';
 import type { Ref } from '../references';
@@ -8,7 +8,7 @@ import type { Ref } from '../references';
  * ranges, and a page costs the same wherever it starts and however much work there is.
  */
 export function digest(...parts: readonly (string | null)[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 24);
+  return hash('sha256', JSON.stringify(parts)).slice(0, 24);
 }
 
 export const personalQueue = (subjectType: string, { type, id }: Ref): string =>

@@ -31,6 +31,7 @@ export class WorkBook {
     readonly subject: Subject,
     private readonly stored: readonly Task[],
     private readonly lastPosition: number,
+    private readonly isUnrivalled = false,
   ) {
     this.workchart = subject.binding.model.workchart as CompiledWorkchart;
     this.ledger = new Ledger(this.workchart, subject.entity, stored, subject.at);
@@ -63,6 +64,11 @@ export class WorkBook {
     return new WorkBook(store, subject, NO_TASKS, lastPosition);
   }
 
+  /** The book of a subject that is known, under its lock, never to have had work. */
+  static empty(store: Store, subject: Subject): WorkBook {
+    return new WorkBook(store, subject, NO_TASKS, 0, true);
+  }
+
   /**
    * A book that takes the copy's word that it has no work yet, and so reads nothing. End it with `writeFirst()`.
    * Undefined where the copy knows otherwise, or where a statement could not check its word.
@@ -74,7 +80,13 @@ export class WorkBook {
 
   private get holder(): Holder {
     const { transaction, binding, id } = this.subject;
-    return { transaction, kind: 'entity', subjectType: binding.key, subjectId: id };
+    return {
+      transaction,
+      kind: 'entity',
+      subjectType: binding.key,
+      subjectId: id,
+      isUnrivalled: this.isUnrivalled,
+    };
   }
 
   /** Refuses to go on if the task's owner is no longer the one in `seen`. */

@@ -3,6 +3,7 @@ import { barsOn } from '../../workchart/four-eyes';
 import type { WorkItem } from '../../workchart/item';
 import type { Ledger } from '../../workchart/ledger';
 import { lastOwner, type Task, type WorkStatus } from '../../workchart/task';
+import { lateErrors } from '../dialects/wire';
 import type { WrittenTask } from '../extension';
 import type { Store } from '../store';
 import { newId } from '../tables/new-id';
@@ -31,6 +32,8 @@ export interface WorkEvent {
 export interface Holder extends Pick<WorkRow, 'subjectType' | 'subjectId'> {
   readonly transaction: Transaction;
   readonly kind: WorkItem['kind'];
+  /** No other item can have the position of a new one, so its insert need not be awaited. */
+  readonly isUnrivalled?: boolean;
 }
 
 function hiddenFrom({ rules, tasks }: Ledger, task: Task, subjectType: string, refOf: RefOf): string | null {
@@ -66,6 +69,11 @@ function taken({ rules }: Ledger, cause?: unknown): WorkTaken {
   return new WorkTaken(message, { cause });
 }
 
+/** An item's position is unique, so a rival's insert makes ours fail. */
+function explained({ dialect }: Store, ledger: Ledger, error: unknown): unknown {
+  return dialect.isUniqueViolation(error) && !lateErrors.has(error as Error) ? taken(ledger, error) : error;
+}
+
 /** Stores a new task as the first of its subject. Resolves undefined, having written nothing, if there are others. */
 export async function writeFirstTask(
   store: Store,
@@ -80,7 +88,7 @@ export async function writeFirstTask(
     if (!(await insertFirst(store, holder.transaction.runner, row, newAssignments(written, refOf))))
       return undefined;
   } catch (error) {
-    throw store.dialect.isUniqueViolation(error) ? taken(ledger, error) : error;
+    throw explained(store, ledger, error);
   }
   announce(store, holder, ledger, written.after);
   return written;
@@ -123,11 +131,11 @@ export async function writeTasks(
       throw taken(ledger);
   }
   try {
-    await table.insert(runner, inserts);
+    await table.insert(runner, inserts, holder.isUnrivalled);
   } catch (error) {
-    throw store.dialect.isUniqueViolation(error) ? taken(ledger, error) : error;
+    throw explained(store, ledger, error);
   }
-  await store.table(assignmentSchema).insert(
+  await store.table(assignmentSchema).append(
     runner,
     written.flatMap((task) => newAssignments(task, refOf)),
   );

@@ -26,8 +26,7 @@ function outcomeOf(error: unknown): Attempt['outcome'] {
 }
 
 runChild<DataSourceOptions, Report>(async (options, { stopping, report }) => {
-  // With logging off, PostgreSQL's fast path is prepared and goes past the logger that is watched here.
-  const { dataSource } = await connect({ ...options, logging: ['warn'] }, ENTITIES);
+  const { dataSource } = await connect(options, ENTITIES);
   let lastUpdate = '';
   dataSource.logger.logQuery = (sql) => void (sql.includes(' SET ') && (lastUpdate = sql));
   report('ready');

@@ -1,6 +1,7 @@
 import { BaseEntity, Column, Entity, PrimaryGeneratedColumn, UpdateDateColumn } from 'typeorm';
 import { Flowchart, StaleState, withFlow } from 'typeorm-flowchart';
-import { driver, isSqlite, useDatabase } from '../../support/database';
+import { isSqlite, useDatabase } from '../../support/database';
+import { statementsOf } from '../../support/statements';
 
 @Entity()
 @Flowchart({ actions: { go: { from: 'new', to: 'done' } } })
@@ -17,7 +18,7 @@ const copyOf = ({ id }: Chore) => Chore.findOneByOrFail({ id });
 it('is one statement on a server, and keeps a note as text', async () => {
   const chore = await new Chore().save();
   const note = "'; COMMIT; END IF; -- ?";
-  expect(await db.queriesOf(() => chore.goAndSave({ note }))).toHaveLength(isSqlite ? 5 : 1);
+  expect(await statementsOf(db.dataSource, () => chore.goAndSave({ note }))).toHaveLength(isSqlite ? 5 : 1);
   expect(chore).toEqual(await copyOf(chore));
   expect((await db.flow.history(chore)).at(-1)).toMatchObject({ action: 'go', note });
 });
@@ -39,16 +40,3 @@ it('stores nothing when the database refuses the history row', async () => {
   await rename('away', 'flowchart_history');
   expect(await chore.goAndSave()).toBe(true);
 });
-
-if (driver === 'postgres') {
-  it('is prepared, and goes on without that once a pooler has changed the session', async () => {
-    const prepared = () => db.dataSource.query('SELECT name FROM pg_prepared_statements');
-    const [first, second] = await Chore.save([new Chore(), new Chore()]);
-    await first!.goAndSave();
-    expect(await prepared()).toHaveLength(1);
-    await db.dataSource.query('DEALLOCATE ALL');
-    await second!.goAndSave();
-    expect((await db.flow.history(second!)).map(({ to }) => to)).toEqual(['new', 'done']);
-    expect(await prepared()).toEqual([]);
-  });
-}

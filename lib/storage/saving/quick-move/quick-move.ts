@@ -1,16 +1,15 @@
-import type { QueryRunner } from 'typeorm';
 import type { Call } from '../../../flowchart/transition';
 import { type Firing, setPrevious } from '../../../mixin/firing';
 import type { Binding } from '../../binding';
 import type { StoredMove } from '../../change';
-import type { Dialect } from '../../dialects/dialect';
+import type { Wire } from '../../dialects/wire';
 import { announceMove } from '../../history/announce-move';
 import { historyRow } from '../../history/history-row';
 import type { Snapshot } from '../../rows/row-shape';
 import { hydrate, storedValue } from '../../rows/row-sql';
 import type { Store } from '../../store';
 import type { AfterCommit } from '../../transactions/journal';
-import { type Originals, translated } from '../../transactions/link';
+import { translated } from '../../transactions/link';
 import { Scope } from '../../transactions/scope';
 import { holdInstance } from '../instance-lock';
 import { bareMove } from './eligibility';
@@ -61,7 +60,7 @@ export function planQuickMove(store: Store, firing: Firing, call: Call): QuickMo
 /** Touches the instance only once the move has committed, so there is nothing to undo. */
 async function write(
   store: Store,
-  connection: Pick<Originals, 'query'>,
+  wire: Wire,
   { binding, firing: { entity, memory }, seen, move }: QuickMove,
   at: Date,
 ): Promise<boolean> {
@@ -76,7 +75,7 @@ async function write(
   const history = chart.history
     ? historyValues(historyRow(store, binding, shape.key.stored(entity), move, at))
     : [];
-  const record = await swap(connection, store.dialect, { statements, update, history, key });
+  const record = await swap(wire, store.dialect, { statements, update, history, key });
   if (!record) return false;
 
   const settled = [...seen];
@@ -91,11 +90,6 @@ async function write(
   memory.seen = settled;
   setPrevious(memory, chart, move.from as NonNullable<StoredMove['from']>);
   return true;
-}
-
-function privateConnection({ queryPrepared }: Dialect, runner: QueryRunner): Pick<Originals, 'query'> {
-  if (!queryPrepared) return runner;
-  return { query: (sql, parameters) => queryPrepared(runner, sql, parameters) };
 }
 
 /** Resolves false, having changed nothing, if the row or the instance was not as planned: the full path tells why. */
@@ -123,7 +117,7 @@ export async function quickMove(store: Store, plan: QuickMove): Promise<boolean>
     if (waiting) await waiting;
     if (link?.journal.active || memory.seen !== seen || memory.unsaved) return false;
     at = store.now();
-    if (!(await write(store, link?.originals ?? privateConnection(dialect, runner), plan, at))) return false;
+    if (!(await write(store, link?.wire ?? store.wireOf(runner), plan, at))) return false;
     firing.end();
   } catch (error) {
     throw translated(dialect, error);

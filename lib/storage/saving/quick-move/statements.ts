@@ -15,7 +15,7 @@ export interface Statements {
   readonly insert: string | undefined;
   /** Both as one statement that returns a row if it moved, where the database can. */
   readonly combined: string | undefined;
-  /** All of them as the dialect's `compound`. */
+  /** The whole transaction as one statement, where the database can. Its result is a list if it moved. */
   readonly compound: string | undefined;
   readonly updatedAt: ColumnField | undefined;
   /** Takes the key. */
@@ -56,13 +56,15 @@ function build(store: Store, binding: Binding, chart: Chart): Statements {
   const recorded = chart.history ? `, recorded AS (${into} SELECT ${values} FROM moved)` : '';
   const insert = chart.history ? `${into} VALUES (${values})` : undefined;
   const selectUpdatedAt = updatedAt && `SELECT ${name(updatedAt)} FROM ${table} WHERE ${key}`;
+  const { when } = dialect;
+  const then = [...(insert ? [insert] : []), selectUpdatedAt ?? 'SELECT 1'];
   return {
     update: dialect.placeholders(update),
     insert: insert && dialect.placeholders(insert),
     combined: dialect.writesInWith
       ? dialect.placeholders(`${moved}${recorded} SELECT * FROM moved`)
       : undefined,
-    compound: dialect.compound?.(update, [...(insert ? [insert] : []), selectUpdatedAt ?? 'SELECT 1']),
+    compound: when?.('TRUE', ['START TRANSACTION', update, when('ROW_COUNT() = 1', then), 'COMMIT']),
     updatedAt,
     selectUpdatedAt: selectUpdatedAt && dialect.placeholders(selectUpdatedAt),
   };

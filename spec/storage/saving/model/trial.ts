@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { SpecDatabase } from '../../../support/database';
 import type { User } from '../../../support/orders';
+import { watchStatements } from '../../../support/statements';
 import { type Command, COPIES, type Fault, type Step } from './commands';
 import { Hooked, probe, Versioned } from './entities';
 import { clone, Model } from './model';
@@ -13,7 +14,7 @@ const fieldsOf = ({ processStatus, amount, visits, notes }: any) => ({
 });
 
 /** Only a move that does not read its row first has the state in its condition. */
-const SHORT_WAY = /UPDATE .* WHERE .* AND .processStatus. = /;
+const SHORT_WAY = /UPDATE [^;]* WHERE [^;]* AND .processStatus. = /;
 
 /** Plays commands on one row and on the model, and compares the two at every step. */
 export class Trial {
@@ -107,15 +108,12 @@ export class Trial {
   }
 
   private async withFault(fault: Fault, work: () => unknown) {
-    const { subscribers } = this.db.dataSource;
     let [statements, injected] = [0, false];
-    subscribers.push({
-      beforeQuery: ({ query }) => {
-        if (SHORT_WAY.test(query)) this.count('short way');
-        if (query.startsWith('ROLLBACK') || statements++ !== fault) return;
-        injected = true;
-        throw new Error('planned');
-      },
+    const stop = watchStatements(this.db.dataSource, ({ sql }) => {
+      if (SHORT_WAY.test(sql)) this.count('short way');
+      if (sql.startsWith('ROLLBACK') || statements++ !== fault) return;
+      injected = true;
+      throw new Error('planned');
     });
     probe.hookFails = fault === 'hook';
     try {
@@ -128,7 +126,7 @@ export class Trial {
         injected: injected || (isPlanned && probe.hookFails),
       };
     } finally {
-      subscribers.pop();
+      stop();
     }
   }
 

@@ -33,7 +33,7 @@ describe('1. atomic', () => {
     /UPDATE .orders. SET/,
     /INSERT INTO .flowchart_history/,
     /INSERT INTO .flowchart_work/,
-    /^COMMIT/,
+    /\bCOMMIT\b/,
   ])('stores state, columns, history and work, or none of them when %s fails', async (statement) => {
     const order = await newOrder({ processStatus: 'uploaded' });
     const stored = async () => {
@@ -55,7 +55,7 @@ describe('1. atomic', () => {
       (await again(invoice)).currentState,
       (await db.flow.jobs.list({ entity: invoice })).items.length,
     ];
-    breakStatement(/^COMMIT/);
+    breakStatement(/\bCOMMIT\b/);
     await expect(invoice.sendAndSave()).rejects.toThrow('planned');
     expect(await stored()).toEqual(['draft', 0]);
     await invoice.sendAndSave();

@@ -1,6 +1,7 @@
 import type { EntitySubscriberInterface, FindOneOptions, QueryRunner } from 'typeorm';
 import { isSqlite, useDatabase } from '../../../support/database';
 import { ENTITIES, Invoice, Line } from './entities';
+import { watchStatements } from '../../../support/statements';
 
 /** The `manager` option gives what a test puts here. */
 export const ambient: { runner?: QueryRunner } = {};
@@ -60,13 +61,19 @@ export async function withRunner(work: (runner: QueryRunner) => Promise<void>) {
 export function subscribe(subscriber: EntitySubscriberInterface) {
   db.dataSource.subscribers.push(subscriber);
 }
-afterEach(() => void db.dataSource.subscribers.splice(0));
+
+let stopBreaking: (() => void) | undefined;
+afterEach(() => {
+  db.dataSource.subscribers.splice(0);
+  stopBreaking?.();
+});
 
 /** Makes the next statement that matches fail. */
 export function breakStatement(pattern: RegExp) {
-  let broken = false;
-  subscribe({
-    beforeQuery: ({ query }) => void (!broken && pattern.test(query) && (broken = true) && fail()),
+  stopBreaking = watchStatements(db.dataSource, ({ sql }) => {
+    if (!pattern.test(sql)) return;
+    stopBreaking!();
+    fail();
   });
 }
 

@@ -1,0 +1,29 @@
+import type { DataSource } from 'typeorm';
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: unknown[];
+}
+
+/**
+ * Calls back before each statement is sent; a throw makes it fail unsent. It goes through the logger, since a
+ * subscriber would change how statements are sent. Returns the way to stop.
+ */
+export function watchStatements({ logger }: DataSource, watcher: (statement: Statement) => void): () => void {
+  const logQuery = logger.logQuery.bind(logger);
+  logger.logQuery = (sql, parameters, runner) => {
+    watcher({ sql, parameters: (parameters ?? []) as unknown[] });
+    logQuery(sql, parameters, runner);
+  };
+  return () => void (logger.logQuery = logQuery);
+}
+
+export async function statementsOf(
+  dataSource: DataSource,
+  work: () => Promise<unknown>,
+): Promise<Statement[]> {
+  const statements: Statement[] = [];
+  const stop = watchStatements(dataSource, (statement) => statements.push(statement));
+  await work().finally(stop);
+  return statements;
+}
