@@ -1,11 +1,12 @@
 import { equal } from 'node:assert/strict';
-import { Column, type DataSource, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, type DataSource, Entity, Index, MoreThan, PrimaryGeneratedColumn } from 'typeorm';
 import { connectFlowchart, Flowchart, flowchartEntities, withFlow, Workchart } from 'typeorm-flowchart';
 import type { Driver } from '../spec/support/servers';
+import { type Statement, statementsOf } from '../spec/support/statements';
 import type { Case, Runner } from './harness/case';
-import { fill, openDatabase } from './harness/database';
+import { type BenchDatabase, fill, openDatabase } from './harness/database';
 import { DATABASES } from './harness/drivers';
-import { sendRaw, type Statement, statementsOf } from './harness/raw-sql';
+import { sendRaw } from './harness/raw-sql';
 
 @Entity('people')
 class Person {
@@ -72,6 +73,8 @@ class BusyOrder extends withFlow({
   }
 }
 
+const MOVES_A_ROUND = 500;
+
 interface Contest<T> {
   readonly type: new () => T;
   readonly move: (order: T, dataSource: DataSource) => Promise<unknown>;
@@ -125,52 +128,71 @@ async function count(dataSource: DataSource, source: string): Promise<number> {
   return Number(row?.n);
 }
 
-/** Each round moves every row once. As `raw`, it sends such a round's statements through `query()`. */
-async function contend<T extends object>(driver: Driver, contest: Contest<T>, raw = false): Promise<Runner> {
-  const { type, move, grown, total } = contest;
-  const isSqlite = driver === 'better-sqlite3';
-  const size = isSqlite ? 2000 : 400;
+interface Field<T> extends BenchDatabase {
+  /** Adds a round's rows. Tables only grow, since emptying one makes a server drop its plans and cached pages. */
+  addOrders(): Promise<T[]>;
+  check(): Promise<void>;
+}
+
+async function openField<T extends object>(
+  driver: Driver,
+  { type, grown, total }: Contest<T>,
+): Promise<Field<T>> {
   const isCharted = type !== (PlainOrder as unknown);
   const others = isCharted ? flowchartEntities : [PlainMove, PlainAssignment];
-  const { dataSource, close } = await openDatabase(driver, [type, Person, ...others]);
+  const database = await openDatabase(driver, [type, Person, ...others]);
+  const { dataSource } = database;
   await dataSource.manager.insert(Person, person);
-  const written = isCharted ? ['flowchart_work', ...grown] : grown;
-  let orders: T[] = [];
-  let recorded: Statement[][] = [];
-  let flow = isCharted ? await connectFlowchart(dataSource) : undefined;
-  const reset = async (): Promise<void> => {
-    for (const table of written) await dataSource.query(`${isSqlite ? 'DELETE FROM' : 'TRUNCATE'} ${table}`);
-    await dataSource.query(
-      'UPDATE orders SET total = 0, ' + `${dataSource.driver.escape('processStatus')} = 'new'`,
-    );
-  };
-  await fill(dataSource, type, size, (position) => ({
-    processStatus: 'new',
-    title: `Order ${position}`,
-    total: 0,
-  }));
+  let size = 0;
   return {
-    async prepare() {
-      await reset();
-      if (recorded.length > 0) return;
-      orders = await dataSource.manager.find(type);
-      if (!raw) return;
-      recorded = [];
-      for (const order of orders)
-        recorded.push(await statementsOf(dataSource, () => move(order, dataSource)));
-      flow = void (await flow?.close());
-      await reset();
-    },
-    async run() {
-      if (raw) return await sendRaw(dataSource, recorded);
-      for (const order of orders) await move(order, dataSource);
-      return orders.length;
+    ...database,
+    async addOrders() {
+      const row = (position: number): object => ({
+        processStatus: 'new',
+        title: `Order ${position}`,
+        total: 0,
+      });
+      await fill(dataSource, type, MOVES_A_ROUND, row);
+      const where = { id: MoreThan(size) };
+      size += MOVES_A_ROUND;
+      return await dataSource.manager.find<T>(type, { where, order: { id: 'ASC' } } as object);
     },
     async check() {
       const moved = `orders WHERE ${dataSource.driver.escape('processStatus')} = 'done' AND total = ${total}`;
       for (const source of [moved, ...grown]) equal(await count(dataSource, source), size);
     },
-    close,
+  };
+}
+
+async function contend<T extends object>(driver: Driver, contest: Contest<T>): Promise<Runner> {
+  const field = await openField(driver, contest);
+  if (contest.type !== (PlainOrder as unknown)) await connectFlowchart(field.dataSource);
+  let orders: T[] = [];
+  return {
+    ...field,
+    prepare: async () => void (orders = await field.addOrders()),
+    async run() {
+      for (const order of orders) await contest.move(order, field.dataSource);
+      return orders.length;
+    },
+  };
+}
+
+/** Makes each round's moves on a twin database first, and times the statements that those sent. */
+async function floor<T extends object>(driver: Driver, contest: Contest<T>): Promise<Runner> {
+  const [field, twin] = [await openField(driver, contest), await openField(driver, contest)];
+  await connectFlowchart(twin.dataSource);
+  let recorded: Statement[][] = [];
+  return {
+    ...field,
+    async prepare() {
+      await field.addOrders();
+      recorded = [];
+      for (const order of await twin.addOrders())
+        recorded.push(await statementsOf(twin.dataSource, () => contest.move(order, twin.dataSource)));
+    },
+    run: () => sendRaw(field.dataSource, recorded),
+    close: () => twin.close().then(field.close),
   };
 }
 
@@ -199,14 +221,17 @@ const BOUNDS: Record<string, { must: number; aim: number }> = {
   mariadb: { must: 1.2, aim: 2 },
 };
 
+/** Code that runs once a move takes some ten thousand of them before V8 has compiled it all. */
+const SETTINGS = { unit: 'moves', warmUpRounds: 24, rounds: 11 };
+
 export const cases: Case[] = DATABASES.flatMap(([driver, database]): Case[] => [
   {
     name: `goAndSave() with history and no hooks, ${database}`,
-    unit: 'moves',
+    ...SETTINGS,
     contenders: {
       flowchart: () => contend(driver, bare),
       'save()': () => contend(driver, plainSave),
-      'raw SQL': () => contend(driver, bare, true),
+      'raw SQL': () => floor(driver, bare),
       ...(driver !== 'better-sqlite3' && {
         'one read': () => statement(driver, false),
         'one write, synced': () => statement(driver, true),
@@ -219,11 +244,11 @@ export const cases: Case[] = DATABASES.flatMap(([driver, database]): Case[] => [
   },
   {
     name: `With a hook, another column and an assignment, ${database}`,
-    unit: 'moves',
+    ...SETTINGS,
     contenders: {
       flowchart: () => contend(driver, busy),
       'hand-written': () => contend(driver, handWritten),
-      'raw SQL': () => contend(driver, busy, true),
+      'raw SQL': () => floor(driver, busy),
     },
     ratios: [
       { of: 'flowchart', to: 'hand-written', must: 1.3, aim: 2 },

@@ -28,4 +28,6 @@ export interface Case {
   readonly ratios: readonly Ratio[];
   /** Counted rounds, after the warm-up. Default: 7. */
   readonly rounds?: number;
+  /** Uncounted rounds, for a case whose tables grow and must be of one size for all. Default: six seconds' worth. */
+  readonly warmUpRounds?: number;
 }

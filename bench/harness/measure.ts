@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import type { Case } from './case';
 import type { Round } from './contender';
 
-/** Code that waits on a database needs some thousand calls before the compiler has done its work. */
 const WARM_UP_MILLISECONDS = 6000;
 
 function answerOf<T>(child: ChildProcess, name: string): Promise<T> {
@@ -21,16 +20,17 @@ function play(child: ChildProcess, name: string): Promise<Round> {
   return answerOf(child, name);
 }
 
-async function warmUp(child: ChildProcess, name: string): Promise<void> {
+async function warmUp(child: ChildProcess, name: string, rounds: number | undefined): Promise<void> {
   const start = performance.now();
+  let played = 0;
   do await play(child, name);
-  while (performance.now() - start < WARM_UP_MILLISECONDS);
+  while (rounds ? ++played < rounds : performance.now() - start < WARM_UP_MILLISECONDS);
 }
 
 /** Each contender's rounds. They take turns, in an order that rotates, so that noise falls on all alike. */
 export async function measure(
   file: string,
-  { name, contenders, rounds = 7 }: Case,
+  { name, contenders, rounds = 7, warmUpRounds }: Case,
 ): Promise<Map<string, Round[]>> {
   const children = new Map<string, ChildProcess>();
   const names = Object.keys(contenders);
@@ -41,7 +41,7 @@ export async function measure(
       const child = fork(require.resolve('./contender'), [file, name, contender], { execArgv });
       children.set(contender, child);
       await answerOf(child, contender);
-      await warmUp(child, contender);
+      await warmUp(child, contender, warmUpRounds);
     }
     for (let round = 0; round < rounds; round++) {
       const shift = round % names.length;

@@ -1,31 +1,52 @@
-import type { DataSource, EntitySubscriberInterface } from 'typeorm';
+import type { DataSource } from 'typeorm';
+import type { Statement } from '../../spec/support/statements';
 
-export interface Statement {
-  readonly sql: string;
-  readonly parameters: unknown[];
+type Send = (statement: Statement) => unknown;
+
+interface SqliteStatement {
+  readonly reader: boolean;
+  all(parameters: unknown[]): unknown;
+  run(parameters: unknown[]): unknown;
 }
 
-/** The statements that `work` sends, so that a floor can send the very same. */
-export async function statementsOf(
-  dataSource: DataSource,
-  work: () => Promise<unknown>,
-): Promise<Statement[]> {
-  const statements: Statement[] = [];
-  const spy: EntitySubscriberInterface = {
-    beforeQuery: ({ query, parameters }) =>
-      void statements.push({ sql: query, parameters: (parameters ?? []) as unknown[] }),
+function throughSqlite(database: { prepare(sql: string): SqliteStatement }): Send {
+  const statements = new Map<string, SqliteStatement>();
+  return ({ sql, parameters }) => {
+    let prepared = statements.get(sql);
+    if (!prepared) statements.set(sql, (prepared = database.prepare(sql)));
+    return prepared.reader ? prepared.all(parameters) : prepared.run(parameters);
   };
-  dataSource.subscribers.push(spy);
-  await work().finally(() => dataSource.subscribers.splice(dataSource.subscribers.indexOf(spy), 1));
-  return statements;
 }
 
-/** Sends each group of statements on a connection from the pool, with nothing else done. */
+const names = new Map<string, string>();
+
+function throughPostgres(client: { query(statement: object, values: unknown[]): unknown }): Send {
+  return ({ sql, parameters }) => {
+    if (!names.has(sql)) names.set(sql, `raw_${names.size}`);
+    return client.query({ text: sql, name: parameters.length > 0 && names.get(sql) }, parameters);
+  };
+}
+
+function throughMysql(connection: {
+  query(sql: string, values: unknown[], answer: (error: Error | null) => void): void;
+}): Send {
+  return ({ sql, parameters }) =>
+    new Promise<void>((resolve, reject) =>
+      connection.query(sql, parameters, (error) => (error ? reject(error) : resolve())),
+    );
+}
+
+const SENDERS: Record<string, (connection: never) => Send> = {
+  'better-sqlite3': throughSqlite,
+  postgres: throughPostgres,
+  mariadb: throughMysql,
+};
+
+/** Sends each group of statements straight through the driver, prepared where it does so without a further trip. */
 export async function sendRaw(dataSource: DataSource, groups: readonly Statement[][]): Promise<number> {
-  for (const group of groups) {
-    const runner = dataSource.createQueryRunner();
-    for (const { sql, parameters } of group) await runner.query(sql, parameters);
-    await runner.release();
-  }
+  const runner = dataSource.createQueryRunner();
+  const send = SENDERS[dataSource.options.type]?.((await runner.connect()) as never) as Send;
+  for (const group of groups) for (const statement of group) await send(statement);
+  await runner.release();
   return groups.length;
 }
