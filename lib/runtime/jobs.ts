@@ -59,7 +59,6 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
   setMaxListeners(0, closing.signal);
   /** The ways to wait for each worker and drain. */
   const active = new Set<() => Promise<unknown>>();
-  let unguard: (() => void) | undefined;
   followCharts(board);
 
   function checkOpen(): void {
@@ -98,7 +97,6 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
     );
     const stop = (): Promise<void> => worker.stop().finally(() => active.delete(stop));
     active.add(stop);
-    unguard ??= store.dialect.guardPool?.(store.dataSource.driver);
     return { ...worker, stop };
   }
 
@@ -108,7 +106,6 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
     async close() {
       closing.abort();
       await Promise.allSettled([...active].map((wait) => wait()));
-      unguard?.();
     },
   };
 }

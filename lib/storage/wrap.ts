@@ -59,6 +59,8 @@ export class Wrapping {
     );
     // SQLite's one runner may be in the user's hands already.
     if (this.store.dialect.singleConnection) dataSource.createQueryRunner();
+    const unguard = this.store.dialect.guardPool?.(dataSource.driver);
+    if (unguard) this.undos.push(unguard);
     this.veilUnchanged();
     this.watchLazyLoads();
     this.override(dataSource, 'destroy', true, (destroy: () => Promise<void>) => async () => {

@@ -27,7 +27,8 @@ export async function updateLeased(
   { id, lease }: JobRow,
   changes: Partial<JobRow>,
 ): Promise<boolean> {
-  return (await store.table(jobSchema).update(runner, changes, '{id} = ? AND {lease} = ?', [id, lease])) > 0;
+  const where = '{id} = ? AND {lease} = ?';
+  return (await store.table(jobSchema).update(runner, changes, where, [id, lease], { prepared: true })) > 0;
 }
 
 /** The same fence, as a condition of a write to another table. */

@@ -4,6 +4,7 @@ import { describeValue } from '../../flowchart/definition-reader';
 import type { Binding } from '../../storage/binding';
 import type { Change, StoredMove } from '../../storage/change';
 import type { Extension } from '../../storage/extension';
+import { pastTransition } from '../../storage/history/past-transition';
 import { isPlain } from '../data';
 import { isOperation } from '../is-operation';
 import type { Engine } from './engine';
@@ -39,32 +40,15 @@ function readLaunch(engine: Engine, given: unknown, place: string): Launch {
   return { operation, input: input as Launch['input'], key: key as Launch['key'] };
 }
 
-function transitionOf(
-  engine: Engine,
-  { transaction }: Change,
-  { action, from, to, by, input, note }: StoredMove,
-): object {
-  const next = (): never => {
-    throw new InvalidArgument(
-      'The input of "launch" is made after the move, so it cannot chain an action. Use a hook.',
-    );
-  };
-  return {
-    action,
-    from,
-    to: to.name,
-    by,
-    input,
-    note,
-    manager: transaction.manager,
-    services: engine.store.services,
-    next,
-  };
+function refuseChain(): never {
+  throw new InvalidArgument(
+    'The input of "launch" is made after the move, so it cannot chain an action. Use a hook.',
+  );
 }
 
 async function start(engine: Engine, change: Change, move: StoredMove, wanted: Launch): Promise<void> {
   const { entity, transaction } = change;
-  const transition = transitionOf(engine, change, move);
+  const transition = pastTransition(engine.store, move, transaction.manager, refuseChain);
   const input = await wanted.input(entity, transition);
   if (!wanted.key) return await launchIn(engine, transaction, wanted.operation, input);
   // In a savepoint, so that a rival with the same key does not spoil the transition.

@@ -3,6 +3,7 @@ import { afterCommitHooks } from '../../mixin/after-commit';
 import type { StoredMove } from '../change';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
+import { pastTransition } from './past-transition';
 import type { HistoryEntry } from './read-history';
 
 /** A committed move. An insert is one too, with `from: null`. */
@@ -15,26 +16,14 @@ export function announceMove(
   store: Store,
   transaction: Pick<Transaction, 'afterCommit'>,
   entity: object,
-  { chart, action, rule, from, to, by, note, input }: StoredMove,
+  move: StoredMove,
   at: Date,
 ): void {
-  for (const hook of action === null ? [] : afterCommitHooks(chart, to, rule)) {
-    transaction.afterCommit(() => {
-      const { dataSource, services } = store;
-      const next = refuseLateChain;
-      return hook(entity, {
-        action,
-        from,
-        to: to.name,
-        by,
-        input,
-        note,
-        manager: dataSource.manager,
-        services,
-        next,
-      });
-    });
-  }
+  const { chart, action, rule, from, to, by, note, input } = move;
+  for (const hook of action === null ? [] : afterCommitHooks(chart, to, rule))
+    transaction.afterCommit(() =>
+      hook(entity, pastTransition(store, move, store.dataSource.manager, refuseLateChain)),
+    );
   store.events.emit(transaction, 'transition', (): TransitionEvent => ({
     entity,
     chart: chart.name || null,

@@ -146,10 +146,11 @@ export class Table<Row extends object> {
     changes: Partial<Row>,
     where: string,
     parameters: readonly unknown[],
+    handling?: Handling,
   ): Promise<number> {
     const settings = Object.keys(changes).map((property) => `{${property}} = ?`);
     const sql = `UPDATE {table} SET ${settings.join(', ')} WHERE ${where}`;
-    return (await this.run(runner, sql, [...Object.values(changes), ...parameters])).affected ?? 0;
+    return (await this.run(runner, sql, [...Object.values(changes), ...parameters], handling)).affected ?? 0;
   }
 
   async delete(runner: QueryRunner, where: string, parameters: readonly unknown[]): Promise<number> {
