@@ -8,13 +8,15 @@ import {
   type FlowOptions,
 } from 'typeorm-flowchart';
 import { toMilliseconds } from '../../lib/time/duration';
-import { createDatabase, type Driver } from './servers';
-import { statementsOf } from './statements';
+import { createDatabase, type Driver, MYSQL_TYPE } from './servers';
+import { partsOf, statementsOf } from './statements';
 
 declare const SPEC_DRIVER: Driver;
 
 export const driver = SPEC_DRIVER;
 export const isSqlite = driver === 'better-sqlite3' || driver === 'sqlite';
+/** The MariaDB target, when it is pointed at a MySQL server. */
+export const isMysql = driver === 'mariadb' && MYSQL_TYPE === 'mysql';
 export const START = new Date('2026-01-05T09:00:00.000Z');
 
 export interface SpecOptions {
@@ -63,10 +65,7 @@ export async function openDatabase(entities: Entities, given: SpecOptions = {}, 
     advance(duration) {
       into.now = new Date(into.now.getTime() + toMilliseconds(duration, 'advance'));
     },
-    queriesOf: async (work) =>
-      (await statementsOf(dataSource, work)).flatMap(
-        ({ sql }) => /^IF TRUE THEN (.*); END IF$/s.exec(sql)?.[1]?.split('; ') ?? sql,
-      ),
+    queriesOf: async (work) => (await statementsOf(dataSource, work)).flatMap(({ sql }) => partsOf(sql)),
     async close() {
       await flow.close();
       if (dataSource.isInitialized) await dataSource.destroy();

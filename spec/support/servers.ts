@@ -10,6 +10,7 @@ const { env } = process;
 
 export const REDIS_URL = env.REDIS_URL ?? 'redis://localhost:6379';
 export const AMQP_URL = env.AMQP_URL ?? 'amqp://guest:guest@localhost:5672';
+export const MYSQL_TYPE = env.MYSQL_TYPE === 'mysql' ? 'mysql' : 'mariadb';
 
 const SERVERS = {
   postgres: {
@@ -20,7 +21,7 @@ const SERVERS = {
     password: env.PGPASSWORD ?? 'postgres',
   },
   mariadb: {
-    type: 'mariadb',
+    type: MYSQL_TYPE,
     host: env.MYSQL_HOST ?? '127.0.0.1',
     port: Number(env.MYSQL_PORT ?? 3306),
     username: env.MYSQL_USER ?? 'root',
@@ -49,7 +50,10 @@ export async function administer(driver: keyof typeof SERVERS, sql: string, para
 export async function createDatabase(driver: Driver, { file = false } = {}): Promise<ScratchDatabase> {
   if (driver === 'postgres' || driver === 'mariadb') {
     const database = `flowchart_spec_${randomBytes(6).toString('hex')}`;
-    await administer(driver, `CREATE DATABASE ${database}`);
+    await administer(
+      driver,
+      `CREATE DATABASE ${database}${driver === 'mariadb' ? ' CHARACTER SET utf8mb4' : ''}`,
+    );
     return {
       options: { ...SERVERS[driver], database } as DataSourceOptions,
       drop: () =>

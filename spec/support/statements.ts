@@ -27,3 +27,9 @@ export async function statementsOf(
   await work().finally(stop);
   return statements;
 }
+
+/** What a MariaDB block stands for, less its own bookkeeping. */
+export function partsOf(sql: string): string[] {
+  const body = /^IF TRUE THEN (?:SET @[^;]*; )?(.*); END IF$/s.exec(sql)?.[1];
+  return body?.replace(/IF @@.* THEN COMMIT;.*/, 'COMMIT').split('; ') ?? [sql];
+}

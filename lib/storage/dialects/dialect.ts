@@ -1,4 +1,4 @@
-import type { DataSource, QueryRunner } from 'typeorm';
+import type { DataSource, DataSourceOptions, QueryRunner } from 'typeorm';
 import type { Query, Wire } from './wire';
 
 /** Every way in which the supported databases differ. Shared code asks what one can do, never its name. */
@@ -39,6 +39,8 @@ export interface Dialect {
   /** The server rolled the whole transaction back, and would run further statements outside it. */
   endsTransaction(error: unknown): boolean;
   isUniqueViolation(error: unknown): boolean;
+  /** Whether the driver is set to give up on a slow statement, which the server then goes on running. */
+  abandonsStatements?(options: DataSourceOptions): boolean;
   /** One statement that runs others if a condition holds. Absent where there is no such thing. */
   readonly when?: (condition: string, statements: readonly string[]) => string;
   /** A quicker way for a runner's statements than `plain`, its own method. */

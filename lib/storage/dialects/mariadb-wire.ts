@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DataSource, QueryRunner } from 'typeorm';
 import {
   type Handling,
@@ -16,6 +17,13 @@ interface Connection {
 }
 
 const OPENING = /^(SET TRANSACTION ISOLATION LEVEL [A-Z ]+|START TRANSACTION)$/;
+
+const NOTE_TIME = { sql: 'SET @flowchart_began = @@timestamp', parameters: [] };
+/** After a wait for a lock the caller may have been told of a timeout or a lost connection, so the block asks back. */
+const COMMIT_IF_PROMPT = {
+  sql: 'IF @@timestamp - @flowchart_began < 0.02 THEN COMMIT; ELSE SELECT 1; END IF',
+  parameters: [],
+};
 
 /** IF, since a proxy could take a block that starts with BEGIN for an open transaction. */
 export function when(condition: string, statements: readonly string[]): string {
@@ -56,6 +64,8 @@ export class MariadbWire implements Wire {
   }
 
   flush(): Promise<unknown> | undefined {
+    // The block is with the driver by the next turn. Its answer could be waiting for this very caller.
+    if (this.sending) return nextTurn();
     return this.deferred.length > 0 ? this.sendBlock() : undefined;
   }
 
@@ -77,8 +87,15 @@ export class MariadbWire implements Wire {
       return NO_RESULT;
     }
     if (this.deferred.length === 0 && !handling?.carrier) return this.plain(sql, parameters, structured);
-    if (handling?.carrier || (this.late && sql === 'COMMIT')) return this.sendBlock(statement);
+    if (handling?.carrier) return this.sendBlock(statement);
+    if (this.late && sql === 'COMMIT') return this.commit();
     return this.sendBlock().then(() => this.query(sql, parameters, structured));
+  }
+
+  private async commit(): Promise<unknown> {
+    this.deferred.unshift(NOTE_TIME);
+    const { records } = await this.sendBlock(COMMIT_IF_PROMPT);
+    return records.length > 0 ? await this.plain('COMMIT') : undefined;
   }
 
   /** Resolves the rows of `last`. */

@@ -34,6 +34,7 @@ export const mysql: Dialect = {
 
 export const mariadb: Dialect = {
   ...mysql,
+  abandonsStatements: (options) => 'enableQueryTimeout' in options && options.enableQueryTimeout === true,
   when,
   wire: (runner, plain, dataSource) => new MariadbWire(runner, plain, dataSource),
 };

@@ -8,6 +8,7 @@ export interface Client {
   readonly readyForQuery?: boolean;
   /** Absent in older versions. */
   pipeline?: boolean;
+  readonly connectionParameters?: { readonly query_timeout?: unknown };
   query(statement: string | { name: string; text: string }, values?: unknown): Promise<{ rows: unknown[] }>;
 }
 
@@ -66,9 +67,10 @@ export class PostgresSession {
     return result;
   }
 
-  /** A statement that is sent now goes straight to the server. */
-  get isIdle(): boolean {
-    return this.isDirect === true && this.client.readyForQuery === true;
+  /** A statement that is sent now goes straight to the server. A timeout in a pipeline would end the connection. */
+  get maySendAhead(): boolean {
+    const { readyForQuery, connectionParameters } = this.client;
+    return this.isDirect === true && readyForQuery === true && !connectionParameters?.query_timeout;
   }
 
   /** Lets `send` go without waiting for the answer to the last statement. Cursors fail meanwhile, so it is not left on. */

@@ -14,6 +14,8 @@ export class PostgresWire implements Wire {
   /** Resolves, and never rejects, when a deferred statement and its follower have been answered. */
   private answered: Promise<void> | undefined;
   private takesFollower = false;
+  /** The driver's own promise for the last of those. */
+  private atDriver: Promise<unknown> | undefined;
   /** Whoever was told of it may not be whose write it was, so nothing but a rollback follows. */
   private failure: Error | undefined;
   private beginsLate = false;
@@ -31,7 +33,8 @@ export class PostgresWire implements Wire {
   }
 
   flush(): Promise<unknown> | undefined {
-    return this.answered?.then(() => this.failure && Promise.reject(this.failure));
+    // A runner that another package has wrapped gets here on its way to send the deferred statement itself.
+    return this.answered && this.atDriver;
   }
 
   query(sql: string, parameters?: unknown, structured?: boolean, handling?: Handling): Promise<unknown> {
@@ -50,17 +53,18 @@ export class PostgresWire implements Wire {
     return this.through((...statement) => this.run(handling, ...statement), sql, parameters, structured);
   }
 
-  /** Resolves once the statement is on its way, or, where the connection was not idle, answered. */
+  /** Resolves once the statement is on its way, or, where it may not go ahead, answered. */
   private sendAhead(sql: string, parameters: unknown, handling: Handling | undefined): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const sender: Sender = (client, text, values) => {
-        if (text === sql && PostgresSession.of(client).isIdle) {
+        if (text === sql && PostgresSession.of(client).maySendAhead) {
           // Preparing may send a statement of its own first.
           this.takesFollower = !handling?.prepared;
           resolve(NO_RESULT);
         }
-        return this.run(handling, client, text, values);
+        return (this.atDriver = this.run(handling, client, text, values));
       };
+      this.atDriver = undefined;
       this.expect(
         this.through(sender, sql, parameters, true).then(resolve, (error: Error) => {
           lateErrors.add((this.failure = error));
@@ -73,7 +77,7 @@ export class PostgresWire implements Wire {
   private follow(sql: string, parameters: unknown, structured = false, handling: Handling): Promise<unknown> {
     this.takesFollower = false;
     const sender: Sender = (client, text, values) =>
-      PostgresSession.of(client).pipelined(() => this.run(handling, client, text, values));
+      (this.atDriver = PostgresSession.of(client).pipelined(() => this.run(handling, client, text, values)));
     const result = this.through(sender, sql, parameters, structured);
     return this.expect(Promise.allSettled([this.answered, result])).then(() =>
       this.failure ? Promise.reject(this.failure) : result,

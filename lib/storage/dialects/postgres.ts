@@ -44,6 +44,9 @@ export const postgres: Dialect = {
   isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
   endsTransaction: () => false,
   isUniqueViolation: (error) => driverField(error, 'code') === UNIQUE_VIOLATION,
+  abandonsStatements: (options) =>
+    Boolean((options.extra as { query_timeout?: unknown } | undefined)?.query_timeout) ||
+    ('url' in options && options.url?.includes('query_timeout=') === true),
   wire: (runner, plain, dataSource) => new PostgresWire(runner, plain, dataSource),
   guardPool,
 };

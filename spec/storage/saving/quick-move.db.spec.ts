@@ -1,6 +1,6 @@
 import { BaseEntity, Column, Entity, PrimaryGeneratedColumn, UpdateDateColumn } from 'typeorm';
 import { Flowchart, StaleState, withFlow } from 'typeorm-flowchart';
-import { isSqlite, useDatabase } from '../../support/database';
+import { isMysql, isSqlite, useDatabase } from '../../support/database';
 import { statementsOf } from '../../support/statements';
 
 @Entity()
@@ -15,10 +15,12 @@ class Chore extends withFlow(BaseEntity, { states: ['new', 'done'], actions: ['g
 const db = useDatabase([Chore], { dataSource: isSqlite ? {} : { poolSize: 1 } });
 const copyOf = ({ id }: Chore) => Chore.findOneByOrFail({ id });
 
-it('is one statement on a server, and keeps a note as text', async () => {
+it('is one statement on PostgreSQL and MariaDB, and keeps a note as text', async () => {
   const chore = await new Chore().save();
   const note = "'; COMMIT; END IF; -- ?";
-  expect(await statementsOf(db.dataSource, () => chore.goAndSave({ note }))).toHaveLength(isSqlite ? 5 : 1);
+  expect(await statementsOf(db.dataSource, () => chore.goAndSave({ note }))).toHaveLength(
+    isSqlite || isMysql ? 5 : 1,
+  );
   expect(chore).toEqual(await copyOf(chore));
   expect((await db.flow.history(chore)).at(-1)).toMatchObject({ action: 'go', note });
 });

@@ -46,6 +46,8 @@ export function planQuickMove(store: Store, firing: Firing, call: Call): QuickMo
   const seen = memory.seen as Snapshot | undefined;
   const held = seen?.[binding.stateField(action.chart).slot];
   if (!seen || held === undefined || held === null || action.input) return undefined;
+  // One statement commits by itself, also after its caller has been told that it failed.
+  if (store.dialect.abandonsStatements?.(store.dataSource.options)) return undefined;
   const move = bareMove(store, binding, action, action.chart.stateByValue.get(held));
   if (!move || !isUnchanged(binding, firing, seen) || store.transactions.joined(call.manager))
     return undefined;
