@@ -73,7 +73,7 @@ class BusyOrder extends withFlow({
   }
 }
 
-const MOVES_A_ROUND = 500;
+const MOVES_A_ROUND = 200;
 
 interface Contest<T> {
   readonly type: new () => T;
@@ -203,7 +203,7 @@ async function statement(driver: Driver, writes: boolean): Promise<Runner> {
   const sql = writes
     ? 'UPDATE orders SET total = total + 1 WHERE id = 1'
     : 'SELECT total FROM orders WHERE id = 1';
-  const groups = Array.from({ length: 400 }, () => [{ sql, parameters: [] }]);
+  const groups = Array.from({ length: MOVES_A_ROUND }, () => [{ sql, parameters: [] }]);
   let expected = 0;
   return {
     run: () => sendRaw(dataSource, groups),
@@ -222,7 +222,7 @@ const BOUNDS: Record<string, { must: number; aim: number }> = {
 };
 
 /** Code that runs once a move takes some ten thousand of them before V8 has compiled it all. */
-const SETTINGS = { unit: 'moves', warmUpRounds: 24, rounds: 11 };
+const SETTINGS = { unit: 'moves', warmUpRounds: 60, rounds: 41 };
 
 export const cases: Case[] = DATABASES.flatMap(([driver, database]): Case[] => [
   {

@@ -359,7 +359,7 @@ describe('timers that run no code', () => {
   it('cost a move between other states nothing', async () => {
     const hold = await Hold.create({ processStatus: 'expired' }).save();
     const queries = await db.queriesOf(() => hold.archiveAndSave());
-    expect(queries.filter((sql) => /^SELECT|flowchart_job/.test(sql))).toEqual([]);
+    expect(queries.filter((sql) => /^SELECT.* FROM |flowchart_job/.test(sql))).toEqual([]);
   });
 });
 

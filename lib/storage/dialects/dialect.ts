@@ -19,6 +19,8 @@ export interface Dialect {
   readonly errorAbortsTransaction: boolean;
   /** `UPDATE … RETURNING` works, also inside `WITH`. */
   readonly writesInWith: boolean;
+  /** The driver writes parameters into the text, so the server parses each one every time. */
+  readonly spellsOutParameters: boolean;
   /** What `IN (...)` stands for: a test against a list that is passed as one parameter. */
   readonly inList: string;
   /** A list parameter of texts as a table with the column `value`, where there is such a thing. */

@@ -107,7 +107,7 @@ export class MariadbWire implements Wire {
     const sql = texts.length > 1 ? when('TRUE', texts) : (texts[0] as string);
     const sending = this.plain(
       sql,
-      statements.flatMap(({ parameters }) => parameters),
+      ([] as unknown[]).concat(...statements.map(({ parameters }) => parameters)),
     );
     if (holdsDeferred) this.sending = sending;
     try {

@@ -18,6 +18,7 @@ export const mysql: Dialect = {
   readsFromSnapshot: true,
   errorAbortsTransaction: false,
   writesInWith: false,
+  spellsOutParameters: true,
   inList: 'IN (?)',
   textList: undefined,
   // The driver spells a list out, and an empty one would be a syntax error.

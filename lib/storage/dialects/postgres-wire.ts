@@ -65,7 +65,7 @@ export class PostgresWire implements Wire {
         return (this.atDriver = this.run(handling, client, text, values));
       };
       this.atDriver = undefined;
-      this.expect(
+      void this.expect(
         this.through(sender, sql, parameters, true).then(resolve, (error: Error) => {
           lateErrors.add((this.failure = error));
           reject(error);

@@ -31,6 +31,7 @@ export const postgres: Dialect = {
   readsFromSnapshot: false,
   errorAbortsTransaction: true,
   writesInWith: true,
+  spellsOutParameters: false,
   inList: '= ANY(?)',
   textList: 'unnest(?::text[]) AS value',
   listParameter: (values) => values,

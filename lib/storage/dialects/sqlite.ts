@@ -11,6 +11,7 @@ export const sqlite: Dialect = {
   readsFromSnapshot: false,
   errorAbortsTransaction: false,
   writesInWith: false,
+  spellsOutParameters: false,
   inList: 'IN (SELECT value FROM json_each(?))',
   textList: 'json_each(?)',
   listParameter: (values) => JSON.stringify(values),

@@ -98,7 +98,10 @@ export class Table<Row extends object> {
 
   /** Every row has the keys of the first. */
   async insert(runner: QueryRunner, rows: readonly Partial<Row>[], deferred = false): Promise<void> {
-    const properties = Object.keys(rows[0] ?? {}) as (keyof Row & string)[];
+    let properties = Object.keys(rows[0] ?? {}) as (keyof Row & string)[];
+    // No column has another default than null.
+    if (this.dialect.spellsOutParameters)
+      properties = properties.filter((property) => rows.some((row) => row[property] !== null));
     for (const chunk of chunksOf(rows, ROWS_PER_INSERT)) {
       const values = [];
       for (const row of chunk) for (const property of properties) values.push(row[property]);

@@ -4,6 +4,7 @@ import { type CompiledWorkchart, delegateOf } from '../../workchart/compiled-wor
 import { Ledger } from '../../workchart/ledger';
 import { currentAssignment, isOpen, NO_TASKS, openTask, type Task } from '../../workchart/task';
 import type { Subject } from '../change';
+import type { WrittenTask } from '../extension';
 import { type Ref, sameRef } from '../references';
 import type { Store } from '../store';
 import { type WorkRow, workSchema } from '../tables/work-tables';
@@ -106,17 +107,18 @@ export class WorkBook {
   /** Stores what changed in the ledger. Resolves the tasks as they now stand, or undefined if none changed. */
   async write(): Promise<readonly Task[] | undefined> {
     const { store, subject, ledger } = this;
-    for (const extension of store.extensions) await extension.beforeWork?.(subject, ledger);
+    for (const extension of store.extensions)
+      if (extension.beforeWork) await extension.beforeWork(subject, ledger);
     if (ledger.tasks === this.stored) return undefined;
     const { tasks, written } = await writeTasks(store, this.holder, this.stored, ledger, this.lastPosition);
     ledger.tasks = tasks;
-    for (const extension of store.extensions) await extension.afterWork?.(subject, written);
+    await this.tell(written);
     return tasks;
   }
 
   /** Resolves false, having written nothing, unless the ledger has one task, ready to store, and it is the first. */
   async writeFirst(): Promise<boolean> {
-    const { store, subject, ledger } = this;
+    const { store, ledger } = this;
     const [task, second] = ledger.tasks;
     if (!task || second) return false;
     // Allocating takes a turn, which a second try would take again.
@@ -124,8 +126,13 @@ export class WorkBook {
     const written = await writeFirstTask(store, this.holder, ledger, task);
     if (!written) return false;
     ledger.tasks = [written.after];
-    for (const extension of store.extensions) await extension.afterWork?.(subject, [written]);
+    await this.tell([written]);
     return true;
+  }
+
+  private async tell(written: readonly WrittenTask[]): Promise<void> {
+    for (const extension of this.store.extensions)
+      if (extension.afterWork) await extension.afterWork(this.subject, written);
   }
 
   /** Cancels the work of a row that is gone, and keeps all of it from any later row with its key. */

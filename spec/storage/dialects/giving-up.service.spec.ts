@@ -17,14 +17,15 @@ describe.each(['postgres', 'mariadb'] as const)(
     let rival: DataSource;
 
     beforeAll(async () => {
-      const { options, drop } = await createDatabase(driver);
+      const database = await createDatabase(driver);
+      const { options } = database;
       const entities = [Parcel, Clerk, ...flowchartEntities];
       rival = await new DataSource({ ...options, entities, synchronize: true }).initialize();
       // With one connection, the next read comes after whatever the server went on to do.
       db.dataSource = new DataSource({ ...options, entities, poolSize: 1, ...TIMEOUTS[driver] } as never);
       db.flow = await connectFlowchart(db.dataSource);
       db.dataSource.logger.logQuerySlow = () => undefined;
-      db.close = () => Promise.all([db.dataSource.destroy(), rival.destroy()]).then(drop);
+      db.close = () => Promise.all([db.dataSource.destroy(), rival.destroy()]).then(() => database.drop());
     });
     beforeEach(warmUp);
     afterAll(() => db.close());
