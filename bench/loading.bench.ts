@@ -71,7 +71,7 @@ async function finding(driver: Driver, type: typeof Order | typeof PlainOrder): 
 export const cases: Case[] = DATABASES.map(([driver, database]) => ({
   name: `find() of 10,000 entities, work not eager, ${database}`,
   unit: 'rows',
-  rounds: 11,
+  rounds: 31,
   contenders: { charted: () => finding(driver, Order), uncharted: () => finding(driver, PlainOrder) },
   ratios: [
     { of: 'charted', to: 'uncharted', measure: 'time', must: 1.25, aim: 1.1 },

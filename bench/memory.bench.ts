@@ -143,6 +143,7 @@ export const cases: Case[] = [
   {
     name: 'Awaited move in memory, one condition, two hooks',
     unit: 'moves',
+    rounds: 21,
     contenders: {
       flowchart: ours,
       robot3,

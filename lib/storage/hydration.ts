@@ -12,6 +12,8 @@ interface Batch {
   readonly binding: Binding;
   readonly runner: QueryRunner | undefined;
   readonly entities: object[];
+  /** The columns that an initialiser sets, as the first entity showed. */
+  readonly presets: readonly ColumnField[];
 }
 
 /**
@@ -32,17 +34,13 @@ export class Hydration {
 
   made(binding: Binding, entity: object, runner: QueryRunner | undefined): void {
     this.finishFilling();
-    // A query with listeners switched off announces nothing.
-    if (this.batches.length === 0) void Promise.resolve().then(() => this.takeBatches());
-    let batch = this.batches.find((other) => other.binding === binding && other.runner === runner);
-    if (!batch) this.batches.push((batch = { binding, runner, entities: [] }));
+    const last = this.batches[this.batches.length - 1];
+    const batch =
+      last?.binding === binding && last.runner === runner ? last : this.batchFor(binding, entity, runner);
     batch.entities.push(entity);
+    if (batch.presets.length === 0) return;
     this.filling = entity;
-    for (const field of binding.shape.columns) {
-      if (field.read(entity) === undefined) continue;
-      this.watch(field.column);
-      this.presets.push(field);
-    }
+    this.presets = [...batch.presets];
   }
 
   filled(entity: object, column: Column): void {
@@ -91,6 +89,18 @@ export class Hydration {
     memory.seen = seen;
   }
 
+  private batchFor(binding: Binding, entity: object, runner: QueryRunner | undefined): Batch {
+    const known = this.batches.find((other) => other.binding === binding && other.runner === runner);
+    if (known) return known;
+    // A query with listeners switched off announces nothing.
+    if (this.batches.length === 0) void Promise.resolve().then(() => this.takeBatches());
+    const presets = binding.shape.columns.filter((field) => field.read(entity) !== undefined);
+    for (const { column } of presets) this.watch(column);
+    const batch = { binding, runner, entities: [], presets };
+    this.batches.push(batch);
+    return batch;
+  }
+
   private finishFilling(): void {
     const { filling, presets } = this;
     this.filling = undefined;
@@ -107,11 +117,12 @@ export class Hydration {
     this.batches = [];
     for (const { binding, entities } of batches) {
       const { model, shape } = binding;
+      const slots = model.charts.map((chart) => binding.stateField(chart).slot);
       for (const entity of entities) {
         const seen = shape.snapshot(entity);
         rememberLoaded(entity, seen);
         for (const chart of model.charts) {
-          if (seen[binding.stateField(chart).slot] !== undefined) continue;
+          if (seen[slots[chart.index] as number] !== undefined) continue;
           const memory = memoryOf(entity, model);
           memory.unloaded = new Map(memory.unloaded).set(chart.stateColumn, undefined);
         }

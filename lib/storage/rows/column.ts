@@ -54,6 +54,7 @@ export class Property {
 
   protected holder(entity: object): Record<string, unknown> | undefined {
     let holder = entity as Record<string, unknown> | undefined;
+    if (this.parents.length === 0) return holder;
     for (const parent of this.parents) holder = (holder?.[parent] ?? undefined) as typeof holder;
     return holder;
   }

@@ -1,5 +1,6 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { type Column, Property, type Relation } from './column';
+import { compileSnapshot } from './compile-snapshot';
 import { RowKey } from './row-key';
 import { fingerprint } from './values';
 
@@ -15,6 +16,10 @@ export class ColumnField extends Property {
     readonly slot: number,
   ) {
     super(column, column.propertyName);
+  }
+
+  get plainName(): string | undefined {
+    return this.column.embeddedMetadata ? undefined : this.column.propertyName;
   }
 
   print(entity: object): unknown {
@@ -89,6 +94,7 @@ export class RowShape {
   readonly version: ColumnField | undefined;
   /** The slot of a snapshot's last whole version. */
   readonly staleVersionSlot: number;
+  readonly snapshot: (entity: object) => unknown[];
   private readonly keyFields: readonly (ColumnField | RelationField)[];
 
   constructor(
@@ -111,6 +117,7 @@ export class RowShape {
     );
     this.version = this.columns.find(({ column }) => column.isVersion);
     this.staleVersionSlot = columns.length + this.relations.length;
+    this.snapshot = compileSnapshot([...this.columns, ...this.relations]);
     this.keyFields = [
       ...this.columns.filter(({ column }) => column.isPrimary),
       // The join columns of a list are the key of the table in between.
@@ -122,14 +129,6 @@ export class RowShape {
 
   field(propertyPath: string): ColumnField | undefined {
     return this.columns.find(({ column }) => column.propertyPath === propertyPath);
-  }
-
-  snapshot(entity: object): unknown[] {
-    const { columns, relations } = this;
-    const snapshot = new Array<unknown>(this.staleVersionSlot);
-    for (const field of columns) snapshot[field.slot] = field.print(entity);
-    for (const field of relations) snapshot[field.slot] = field.print(entity);
-    return snapshot;
   }
 
   /** False once the key is another or is gone, as when a loaded entity is copied by clearing its id. */

@@ -28,7 +28,7 @@ function serialise(value: unknown): string {
 /** A primitive that differs whenever the column's value does, also after a change in place. */
 export function fingerprint(column: Column, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (types.isDate(value)) return value.getTime();
+  if (value instanceof Date || types.isDate(value)) return value.getTime();
   // Only its transformer can see into an object with private fields, but one that encrypts never repeats itself.
   return `\0${serialise(column.transformer && !isPlainData(value) ? transformTo(column, value) : value)}`;
 }
