@@ -14,6 +14,24 @@ interface Batch {
   readonly entities: object[];
   /** The columns that an initialiser sets, as the first entity showed. */
   readonly presets: readonly ColumnField[];
+  /** How many of the entities have their snapshot. */
+  remembered: number;
+}
+
+/** Takes the snapshots that the batch still lacks. */
+function remember(batch: Batch): void {
+  const { binding, entities } = batch;
+  const { model, shape } = binding;
+  while (batch.remembered < entities.length) {
+    const entity = entities[batch.remembered++] as object;
+    const seen = shape.snapshot(entity);
+    rememberLoaded(entity, seen);
+    for (const chart of model.charts) {
+      if (seen[binding.stateField(chart).slot] !== undefined) continue;
+      const memory = memoryOf(entity, model);
+      memory.unloaded = new Map(memory.unloaded).set(chart.stateColumn, undefined);
+    }
+  }
 }
 
 /**
@@ -37,6 +55,8 @@ export class Hydration {
     const last = this.batches[this.batches.length - 1];
     const batch =
       last?.binding === binding && last.runner === runner ? last : this.batchFor(binding, entity, runner);
+    // With no relation to wait for, the last one is complete, and still in the processor's cache.
+    if (binding.shape.relations.length === 0) remember(batch);
     batch.entities.push(entity);
     if (batch.presets.length === 0) return;
     this.filling = entity;
@@ -96,7 +116,7 @@ export class Hydration {
     if (this.batches.length === 0) void Promise.resolve().then(() => this.takeBatches());
     const presets = binding.shape.columns.filter((field) => field.read(entity) !== undefined);
     for (const { column } of presets) this.watch(column);
-    const batch = { binding, runner, entities: [], presets };
+    const batch = { binding, runner, entities: [], presets, remembered: 0 };
     this.batches.push(batch);
     return batch;
   }
@@ -115,19 +135,7 @@ export class Hydration {
     this.finishFilling();
     const { batches } = this;
     this.batches = [];
-    for (const { binding, entities } of batches) {
-      const { model, shape } = binding;
-      const slots = model.charts.map((chart) => binding.stateField(chart).slot);
-      for (const entity of entities) {
-        const seen = shape.snapshot(entity);
-        rememberLoaded(entity, seen);
-        for (const chart of model.charts) {
-          if (seen[slots[chart.index] as number] !== undefined) continue;
-          const memory = memoryOf(entity, model);
-          memory.unloaded = new Map(memory.unloaded).set(chart.stateColumn, undefined);
-        }
-      }
-    }
+    batches.forEach(remember);
     return batches;
   }
 }
