@@ -12,21 +12,28 @@ const TARGETS = {
   'postgres-0.3': { driver: 'postgres', typeorm: '0.3' },
   mariadb: { driver: 'mariadb', typeorm: '1' },
   'mariadb-0.3': { driver: 'mariadb', typeorm: '0.3' },
+  'sqlite-0.3.20': { driver: 'better-sqlite3', typeorm: '0.3.20' },
+  'postgres-0.3.20': { driver: 'postgres', typeorm: '0.3.20' },
+  'mariadb-0.3.20': { driver: 'mariadb', typeorm: '0.3.20' },
+  // These need `npm run servers -- start`.
+  mysql: { driver: 'mariadb', server: 'mysql', typeorm: '1' },
+  'mysql-0.3.20': { driver: 'mariadb', server: 'mysql', typeorm: '0.3.20' },
+  pgbouncer: { driver: 'postgres', server: 'pgbouncer', typeorm: '1' },
 };
 
-function project(name, { driver, typeorm }, files) {
+function project(name, { driver, server, typeorm }, files) {
   return {
     displayName: name,
     testEnvironment: 'node',
     roots: ['<rootDir>/spec'],
     transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
-    globals: { SPEC_DRIVER: driver },
+    globals: { SPEC_DRIVER: driver, SPEC_SERVER: server },
     moduleNameMapper: {
       '^typeorm-flowchart$': '<rootDir>/lib',
       '^typeorm-flowchart/(bullmq|amqp|nestjs|otel)$': '<rootDir>/lib/integrations/$1',
       '^typeorm-flowchart/(.*)$': '<rootDir>/lib/$1',
       '^(\\.{1,2}/.*)\\.js$': '$1',
-      ...(typeorm === '0.3' && { '^typeorm(/.*)?$': 'typeorm-0.3$1' }),
+      ...(typeorm !== '1' && { '^typeorm(/.*)?$': `typeorm-${typeorm}$1` }),
     },
     ...files,
   };

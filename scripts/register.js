@@ -1,6 +1,6 @@
 /*
  * Runs TypeScript without a build: node -r ./scripts/register.js file.ts
- * The package's own name resolves to lib/, and FLOWCHART_TYPEORM=0.3 swaps TypeORM for its older line.
+ * The package's own name resolves to lib/, and FLOWCHART_TYPEORM=0.3 or 0.3.20 swaps TypeORM for an older one.
  */
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
@@ -14,7 +14,9 @@ const settings = fs.readFileSync(TSCONFIG, 'utf8');
 const compilerVersion = require('typescript/package.json').version;
 
 const typeorm = process.env.FLOWCHART_TYPEORM || '1';
-if (typeorm !== '1' && typeorm !== '0.3') throw new Error(`FLOWCHART_TYPEORM is "${typeorm}". Use 1 or 0.3.`);
+if (!['1', '0.3', '0.3.20'].includes(typeorm)) {
+  throw new Error(`FLOWCHART_TYPEORM is "${typeorm}". Use 1, 0.3 or 0.3.20.`);
+}
 
 function transpile(source, fileName) {
   const ts = require('typescript');
@@ -57,8 +59,8 @@ require.extensions['.ts'] = (module, fileName) => module._compile(compiled(fileN
 const resolveFilename = Module._resolveFilename;
 Module._resolveFilename = function (request, parent, ...rest) {
   const resolve = (name, from = parent) => resolveFilename.call(this, name, from, ...rest);
-  if (typeorm === '0.3' && /^typeorm($|\/)/.test(request)) {
-    return resolve(request.replace('typeorm', 'typeorm-0.3'), module);
+  if (typeorm !== '1' && /^typeorm($|\/)/.test(request)) {
+    return resolve(request.replace('typeorm', `typeorm-${typeorm}`), module);
   }
   if (/^\.\.?\/.*\.js$/.test(request) && parent?.filename?.endsWith('.ts')) {
     const source = path.resolve(path.dirname(parent.filename), request.replace(/\.js$/, '.ts'));

@@ -8,15 +8,17 @@ import {
   type FlowOptions,
 } from 'typeorm-flowchart';
 import { toMilliseconds } from '../../lib/time/duration';
-import { createDatabase, type Driver, MYSQL_TYPE } from './servers';
+import { createDatabase, type Driver, MYSQL_TYPE, SPEC_SERVER } from './servers';
 import { partsOf, statementsOf } from './statements';
 
 declare const SPEC_DRIVER: Driver;
 
 export const driver = SPEC_DRIVER;
 export const isSqlite = driver === 'better-sqlite3' || driver === 'sqlite';
-/** The MariaDB target, when it is pointed at a MySQL server. */
+/** The MySQL targets have the driver `mariadb`, whose SQL they mostly share. */
 export const isMysql = driver === 'mariadb' && MYSQL_TYPE === 'mysql';
+/** PostgreSQL behind PgBouncer in transaction mode. */
+export const isPooled = SPEC_SERVER === 'pgbouncer';
 export const START = new Date('2026-01-05T09:00:00.000Z');
 
 export interface SpecOptions {

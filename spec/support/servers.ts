@@ -8,9 +8,15 @@ export type Driver = 'better-sqlite3' | 'sqlite' | 'postgres' | 'mariadb';
 
 const { env } = process;
 
+/** The server of `npm run servers` that jest's target uses in place of the driver's usual one. */
+export const { SPEC_SERVER } = globalThis as { SPEC_SERVER?: 'mysql' | 'pgbouncer' };
+
 export const REDIS_URL = env.REDIS_URL ?? 'redis://localhost:6379';
 export const AMQP_URL = env.AMQP_URL ?? 'amqp://guest:guest@localhost:5672';
-export const MYSQL_TYPE = env.MYSQL_TYPE === 'mysql' ? 'mysql' : 'mariadb';
+export const MYSQL_TYPE = SPEC_SERVER === 'mysql' || env.MYSQL_TYPE === 'mysql' ? 'mysql' : 'mariadb';
+
+const MYSQL8 = { host: '127.0.0.1', port: Number(env.MYSQL8_PORT ?? 13306), username: 'root', password: '' };
+const PGBOUNCER = { host: '127.0.0.1', port: Number(env.PGBOUNCER_PORT ?? 16432) };
 
 const SERVERS = {
   postgres: {
@@ -26,6 +32,7 @@ const SERVERS = {
     port: Number(env.MYSQL_PORT ?? 3306),
     username: env.MYSQL_USER ?? 'root',
     password: env.MYSQL_PASSWORD ?? '',
+    ...(SPEC_SERVER === 'mysql' && MYSQL8),
   },
 } as const;
 
@@ -35,7 +42,7 @@ export interface ScratchDatabase {
   drop(): Promise<void>;
 }
 
-/** Runs a statement on the server, outside any of the specs' databases. */
+/** Runs a statement on the server, outside any of the specs' databases and past any pooler. */
 export async function administer(driver: keyof typeof SERVERS, sql: string, parameters?: unknown[]) {
   const database = driver === 'postgres' ? 'postgres' : undefined;
   const admin = await new DataSource({ ...SERVERS[driver], database }).initialize();
@@ -54,8 +61,9 @@ export async function createDatabase(driver: Driver, { file = false } = {}): Pro
       driver,
       `CREATE DATABASE ${database}${driver === 'mariadb' ? ' CHARACTER SET utf8mb4' : ''}`,
     );
+    const pooler = driver === 'postgres' && SPEC_SERVER === 'pgbouncer' && PGBOUNCER;
     return {
-      options: { ...SERVERS[driver], database } as DataSourceOptions,
+      options: { ...SERVERS[driver], ...pooler, database } as DataSourceOptions,
       drop: () =>
         administer(driver, `DROP DATABASE ${database}${driver === 'postgres' ? ' WITH (FORCE)' : ''}`),
     };
