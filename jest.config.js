@@ -12,6 +12,10 @@ const TARGETS = {
   'postgres-0.3': { driver: 'postgres', typeorm: '0.3' },
   mariadb: { driver: 'mariadb', typeorm: '1' },
   'mariadb-0.3': { driver: 'mariadb', typeorm: '0.3' },
+};
+
+/** The oldest TypeORM and the other servers. CI has time for only the storage and work specs on these. */
+const FLOOR = {
   'sqlite-0.3.20': { driver: 'better-sqlite3', typeorm: '0.3.20' },
   'postgres-0.3.20': { driver: 'postgres', typeorm: '0.3.20' },
   'mariadb-0.3.20': { driver: 'mariadb', typeorm: '0.3.20' },
@@ -41,7 +45,7 @@ function project(name, { driver, server, typeorm }, files) {
 
 const projects = [
   project('unit', TARGETS.sqlite, { testRegex: '(?<!\\.db|\\.service)\\.spec\\.ts$' }),
-  ...Object.entries(TARGETS).map(([name, target]) =>
+  ...Object.entries({ ...TARGETS, ...FLOOR }).map(([name, target]) =>
     project(name, target, { testRegex: '\\.db\\.spec\\.ts$' }),
   ),
   project('services', TARGETS.postgres, { testRegex: '\\.service\\.spec\\.ts$' }),
@@ -49,10 +53,12 @@ const projects = [
 
 const names = projects.map(({ displayName }) => displayName);
 const asked = process.env.FLOWCHART_TARGETS || 'unit,sqlite,sqlite3-0.3';
-const wanted = asked === 'all' ? names : asked.split(',');
+const wanted = { all: names, floor: Object.keys(FLOOR) }[asked] ?? asked.split(',');
 const unknown = wanted.find((name) => !names.includes(name));
 if (unknown !== undefined) {
-  throw new Error(`FLOWCHART_TARGETS names "${unknown}". Use "all" or some of: ${names.join(', ')}.`);
+  throw new Error(
+    `FLOWCHART_TARGETS names "${unknown}". Use "all", "floor" or some of: ${names.join(', ')}.`,
+  );
 }
 
 module.exports = {

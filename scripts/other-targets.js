@@ -1,4 +1,4 @@
-/* Prints the jest targets that `npm test` leaves out. */
+/* Prints the jest targets that `npm test` leaves out, but for those of the floor. */
 const settings = require.resolve('../jest.config');
 
 function targetsFor(setting) {
@@ -7,6 +7,6 @@ function targetsFor(setting) {
   return require(settings).projects.map(({ displayName }) => displayName);
 }
 
-const usual = targetsFor('');
-const others = targetsFor('all').filter((name) => !usual.includes(name));
+const elsewhere = [...targetsFor(''), ...targetsFor('floor')];
+const others = targetsFor('all').filter((name) => !elsewhere.includes(name));
 console.log(others.join(','));

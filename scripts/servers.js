@@ -1,6 +1,7 @@
 /*
  * Runs the throwaway servers of the `mysql` and `pgbouncer` targets, on loopback:
  *   node scripts/servers.js install|start|stop
+ *   node scripts/servers.js run COMMAND…    on free ports, for as long as the command runs
  */
 const { spawn, spawnSync } = require('node:child_process');
 const { once } = require('node:events');
@@ -76,10 +77,19 @@ const SERVERS = [
     install: pgbouncer,
     prepare: preparePgbouncer,
   },
-].map((server) => {
-  const port = Number(env[server.variable] ?? server.usualPort);
+];
+
+function onPort(server, port) {
   return { ...server, port, folder: path.join(SCRATCH, `flowchart-${server.name.toLowerCase()}-${port}`) };
-});
+}
+
+async function onFreePort(server) {
+  const listener = net.createServer().listen(0, HOST);
+  await once(listener, 'listening');
+  const { port } = listener.address();
+  await once(listener.close(), 'close');
+  return onPort(server, port);
+}
 
 /** The id of the server's process, if it runs. Ids are reused, so the command line must name its folder. */
 function processOf({ folder }) {
@@ -134,13 +144,35 @@ async function stop(server) {
   fs.rmSync(server.folder, { recursive: true, force: true });
 }
 
-async function main(name) {
-  const command = new Map(Object.entries({ install: (server) => server.install(), start, stop })).get(name);
-  if (!command) throw new Error('Usage: npm run servers -- install|start|stop');
-  for (const server of SERVERS) await command(server);
+async function runBeside([program, ...args]) {
+  const servers = await Promise.all(SERVERS.map(onFreePort));
+  const ports = Object.fromEntries(servers.map(({ variable, port }) => [variable, port]));
+  // The servers are detached, so a signal must not end this process before it has stopped them.
+  const interrupted = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interrupted.abort());
+  try {
+    for (const server of servers) await start(server);
+    const child = spawn(program, args, {
+      env: { ...env, ...ports },
+      stdio: 'inherit',
+      signal: interrupted.signal,
+    });
+    const [status] = await once(child, 'exit');
+    process.exitCode = status ?? 1;
+  } finally {
+    await Promise.all(servers.map(stop));
+  }
 }
 
-main(process.argv[2]).catch((error) => {
+async function main([name, ...rest]) {
+  if (name === 'run' && rest.length > 0) return runBeside(rest);
+  const command = new Map(Object.entries({ install: (server) => server.install(), start, stop })).get(name);
+  if (!command) throw new Error('Usage: npm run servers -- install | start | stop | run COMMAND…');
+  for (const server of SERVERS)
+    await command(onPort(server, Number(env[server.variable] ?? server.usualPort)));
+}
+
+main(process.argv.slice(2)).catch((error) => {
   console.error(error.message);
   process.exitCode = 1;
 });
