@@ -131,7 +131,7 @@ export function compileChart(type: AnyClass, name: string): Chart {
     lock: reader.flag('lock', options.lock, false),
     strict: reader.flag('strict', options.strict, false),
     history: reader.flag('history', options.history, true),
-    key: reader.text('key', options.key),
+    key: reader.storedText('key', options.key),
   };
   for (const action of actionNames) {
     const path = `actions.${action}`;

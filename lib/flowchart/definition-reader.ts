@@ -3,6 +3,7 @@ import type { BusinessCalendar } from '../time/calendar';
 import { type Duration, parseDuration } from '../time/duration';
 import { layersOf, type RawOptions, shadowedMember } from './declarations';
 import type { AnyClass } from './names';
+import { isStorableText, STORABLE_TEXT } from './storable-text';
 
 /** A hook ready to call. `source` is the method name or function that the chart gave. */
 export interface CompiledHook {
@@ -80,6 +81,13 @@ export class DefinitionReader {
   text(path: string, value: unknown): string | undefined {
     if (value === undefined || (typeof value === 'string' && value !== '')) return value;
     return this.fail(path, `must be text that is not empty, not ${describeValue(value)}.`);
+  }
+
+  /** Text that stored rows will hold. */
+  storedText(path: string, value: unknown): string | undefined {
+    const text = this.text(path, value);
+    if (text === undefined || isStorableText(text)) return text;
+    return this.fail(path, `must be text ${STORABLE_TEXT}, not ${describeValue(text)}.`);
   }
 
   time(path: string, value: unknown): TimeRule | undefined {

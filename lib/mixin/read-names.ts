@@ -12,7 +12,7 @@ export interface Names extends Omit<Layer, 'members'> {
 }
 
 function checkName(reader: DefinitionReader, path: string, name: unknown): string {
-  const text = reader.text(path, name ?? null) as string;
+  const text = reader.storedText(path, name ?? null) as string;
   if (text === '*') reader.fail(path, 'holds "*", which stands for any state. Choose another name.');
   if (text.length > NAME_LIMIT)
     reader.fail(path, `holds a name of more than ${NAME_LIMIT} characters. Shorten it.`);

@@ -14,6 +14,7 @@ import { counts } from '../work/counts';
 import { escalate } from '../work/escalate';
 import { get, list } from '../work/list';
 import { passingOn } from '../work/pass-on';
+import { sortPausedLast } from '../work/paused-last';
 import { pruneWork } from '../work/prune';
 import { report } from '../work/report';
 import { Roster, type SharedQuestions } from '../work/roster';
@@ -55,7 +56,10 @@ function follow(workplace: Workplace): void {
   }
   store.extensions.push({
     beforeWork: (subject, ledger) => allocate(workplace, subject, ledger),
-    afterWork: (subject, written) => setAlarms(store, subject, written),
+    async afterWork(subject, written) {
+      await sortPausedLast(store, subject, written);
+      await setAlarms(store, subject, written);
+    },
   });
   const routes = types.classes
     .filter(({ workchart }) =>

@@ -1,6 +1,7 @@
 import { InvalidArgument } from '../errors';
 import { checkOptions } from '../flowchart/check-options';
 import { describeValue } from '../flowchart/definition-reader';
+import { isStorableText, STORABLE_TEXT } from '../flowchart/storable-text';
 
 const MAX_LIMIT = 1_000;
 
@@ -24,8 +25,8 @@ export function readChoice<T>(name: string, value: unknown, choices: readonly T[
 }
 
 export function readText(name: string, value: unknown): string {
-  if (typeof value === 'string' && !value.includes('\0')) return value;
-  throw new InvalidArgument(`"${name}" must be text without U+0000, not ${describeValue(value)}.`);
+  if (typeof value === 'string' && isStorableText(value)) return value;
+  throw new InvalidArgument(`"${name}" must be text ${STORABLE_TEXT}, not ${describeValue(value)}.`);
 }
 
 export function readLimit(limit: unknown, fallback: number): number {

@@ -5,8 +5,9 @@ import type { WorkItem } from '../workchart/item';
 import { readOptions } from './arguments';
 import { type Desk, openDesk } from './desk';
 import { within } from './list';
+import { NOT_PAUSED } from './paused-last';
 import { claimRefusal } from './permits';
-import { openRows } from './read-page';
+import { openRows, type PageQuery } from './read-page';
 import { readScope, slaCondition } from './scope';
 import { type SeatInGroups, seatsInGroups } from './seats';
 import { offeredStreams } from './streams';
@@ -42,11 +43,12 @@ interface Claimant {
   readonly user: object;
   readonly seats: readonly SeatInGroups[];
   readonly manager: EntityManager | undefined;
+  readonly takesPaused: boolean;
 }
 
 function attempt(
   workplace: Workplace,
-  { user, seats, manager }: Claimant,
+  { user, seats, manager, takesPaused }: Claimant,
   { id, queue }: WorkRow,
   skipLocked: boolean,
 ): Promise<WorkItem | 'busy' | 'lost'> {
@@ -61,6 +63,7 @@ function attempt(
       const task = desk === 'gone' ? undefined : desk.ledger.tasks.find((other) => other.id === id);
       if (desk === 'gone' || !task || claimRefusal(desk, seats) || desk.ledger.barOn(task, user))
         return 'lost';
+      if (task.pausedAt && !takesPaused) return 'lost';
       take(desk, user, seats);
       await desk.write();
       return desk.item();
@@ -69,29 +72,14 @@ function attempt(
   );
 }
 
-export async function claimNext(
+async function claimFirst(
   workplace: Workplace,
-  user: object,
-  given: WorkFilter | undefined,
+  claimant: Claimant,
+  query: PageQuery,
 ): Promise<WorkItem | null> {
   const { store, sought } = workplace;
-  const filter = readOptions('claimNext', given, ['entity', 'delegate', 'group', 'sla', 'manager']);
-  const { manager, sla } = filter;
-  const scope = readScope(workplace, filter);
-  const conditions = [
-    ...scope.conditions,
-    ...(sla === undefined ? [] : [slaCondition(sla, store.now().getTime())]),
-  ];
-  const seats = within(scope, await seatsInGroups(workplace, user, manager));
-  const claimant = { user, seats, manager };
-
   const busy: WorkRow[] = [];
-  for await (const row of openRows(
-    store,
-    { ...scope, conditions, streams: offeredStreams(seats) },
-    manager,
-    PAGE,
-  )) {
+  for await (const row of openRows(store, query, claimant.manager, PAGE)) {
     if (sought.has(row.id)) {
       busy.push(row);
       continue;
@@ -107,4 +95,31 @@ export async function claimNext(
     if (typeof outcome !== 'string') return outcome;
   }
   return null;
+}
+
+export async function claimNext(
+  workplace: Workplace,
+  user: object,
+  given: WorkFilter | undefined,
+): Promise<WorkItem | null> {
+  const { store } = workplace;
+  const filter = readOptions('claimNext', given, ['entity', 'delegate', 'group', 'sla', 'manager']);
+  const { manager, sla } = filter;
+  const scope = readScope(workplace, filter);
+  const conditions = [
+    ...scope.conditions,
+    ...(sla === undefined ? [] : [slaCondition(sla, store.now().getTime())]),
+  ];
+  const seats = within(scope, await seatsInGroups(workplace, user, manager));
+  const query = { ...scope, conditions, streams: offeredStreams(seats) };
+
+  const mayPause = seats.some(({ rules }) => [...rules.delegates.values()].some(({ pauseIn }) => pauseIn));
+  const workable = mayPause
+    ? await claimFirst(
+        workplace,
+        { user, seats, manager, takesPaused: false },
+        { ...query, conditions: [...conditions, NOT_PAUSED] },
+      )
+    : null;
+  return workable ?? (await claimFirst(workplace, { user, seats, manager, takesPaused: true }, query));
 }

@@ -2,6 +2,7 @@ import { InvalidArgument, WorkForbidden } from '../errors';
 import { fireAndSave } from '../mixin/fire';
 import { memoryOf } from '../mixin/memory';
 import { storedNote } from '../storage/note';
+import { delegateOf } from '../workchart/compiled-workchart';
 import { isOpen, lendersOf } from '../workchart/task';
 import { readOptions } from './arguments';
 import { take } from './claim';
@@ -18,7 +19,9 @@ import type { Workplace } from './workplace';
 class Refused extends Error {}
 
 function checkAnswer(desk: Desk, { action, input }: CompleteCall): void {
-  const { kind, lender, actions } = desk.item();
+  const { kind, lender, delegate } = desk.item();
+  // An action that the state does not have is left to the chart, whose error says which it has.
+  const actions = lender ? [] : delegateOf(desk.ledger.rules, delegate).actions;
   if (action !== undefined && !actions.includes(action)) {
     if (kind === 'entity') memoryOf(desk.ledger.entity).model.action(action);
     const why = lender

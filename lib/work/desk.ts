@@ -18,6 +18,7 @@ import { itemOf, type WorkItem } from '../workchart/item';
 import { Ledger } from '../workchart/ledger';
 import type { Task } from '../workchart/task';
 import { isItemId } from './arguments';
+import { withCurrentActions } from './item-actions';
 import { runHostOf, runIdOf } from './run-host';
 import { RUN } from './subject-types';
 import type { Workplace } from './workplace';
@@ -44,7 +45,8 @@ export class Desk {
 
   item(now = this.ledger.at): WorkItem {
     const { entity, rules } = this.ledger;
-    return itemOf(this.task, { kind: this.row.subjectType === RUN ? 'run' : 'entity', entity, rules }, now);
+    const kind = this.row.subjectType === RUN ? 'run' : 'entity';
+    return withCurrentActions(itemOf(this.task, { kind, entity, rules }, now));
   }
 }
 

@@ -6,7 +6,7 @@ import { memoryOf } from '../mixin/memory';
 import type { Snapshot } from '../storage/rows/row-shape';
 import { workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
-import { addDuration } from '../time/calendar';
+import { nextRepeat } from '../time/next-repeat';
 import { delegateOf, type Escalation } from '../workchart/compiled-workchart';
 import type { WorkItem } from '../workchart/item';
 import { workownerOf } from '../workchart/owners';
@@ -137,14 +137,16 @@ class Escalating {
     return null;
   }
 
-  /** Repeats that fell due while no worker ran are not made up for. */
+  /** Repeats that fell due while no worker ran are not made up for, and do not shift the later ones. */
   private nextAlarm(): Date | null {
     const { every } = this.escalation;
     if (every === undefined) return null;
     const { ledger, task } = this.desk;
-    const after = (start: Date): Date => addDuration(start, every, ledger.calendarOf(task), 'every');
-    const next = after(new Date(this.alarm.at));
-    return next > ledger.at ? next : after(ledger.at);
+    const { missed, at } = this.alarm;
+    // A pause moves the due time and the repeat by working time, which need not keep them whole days apart.
+    const dueAt = task.pausedFor === 0 ? task[missed === 'goal' ? 'goalAt' : 'deadlineAt'] : null;
+    const now = new Date(Math.max(at, ledger.at.getTime()));
+    return nextRepeat(dueAt ?? new Date(at), every, ledger.calendarOf(task), now);
   }
 }
 

@@ -8,6 +8,7 @@ import { readTasks } from '../storage/work/read-tasks';
 import type { WorkRules } from '../workchart/compiled-workchart';
 import { itemOf, type WorkItem } from '../workchart/item';
 import type { Task } from '../workchart/task';
+import { withCurrentActions } from './item-actions';
 import { runHostOf, runIdOf } from './run-host';
 import { RUN } from './subject-types';
 import type { Workplace } from './workplace';
@@ -62,10 +63,7 @@ export async function loadItems(
   lacking.forEach((row, position) => tasks.set(row, read[position]));
   return rows.map((row) => {
     const kind = row.subjectType === RUN ? 'run' : 'entity';
-    return itemOf(
-      tasks.get(row) as Task,
-      { kind, entity: subjects.get(row) as object, rules: rulesOf(row) },
-      now,
-    );
+    const entity = subjects.get(row) as object;
+    return withCurrentActions(itemOf(tasks.get(row) as Task, { kind, entity, rules: rulesOf(row) }, now));
   });
 }

@@ -66,7 +66,7 @@ export function compileWorkchart(type: AnyClass): CompiledWorkchart {
     assignedToColumn: column('assignedToColumn', 'assignedTo'),
     assignedByColumn: column('assignedByColumn', 'assignedBy'),
     eager: reader.flag('eager', options.eager, true),
-    key: reader.text('key', options.key),
+    key: reader.storedText('key', options.key),
     followsState: delegates.some(({ followsState }) => followsState),
     hasFourEyes: delegates.some(({ notSameAs }) => notSameAs.length > 0),
   };

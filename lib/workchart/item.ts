@@ -18,7 +18,7 @@ export interface WorkItem<Subject = object, Owner = Subject extends Charted ? Ow
   readonly lender: Owner | null;
   readonly group: string | null;
   readonly priority: number;
-  /** The actions that its owner may complete it with. */
+  /** The actions that its owner may complete it with, in the state that its entity is in. */
   readonly actions: readonly string[];
   readonly openedAt: Date;
   readonly goalAt: Date | null;

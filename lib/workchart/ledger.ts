@@ -5,7 +5,7 @@ import type { BusinessCalendar } from '../time/calendar';
 import { type Delegate, delegateOf, type WorkRules } from './compiled-workchart';
 import { type Bar, barsOn } from './four-eyes';
 import { isSameOwner, workownerOf } from './owners';
-import { postpone, resumed, workingTime } from './pause';
+import { goalWithin, postpone, resumed, workingTime } from './pause';
 import { dueTimes } from './sla';
 import { isOpen, openTask, type Task, type TraceEntry } from './task';
 import { readGroup, readPriority } from './values';
@@ -161,8 +161,16 @@ export class Ledger {
     if (!owner) return {};
     const calendar = delegate.calendar ?? owner.calendar;
     const due = dueTimes(this.rules.className, this.entity, delegate, owner, task.openedAt);
-    const goalAt = postpone(calendar, due.goalAt, task.pausedFor);
-    const deadlineAt = postpone(calendar, due.deadlineAt, task.pausedFor);
+    // What the owner's model does not change stays where the pauses so far have put it.
+    const isSettled = (key: 'goalTime' | 'deadline'): boolean =>
+      delegate[key] !== undefined && calendar === delegate.calendar;
+    const deadlineAt = isSettled('deadline')
+      ? task.deadlineAt
+      : postpone(calendar, due.deadlineAt, task.pausedFor);
+    const goalAt = goalWithin(
+      isSettled('goalTime') ? task.goalAt : postpone(calendar, due.goalAt, task.pausedFor),
+      deadlineAt,
+    );
     // An alarm that has gone off is not set back.
     const alarm = (was: Date | null, dueWas: Date | null, next: Date | null): Date | null =>
       was?.getTime() === dueWas?.getTime() ? next : was;

@@ -16,16 +16,38 @@ export function postpone(
   return calendar ? calendar.add(at, { milliseconds }) : new Date(at.getTime() + milliseconds);
 }
 
-/** What starting the clock again changes: everything that is due moves by the working time paused. */
+/** A goal is never after its deadline. */
+export function goalWithin(goalAt: Date | null, deadlineAt: Date | null): Date | null {
+  return goalAt && deadlineAt && goalAt > deadlineAt ? deadlineAt : goalAt;
+}
+
+/**
+ * Where a due time lies after a pause. Closed hours count for nothing, so the working time paused can leave it on the
+ * wrong side of the resumption. It then keeps the distance on the wall that it had from the start of the pause.
+ */
+function moved(calendar: BusinessCalendar | undefined, due: Date, pausedAt: Date, resumedAt: Date): Date {
+  const postponed = postpone(calendar, due, workingTime(calendar, pausedAt, resumedAt)) as Date;
+  const keepsStatus = due < pausedAt ? postponed < resumedAt : postponed > resumedAt;
+  if (!calendar || keepsStatus || resumedAt <= pausedAt) return postponed;
+  const sameDistance = resumedAt.getTime() + due.getTime() - pausedAt.getTime();
+  // A weekend that was left must not turn into several working days.
+  return new Date(Math.min(sameDistance, calendar.add(resumedAt, { days: 1 }).getTime()));
+}
+
+/** What starting the clock again changes: everything that is due moves, and the status stays as it was. */
 export function resumed(task: Task, calendar: BusinessCalendar | undefined, at: Date): Partial<Task> {
-  if (!task.pausedAt) return {};
-  const paused = workingTime(calendar, task.pausedAt, at);
+  const { pausedAt } = task;
+  if (!pausedAt) return {};
+  const move = (due: Date | null): Date | null => due && moved(calendar, due, pausedAt, at);
+  const deadlineAt = move(task.deadlineAt);
+  const goalAt = goalWithin(move(task.goalAt), deadlineAt);
+  const isFirstAlarm = task.goalAlarmAt?.getTime() === task.goalAt?.getTime();
   return {
-    goalAt: postpone(calendar, task.goalAt, paused),
-    deadlineAt: postpone(calendar, task.deadlineAt, paused),
-    goalAlarmAt: postpone(calendar, task.goalAlarmAt, paused),
-    deadlineAlarmAt: postpone(calendar, task.deadlineAlarmAt, paused),
+    goalAt,
+    deadlineAt,
+    goalAlarmAt: isFirstAlarm ? goalAt : move(task.goalAlarmAt),
+    deadlineAlarmAt: move(task.deadlineAlarmAt),
     pausedAt: null,
-    pausedFor: task.pausedFor + paused,
+    pausedFor: task.pausedFor + workingTime(calendar, pausedAt, at),
   };
 }

@@ -1,6 +1,7 @@
 import { InvalidDefinition } from '../errors';
 import { addDuration } from '../time/calendar';
 import type { Delegate, SlaRule } from './compiled-workchart';
+import { goalWithin } from './pause';
 import type { Task } from './task';
 
 export type SlaStatus = 'onTrack' | 'pastGoal' | 'pastDeadline';
@@ -31,7 +32,7 @@ export function dueTimes(
   };
   const [goalAt, deadlineAt] = [dueAt('goalTime'), dueAt('deadline')];
   // A deadline from the entity's data may be nearer than the usual goal, which must not keep it from saving.
-  return { goalAt: goalAt && deadlineAt && goalAt > deadlineAt ? deadlineAt : goalAt, deadlineAt };
+  return { goalAt: goalWithin(goalAt, deadlineAt), deadlineAt };
 }
 
 /** A finished task is judged at its end, and a paused one at the start of its pause. */

@@ -1,5 +1,6 @@
 import { InvalidDefinition } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
+import { isStorableText, STORABLE_TEXT } from '../flowchart/storable-text';
 
 /** What the column holds. */
 export const GROUP_LIMIT = 255;
@@ -8,10 +9,10 @@ export const PRIORITY_LIMIT = 1_000_000_000;
 /** `setting` starts the message. Empty text, as a blank column gives, is no group. */
 export function readGroup(value: unknown, setting: string): string | null {
   if (value === undefined || value === null || value === '') return null;
-  if (typeof value === 'string' && value.length <= GROUP_LIMIT && !value.includes('\0')) return value;
+  if (typeof value === 'string' && value.length <= GROUP_LIMIT && isStorableText(value)) return value;
   const found = typeof value === 'string' ? describeValue(value.slice(0, 40)) : describeValue(value);
   throw new InvalidDefinition(
-    `${setting} must be the name of a group, as text of at most ${GROUP_LIMIT} characters, not ${found}.`,
+    `${setting} must be the name of a group, as text of at most ${GROUP_LIMIT} characters ${STORABLE_TEXT}, not ${found}.`,
   );
 }
 

@@ -185,7 +185,7 @@ describe('an escalation', () => {
     await runAt(7, '11:00');
     expect(await only(ticket)).toMatchObject({ status: 'offered', priority: 40, group: 'leads' });
     expect(await runAt(16, '14:00')).toBe(1);
-    expect(await scheduled()).toMatchObject([{ runAt: on(19, '14:00'), name: 'Ticket.handle deadline' }]);
+    expect(await scheduled()).toMatchObject([{ runAt: on(19, '11:00'), name: 'Ticket.handle deadline' }]);
     expect(db.errors).toEqual([]);
   });
 

@@ -1,5 +1,6 @@
 import { InvalidArgument } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
+import { isStorableText, STORABLE_TEXT } from '../../../flowchart/storable-text';
 
 const MAX_PAGE = 1000;
 
@@ -19,13 +20,13 @@ export function refuseCursor(after: unknown): never {
 
 /** Text that could be in a column of names or keys, so that it is safe to ask any database for it. */
 export function isKey(text: unknown): text is string {
-  return typeof text === 'string' && text.length <= 255 && /^[^\0\p{Surrogate}]+$/u.test(text);
+  return typeof text === 'string' && text !== '' && text.length <= 255 && isStorableText(text);
 }
 
 export function checkKey(key: unknown): string {
   if (isKey(key)) return key;
   throw new InvalidArgument(
-    `"key" must be text of 1 to 255 characters, not ${describeValue(key).slice(0, 80)}.`,
+    `"key" must be text of 1 to 255 characters ${STORABLE_TEXT}, not ${describeValue(key).slice(0, 80)}.`,
   );
 }
 
