@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { InvalidArgument } from '../errors';
+import { copyAsTree, Leaf } from './copy-as-tree';
 
 export const DEFAULT_SCRUB_KEYS: readonly string[] = [
   'password',
@@ -25,6 +26,15 @@ const areKeys = (keys: unknown): boolean =>
   Array.isArray(keys) &&
   keys.every((key) => (typeof key === 'string' ? lettersOf(key) : types.isRegExp(key)));
 
+/** What JSON.stringify makes of an object before it looks at its fields. */
+function readAsJson(value: object, key: string): object {
+  const { toJSON } = value as { toJSON?: unknown };
+  const form: unknown = typeof toJSON === 'function' ? toJSON.call(value, key) : value;
+  if (types.isBoxedPrimitive(form) && !types.isSymbolObject(form))
+    return new Leaf((form as object).valueOf());
+  return typeof form === 'object' && form !== null ? form : new Leaf(form);
+}
+
 /** Spells values as JSON for the record, without the values of keys that look secret. */
 export class Scrubber {
   private readonly words: readonly string[];
@@ -49,17 +59,18 @@ export class Scrubber {
   /** Null for a value that JSON has no form of. */
   toJson(value: unknown): string | null {
     if (value === undefined) return null;
-    const isSecret = (key: string): boolean => this.isSecret(key);
-    const ancestors: unknown[] = [];
-    const json = JSON.stringify(value, function (this: unknown, key, item: unknown) {
-      if (item !== undefined && key !== '' && isSecret(key)) return SCRUBBED;
-      if (typeof item === 'bigint') return String(item);
-      if (typeof item !== 'object' || item === null) return item;
-      ancestors.length = ancestors.indexOf(this) + 1;
-      if (ancestors.includes(item)) return '[circular]';
-      if (ancestors.push(item) > MAX_DEPTH) return '[too deep]';
-      return item;
-    }) as string | undefined;
+    const tree = copyAsTree(value, {
+      maxDepth: MAX_DEPTH,
+      replace: (key, item) => {
+        if (item !== undefined && key !== '' && this.isSecret(key)) return SCRUBBED;
+        // A `toJSON` method left in the copy could bring back what was scrubbed.
+        return typeof item === 'function' ? undefined : item;
+      },
+      read: readAsJson,
+    });
+    const json = JSON.stringify(tree, (_key, item: unknown) =>
+      typeof item === 'bigint' ? String(item) : item,
+    ) as string | undefined;
     return json ?? null;
   }
 }

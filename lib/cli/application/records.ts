@@ -4,6 +4,7 @@ import type { AnyClass } from '../../flowchart/names';
 import { suggest } from '../../operations/nearest';
 import type { Flow } from '../../runtime/flow';
 import { storeOf } from '../../runtime/store-of';
+import { copyAsTree, Leaf } from '../../storage/copy-as-tree';
 import type { Binding } from '../../storage/binding';
 import { selectByKey } from '../../storage/rows/select-by-key';
 import { misuse } from '../options';
@@ -67,15 +68,18 @@ export function referenceTo(flow: Flow, value: object): string | undefined {
   return metadata && `${metadata.name}:${storeOf(flow).catalog.shapeOf(metadata).key.of(value) ?? ''}`;
 }
 
+/** Deeper than any stored value. */
+const MAX_DEPTH = 1000;
+
 /** A copy that is fit to print: entities are references, never whole rows, and secrets are scrubbed. */
 export function printable<T>(flow: Flow, value: T): T {
-  const copy = (item: unknown): unknown => {
-    if (typeof item !== 'object' || item === null || types.isDate(item)) return item;
-    if (Array.isArray(item)) return item.map(copy);
-    const { scrubber } = storeOf(flow);
-    const fields = (): [string, unknown][] =>
-      Object.entries(item).map(([key, field]) => [key, scrubber.isSecret(key) ? '[scrubbed]' : copy(field)]);
-    return referenceTo(flow, item) ?? Object.fromEntries(fields());
-  };
-  return copy(value) as T;
+  const { scrubber } = storeOf(flow);
+  return copyAsTree(value, {
+    maxDepth: MAX_DEPTH,
+    replace: (key, item) => (key !== '' && scrubber.isSecret(key) ? '[scrubbed]' : item),
+    read: (item) => {
+      const leaf = types.isDate(item) ? item : referenceTo(flow, item);
+      return leaf === undefined ? item : new Leaf(leaf);
+    },
+  }) as T;
 }

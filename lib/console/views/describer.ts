@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import type { EntityMetadata } from 'typeorm';
+import { copyAsTree, Leaf } from '../../storage/copy-as-tree';
 import { rootOf } from '../../storage/rows/column';
 import type { Description } from '../options';
 import type { Site } from '../site';
@@ -46,21 +47,25 @@ export class Describer {
   }
 
   /** A value as JSON can hold it, with each entity cut down to its class, id and title. */
-  async data(value: unknown, scrub = true, ancestors: readonly unknown[] = []): Promise<unknown> {
-    if (typeof value === 'bigint') return String(value);
-    if (typeof value !== 'object' || value === null)
-      return typeof value === 'function' ? null : (value ?? null);
-    if (types.isDate(value)) return value;
-    if (this.metadataOf(value)) return await this.heading(value);
-    if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
-    if (ancestors.includes(value) || ancestors.length >= DEPTH_LIMIT) return '[too deep]';
-    const within = [...ancestors, value];
-    const entries: [string, unknown][] = [];
-    for (const [key, item] of Object.entries(value)) {
-      const isSecret = scrub && this.site.store.scrubber.isSecret(key);
-      entries.push([key, isSecret ? '[scrubbed]' : await this.data(item, scrub, within)]);
-    }
-    return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
+  async data(value: unknown, scrub = true): Promise<unknown> {
+    const headings = new Map<object, object>();
+    const tree = copyAsTree(value, {
+      maxDepth: DEPTH_LIMIT,
+      replace: (key, item) => {
+        if (scrub && key !== '' && this.site.store.scrubber.isSecret(key)) return '[scrubbed]';
+        if (typeof item === 'bigint') return String(item);
+        return typeof item === 'function' ? null : (item ?? null);
+      },
+      read: (item) => {
+        if (types.isDate(item)) return new Leaf(item);
+        if (ArrayBuffer.isView(item)) return new Leaf(`[${item.byteLength} bytes]`);
+        if (!this.metadataOf(item)) return item;
+        // `describe` may be asynchronous, so the heading is filled in afterwards.
+        return new Leaf(headings.set(item, {}).get(item));
+      },
+    });
+    for (const [entity, heading] of headings) Object.assign(heading, await this.heading(entity));
+    return tree;
   }
 
   private async heading(entity: object): Promise<Omit<EntityView, 'fields'>> {
