@@ -32,6 +32,7 @@ export type {
   TransitionAttempt,
 } from './flowchart/transition';
 export type { DeclaredHooks, Flowprocessor } from './flowchart/tree';
+export type { ValidationOptions } from './flowchart/validation/options';
 export type * from './jobs/public';
 // A user's declaration files name these.
 export type {

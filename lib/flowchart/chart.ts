@@ -3,6 +3,7 @@ import type { CompiledHook, TimeRule } from './definition-reader';
 import type { State } from './names';
 import type { Schema } from './schema';
 import type { Flowprocessor } from './tree';
+import type { Validation } from './validation/options';
 
 export interface Timer {
   readonly wait: TimeRule;
@@ -61,6 +62,7 @@ export interface Chart {
   readonly lock: boolean;
   readonly strict: boolean;
   readonly history: boolean;
+  readonly validation: Validation | undefined;
   readonly key: string | undefined;
   readonly tree: Flowprocessor;
 }

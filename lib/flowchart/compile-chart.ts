@@ -5,6 +5,7 @@ import { layersOf, lineageOf, type RawOptions } from './declarations';
 import { DefinitionReader, listOf } from './definition-reader';
 import type { AnyClass, State } from './names';
 import { type DeclaredHooks, finishTree, type Flowprocessor } from './tree';
+import { type Validation, validationFault } from './validation/options';
 
 const KEYS = [
   'chart',
@@ -16,6 +17,7 @@ const KEYS = [
   'lock',
   'strict',
   'history',
+  'validation',
   'key',
 ];
 
@@ -114,6 +116,8 @@ export function compileChart(type: AnyClass, name: string): Chart {
     ),
   );
   const init = findState(reader, 'init', options.init ?? stateNames[0], states);
+  const fault = validationFault(options.validation);
+  if (fault) reader.fail('validation', fault);
   const actions: Action[] = [];
   const chart = {
     name,
@@ -131,6 +135,7 @@ export function compileChart(type: AnyClass, name: string): Chart {
     lock: reader.flag('lock', options.lock, false),
     strict: reader.flag('strict', options.strict, false),
     history: reader.flag('history', options.history, true),
+    validation: options.validation as Validation | undefined,
     key: reader.storedText('key', options.key),
   };
   for (const action of actionNames) {

@@ -1,4 +1,4 @@
-import { InvalidInput, InvalidState, InvalidTransition, type Reason } from '../errors';
+import { type FieldProblem, InvalidInput, InvalidState, InvalidTransition, type Reason } from '../errors';
 import { type Action, actionsFrom, type Flowstate, type Rule, stateNames } from './chart';
 import type { CompiledHook } from './definition-reader';
 import { andThen, isThenable, type MaybePromise } from './maybe-async';
@@ -10,13 +10,22 @@ import type { Call } from './transition';
 /** The move to make, or why each matching transition refused. */
 export type Decision = Move | Reason[];
 
+/** Of a missing input, a schema says no more than "Required", or what each of its fields lacks. */
+function missingInput({ chart, name }: Action, found: readonly FieldProblem[]): InvalidInput {
+  const missing = { path: '', message: `"${name}" needs an input. Pass it as ${name}({ input: … })` };
+  const ofFields = found.filter(({ path }) => path !== '');
+  const error = new InvalidInput(`${chart.className}.${name}`, [missing, ...ofFields]);
+  // A form that shows each problem beside its field has no place for one more.
+  return ofFields.length > 0 ? Object.assign(error, { problems: found }) : error;
+}
+
 /** The call with its input checked against the action's schema, defaults filled in. */
 export function checkCall(action: Action, call: Call): MaybePromise<Call> {
   if (!action.input) return call;
   return andThen(checkSchema(action.input, call.input), (checked) => {
-    if ('problems' in checked)
-      throw new InvalidInput(`${action.chart.className}.${action.name}`, checked.problems);
-    return { ...call, input: checked.value };
+    if (!('problems' in checked)) return { ...call, input: checked.value };
+    if (call.input === undefined || call.input === null) throw missingInput(action, checked.problems);
+    throw new InvalidInput(`${action.chart.className}.${action.name}`, checked.problems);
   });
 }
 

@@ -2,6 +2,7 @@ import type { BusinessCalendar } from '../time/calendar';
 import type { Duration } from '../time/duration';
 import type { ActionOf, Charted, ChartNameOf, ChartStateOf, flowTypes, InputOf } from './names';
 import type { BackgroundTransition, Transition, TransitionAttempt } from './transition';
+import type { ValidationOptions } from './validation/options';
 
 export type OneOrMany<T> = T | readonly T[];
 
@@ -81,6 +82,20 @@ export type ActionsOptions<T extends Charted, C extends string> =
       }
     : never;
 
+/**
+ * class-validator's options, or a function that gives them for each save. Its transition is the last of a chain,
+ * and undefined when only an assignment is saved.
+ */
+export type ValidationSetting<T extends Charted, Entity = T> =
+  | ValidationOptions
+  | {
+      // As a method, it lets a function for all classes name the class that it expects.
+      choose(
+        entity: Entity,
+        transition: (TransitionAttempt<T> & Pick<Transition<T>, 'to'>) | undefined,
+      ): ValidationOptions | undefined | PromiseLike<ValidationOptions | undefined>;
+    }['choose'];
+
 export interface ChartOptions<T extends Charted, C extends string> {
   /** The starting state. Default: the first listed. */
   readonly init?: ChartStateOf<T, C>;
@@ -98,6 +113,8 @@ export interface ChartOptions<T extends Charted, C extends string> {
   readonly strict?: boolean;
   /** `false` keeps no history. */
   readonly history?: boolean;
+  /** How a saving form checks the class-validator rules, in place of the option of `connectFlowchart`. */
+  readonly validation?: ValidationSetting<T>;
   /** The name of this class in stored rows. Default: the name of its root table. */
   readonly key?: string;
 }

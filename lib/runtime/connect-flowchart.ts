@@ -1,6 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { InvalidArgument } from '../errors';
 import { checkOptions } from '../flowchart/check-options';
+import { validationFault } from '../flowchart/validation/options';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
 import { pruneHistory } from '../storage/queries/prune';
@@ -22,6 +23,7 @@ const OPTIONS: Record<keyof FlowOptions, true> = {
   onError: true,
   services: true,
   scrubKeys: true,
+  validation: true,
   jobs: true,
   groups: true,
   members: true,
@@ -40,6 +42,8 @@ function checkArguments(dataSource: DataSource, options: FlowOptions): void {
     if (options[name] === undefined || typeof options[name] === 'function') continue;
     throw new InvalidArgument(`The "${name}" option of connectFlowchart must be a function.`);
   }
+  const fault = validationFault(options.validation);
+  if (fault) throw new InvalidArgument(`The "validation" option of connectFlowchart ${fault}`);
   if (connected.has(dataSource)) {
     throw new InvalidArgument('This data source is connected already. Share its flow, or close that first.');
   }

@@ -1,6 +1,9 @@
 import type { DataSource, EntityManager, EntitySchema, QueryRunner } from 'typeorm';
 import { InvalidArgument, NotConnected } from '../errors';
+import type { AnyCharted } from '../flowchart/names';
+import type { ValidationSetting } from '../flowchart/options';
 import type { FlowServices } from '../flowchart/transition';
+import type { Validation } from '../flowchart/validation/options';
 import { warnOf } from '../mixin/after-commit';
 import type { Connection } from '../mixin/model';
 import type { Clock } from '../time/clock';
@@ -28,6 +31,8 @@ export interface StoreOptions {
   readonly services?: object;
   /** Keys whose values are left out of stored inputs, in place of the default list. A word matches any key that contains it. */
   readonly scrubKeys?: readonly (string | RegExp)[];
+  /** How a saving form checks class-validator rules, where no chart of the class says. Default: all groups at once. */
+  readonly validation?: ValidationSetting<AnyCharted, object>;
 }
 
 /** The parts of one connected data source that every layer uses. */
@@ -39,6 +44,7 @@ export class Store implements Connection {
   readonly references: References;
   readonly transactions: Transactions;
   readonly scrubber: Scrubber;
+  readonly validation: Validation | undefined;
   readonly events = new Events();
   readonly extensions: Extension[] = [];
   private readonly tables = new Map<unknown, Table<object>>();
@@ -54,6 +60,7 @@ export class Store implements Connection {
     this.catalog = new Catalog(dataSource);
     this.references = new References(dataSource, this.catalog);
     this.scrubber = new Scrubber(options.scrubKeys ?? DEFAULT_SCRUB_KEYS);
+    this.validation = options.validation;
     const report = (error: unknown): void => this.report(error);
     this.transactions = new Transactions({
       dataSource,

@@ -1,12 +1,16 @@
-import type * as ClassValidator from 'class-validator';
+import { designType } from '../../flowchart/validation/declared-class';
+import { isNested, type Rule, type RuledClass, ruleName, rulesOf } from '../../flowchart/validation/rules';
 import { DATE_SCHEMA, type JsonSchema } from '../json-schema';
-
-type RuledClass = new () => object;
-type Rule = ReturnType<ClassValidator.MetadataStorage['getTargetValidationMetadatas']>[number];
 
 const NESTING_LIMIT = 3;
 
-const FACTS = new Map<string | undefined, (constraints: readonly unknown[]) => JsonSchema>(
+/** A numeric enum also maps each number back to its key. */
+const enumValues = (members: object): unknown[] =>
+  Object.entries(members).flatMap(([key, value]: [string, unknown]) =>
+    Number.isNaN(parseInt(key)) ? [value] : [],
+  );
+
+const FACTS = new Map<string, (constraints: readonly unknown[]) => JsonSchema>(
   Object.entries({
     isString: () => ({ type: 'string' }),
     isInt: () => ({ type: 'integer' }),
@@ -20,7 +24,7 @@ const FACTS = new Map<string | undefined, (constraints: readonly unknown[]) => J
     isEmail: () => ({ type: 'string', format: 'email' }),
     isUrl: () => ({ type: 'string', format: 'uri' }),
     isIn: ([values]: readonly unknown[]) => ({ enum: values as unknown[] }),
-    isEnum: ([, values]: readonly unknown[]) => ({ enum: values as unknown[] }),
+    isEnum: ([members]: readonly unknown[]) => ({ enum: enumValues(members as object) }),
     equals: ([value]: readonly unknown[]) => ({ const: value }),
     min: ([minimum]: readonly unknown[]) => ({ minimum: minimum as number }),
     max: ([maximum]: readonly unknown[]) => ({ maximum: maximum as number }),
@@ -30,7 +34,7 @@ const FACTS = new Map<string | undefined, (constraints: readonly unknown[]) => J
 );
 
 const factsOf = (rules: readonly Rule[]): JsonSchema =>
-  rules.reduce((facts, { name, constraints }) => ({ ...facts, ...FACTS.get(name)?.(constraints ?? []) }), {});
+  rules.reduce((facts, rule) => ({ ...facts, ...FACTS.get(ruleName(rule))?.(rule.constraints ?? []) }), {});
 
 /** What the compiler recorded of the property's type, where `emitDecoratorMetadata` is on. */
 function declaredSchema(
@@ -39,25 +43,21 @@ function declaredSchema(
   rules: readonly Rule[],
   depth: number,
 ): JsonSchema {
-  const reflect = Reflect as { getMetadata?: (key: string, target: unknown, property: string) => unknown };
-  const declared = reflect.getMetadata?.('design:type', type.prototype, property);
+  const declared = designType(type, property);
   if (declared === Date) return DATE_SCHEMA;
   if (declared === Array || rules.some(({ each }) => each)) return { type: 'array' };
-  if (rules.some((rule) => rule.type === 'nestedValidation')) {
+  if (rules.some(isNested)) {
     const isClass = typeof declared === 'function' && declared !== Object && depth < NESTING_LIMIT;
     return isClass ? classSchema(declared as RuledClass, depth + 1) : { type: 'object' };
   }
   if (declared === Boolean) return { type: 'boolean' };
-  const isNumber = declared === Number || rules.some(({ name = '' }) => /^(min|max|isPositive)$/.test(name));
+  const isNumber = declared === Number || rules.some((rule) => /^(min|max|isPositive)$/.test(ruleName(rule)));
   return { type: isNumber ? 'number' : 'string' };
 }
 
 /** The JSON Schema of a class-validator class, as far as a form needs it. */
 export function classSchema(type: RuledClass, depth = 0): JsonSchema {
-  const storage = (module.require('class-validator') as typeof ClassValidator).getMetadataStorage();
-  const byProperty = storage.groupByPropertyName(
-    storage.getTargetValidationMetadatas(type, '', false, false),
-  );
+  const { byProperty } = rulesOf(type);
   const defaults = new type() as Record<string, unknown>;
   const properties: Record<string, JsonSchema> = {};
   const required = [];

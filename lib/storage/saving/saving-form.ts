@@ -85,7 +85,7 @@ export function fireAndSave(
     };
     if (chart.lock && !locked && !isBeingWritten(write.entity)) await refresh(store, write);
     if (!(await firing.run(call))) return false;
-    await validateEntity(write);
+    await validateEntity(write, store.validation);
     await save(store, write);
     return true;
   };
@@ -95,7 +95,7 @@ export function fireAndSave(
 export function assignAndSave(store: Store, entity: object, assign: () => void, call: Call): Promise<void> {
   return withWrite(store, entity, call.manager, async (write) => {
     assign();
-    await validateEntity(write);
+    await validateEntity(write, store.validation);
     await save(store, write);
   });
 }

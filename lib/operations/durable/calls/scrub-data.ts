@@ -1,3 +1,4 @@
+import { isNestedInput } from '../../../flowchart/validation/instantiate';
 import type { Scrubber } from '../../../storage/scrub';
 import { isPlain, seal, setField } from '../../data';
 
@@ -5,7 +6,7 @@ import { isPlain, seal, setField } from '../../data';
 export function dataScrubber(scrubber: Scrubber): <T>(value: T) => T {
   const copies = new Map<object, object>();
   const scrub = (value: unknown): unknown => {
-    if (!Array.isArray(value) && !isPlain(value)) return value;
+    if (!Array.isArray(value) && !isPlain(value) && !isNestedInput(value)) return value;
     const known = copies.get(value);
     if (known) return known;
     const copy = (Array.isArray(value) ? [] : {}) as Record<string, unknown>;
@@ -14,7 +15,7 @@ export function dataScrubber(scrubber: Scrubber): <T>(value: T) => T {
       setField(
         copy,
         key,
-        field !== undefined && isPlain(value) && scrubber.isSecret(key) ? '[scrubbed]' : scrub(field),
+        field !== undefined && !Array.isArray(value) && scrubber.isSecret(key) ? '[scrubbed]' : scrub(field),
       );
     }
     return seal(copy);

@@ -5,6 +5,7 @@
 import { types } from 'node:util';
 import { InvalidArgument } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
+import { isNestedInput } from '../../../flowchart/validation/instantiate';
 import type { References } from '../../../storage/references';
 import { newId } from '../../../storage/tables/new-id';
 import { type Data, isPlain } from '../../data';
@@ -124,7 +125,7 @@ export class Encoder {
     if (depth > MAX_DEPTH) throw new Unstorable(`it holds itself, or is more than ${MAX_DEPTH} levels deep.`);
     if (Array.isArray(value))
       return `[${Array.from(value, (item, index) => this.part(index, item, depth)).join(',')}]`;
-    if (!isPlain(value)) return this.entity(value);
+    if (!isPlain(value) && !isNestedInput(value)) return this.entity(value);
     const fields = Object.entries(value).map(([key, field]) => [
       JSON.stringify(key),
       this.part(key, field, depth),
