@@ -47,7 +47,7 @@ export interface Writes {
 
 /** One attempt at a job. */
 export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
-  /** Aborts when the job is cancelled or another worker has taken it. */
+  /** Aborts when the job is cancelled, another worker has taken it, or its time has run out. */
   readonly signal: AbortSignal;
   /** False once its worker is stopping or at its limit, when a job of many parts should leave the rest to another. */
   readonly mayGoOn: boolean;
@@ -75,6 +75,8 @@ export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
   readonly leased: Writes;
   /** In place of `commit`: gives the job back until an instant, without counting the attempt. */
   postpone(until: number): Promise<void>;
+  /** Gives the next of a job's many parts the whole of `jobs.timeout`. */
+  restartTimeout(): void;
   /** For `enqueue`: a new row as this worker would have claimed it, unless it has no room for it. */
   leaseNext(row: JobRow): { readonly row: JobRow; readonly committed: () => void } | undefined;
 }

@@ -86,6 +86,11 @@ export interface JobRetryOptions {
   readonly attempts?: number;
   /** The wait after the first failure; default 1 second. Each further wait is four times as long, up to an hour. */
   readonly backoff?: Duration | ((attempt: number) => Duration);
+  /**
+   * How long an attempt may take, as a duration or in milliseconds. Then its `signal` aborts, it is rolled back, and it
+   * counts as one that threw `TimedOut`. Default: no limit.
+   */
+  readonly timeout?: Duration | number;
 }
 
 /** What `tracingChannel('typeorm-flowchart:job')` publishes for each attempt. */

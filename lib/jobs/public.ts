@@ -8,4 +8,4 @@ export type {
   JobTrace,
   RunDueOptions,
 } from './job-types';
-export type { JobQueue, JobSource, JobWorker, WorkerOptions } from './worker-types';
+export type { JobQueue, JobSource, JobWorker, StopOptions, WorkerOptions } from './worker-types';

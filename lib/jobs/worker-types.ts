@@ -11,9 +11,20 @@ export interface WorkerOptions {
   readonly queue?: JobQueue;
 }
 
+export interface StopOptions {
+  /**
+   * How long to wait for running jobs, as a duration or in milliseconds. Those that are left are then rolled back and
+   * are due again, with the attempt not counted. Default: no limit.
+   */
+  readonly timeout?: Duration | number;
+}
+
 export interface JobWorker {
   /** Takes no more jobs, and resolves when those that are running have ended. */
   stop(): Promise<void>;
+  /** The same, with a limit on the wait. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- The first form lets `stop` be any event's listener.
+  stop(options: StopOptions): Promise<void>;
   /** Like `stop`, until `resume`. */
   pause(): Promise<void>;
   resume(): void;

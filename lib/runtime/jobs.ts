@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { InvalidArgument, InvalidStatus } from '../errors';
 import { followCharts } from '../jobs/charts/follow-charts';
 import type { Job, JobRetryOptions, Jobs, RunDueOptions } from '../jobs/job-types';
-import type { JobWorker, WorkerOptions } from '../jobs/worker-types';
+import type { JobWorker, StopOptions, WorkerOptions } from '../jobs/worker-types';
 import { jobsOf } from '../jobs/jobs-of';
 import { listJobs } from '../jobs/list-jobs';
 import { cancelJob, getJob, retryJob } from '../jobs/manage-job';
@@ -19,7 +19,7 @@ import { Scope } from '../storage/transactions/scope';
 import type { Part } from './part';
 
 export interface JobsOptions {
-  /** How timers, background hooks and escalations are retried. */
+  /** How timers, background hooks and escalations are retried, and how long a job may take. */
   readonly jobs?: JobRetryOptions;
 }
 
@@ -95,7 +95,11 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
     const worker = Scope.detached(() =>
       given.queue ? startOnQueue(board, retry, settings, given.queue) : startPolling(board, retry, settings),
     );
-    const stop = (): Promise<void> => worker.stop().finally(() => active.delete(stop));
+    const stop = async (options: StopOptions = {}): Promise<void> => {
+      // A worker whose options were refused runs on, and `close` must still stop it.
+      await worker.stop(options);
+      active.delete(stop);
+    };
     active.add(stop);
     return { ...worker, stop };
   }

@@ -7,7 +7,7 @@ import { describeJob, reasonsDetail } from '../describe-job';
 import type { JobBoard } from '../job-board';
 import type { JobOutcome, RunningJob, Writes } from '../job-kind';
 import { JobLost } from '../job-lost';
-import { inOwnTransaction, onOwnConnection } from '../sql/connection';
+import { onOwnConnection } from '../sql/connection';
 import {
   finished,
   leasedCondition,
@@ -18,6 +18,7 @@ import {
 } from '../sql/leased';
 import { Claimed } from './claimed-job';
 import type { Lease } from './leases';
+import { TimeLimit } from './time-limit';
 
 export interface AttemptHost {
   readonly board: JobBoard;
@@ -42,6 +43,7 @@ export class Attempt extends Claimed implements RunningJob {
   constructor(
     private readonly host: AttemptHost,
     private readonly lease: Lease,
+    private readonly limit: TimeLimit,
   ) {
     super(lease.row, host.board.routes.of(lease.row.route).name);
     this.store = host.board.store;
@@ -57,6 +59,22 @@ export class Attempt extends Claimed implements RunningJob {
 
   get leased(): Writes {
     return leasedCondition(this.store, this.row);
+  }
+
+  /** Runs the job's code within its time limit. */
+  watch<T>(work: () => Promise<T>): Promise<T> {
+    return this.limit.watch(work, (reason) => this.lease.abort(reason));
+  }
+
+  restartTimeout(): void {
+    this.limit.restart();
+  }
+
+  /** What stores the failure. An attempt that was cut short stores nothing itself, as its code may still be running. */
+  forFailure(): Attempt {
+    return this.limit.reason
+      ? new Attempt(this.host, this.lease, new TimeLimit(this.store, undefined))
+      : this;
   }
 
   transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
@@ -85,6 +103,7 @@ export class Attempt extends Claimed implements RunningJob {
   }
 
   async hold(): Promise<void> {
+    this.limit.throwIfEnded();
     if (!this.transaction) throw new Error('A job can be held only inside its own transaction.');
     if (!this.ending) await this.endIn(this.transaction, this.changesFor());
   }
@@ -112,6 +131,7 @@ export class Attempt extends Claimed implements RunningJob {
 
   async endWith(writes: Writes): Promise<boolean> {
     const { store, lease } = this;
+    this.limit.throwIfEnded();
     if (lease.lost) this.lose();
     const changes = this.changesFor();
     let ended = false;
@@ -134,9 +154,10 @@ export class Attempt extends Claimed implements RunningJob {
   }
 
   async inTransaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    this.limit.throwIfEnded();
     if (this.lease.lost) this.lose();
     try {
-      return await inOwnTransaction(this.store, async (transaction) => {
+      return await this.limit.transaction(async (transaction) => {
         this.transaction = transaction;
         const value = await work(transaction);
         if (this.ending) this.announce(transaction, this.ending);
@@ -152,6 +173,7 @@ export class Attempt extends Claimed implements RunningJob {
   }
 
   private async fence(update: () => Promise<boolean>): Promise<void> {
+    this.limit.throwIfEnded();
     // Set first, or a renewal that sees the row ended would take the lease for lost.
     this.lease.ending = true;
     if (!(await update())) this.lose();

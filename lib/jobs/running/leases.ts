@@ -26,6 +26,11 @@ export class Lease {
     return this.controller.signal;
   }
 
+  /** Tells the job's code to stop. The lease holds, so that the worker can still store why. */
+  abort(reason: Error): void {
+    (this.controller ??= new AbortController()).abort(reason);
+  }
+
   lose(): void {
     this.lost = true;
     this.controller?.abort(new JobLost(this.row.id));

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { JobBoard, Watcher } from '../job-board';
 import type { JobWorker } from '../worker-types';
-import type { RetryPolicy, WorkerSettings } from '../settings';
+import { readStopTimeout, type RetryPolicy, type WorkerSettings } from '../settings';
 import { Alarm } from './alarm';
 import { outageReporter } from './outage-reporter';
 import { Shift } from './shift';
@@ -48,9 +48,10 @@ export function startPolling(board: JobBoard, retry: RetryPolicy, settings: Work
     alarm.ringIn(0);
   }
   return {
-    stop() {
+    async stop(options?: unknown) {
+      const timeout = readStopTimeout(options);
       become('stopped');
-      return polling;
+      await shift.stopWithin(timeout, polling);
     },
     async pause() {
       become('paused');

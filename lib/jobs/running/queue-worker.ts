@@ -3,7 +3,7 @@ import { Scope } from '../../storage/transactions/scope';
 import type { JobBoard, Watcher } from '../job-board';
 import type { JobQueue, JobSource, JobWorker } from '../worker-types';
 import { digestOf } from '../routes';
-import type { RetryPolicy, WorkerSettings } from '../settings';
+import { readStopTimeout, type RetryPolicy, type WorkerSettings } from '../settings';
 import { isJobId } from '../job-id';
 import { outageReporter } from './outage-reporter';
 import { Shift } from './shift';
@@ -62,7 +62,10 @@ export function startOnQueue(
     await Promise.allSettled(running);
   }
   return {
-    stop: () => (stopped ??= halt('stop').then(() => shift.close())),
+    async stop(options?: unknown) {
+      const timeout = readStopTimeout(options);
+      await shift.stopWithin(timeout, (stopped ??= halt('stop').then(() => shift.close())));
+    },
     pause: () => stopped ?? halt('pause'),
     resume() {
       if (stopped) return;

@@ -8,21 +8,34 @@ import type { JobTrace } from '../job-types';
 import type { RetryPolicy } from '../settings';
 import { finished, waiting } from '../sql/leased';
 import type { Attempt } from './attempt';
+import { WorkerStopped } from './worker-stopped';
 
 /** How many more attempts a job gets whose workers die, before it is taken for the cause. */
 const SPARE_ATTEMPTS = 5;
 
 export const jobChannel = tracingChannel<unknown, JobTrace>('typeorm-flowchart:job');
 
+/** The job was not at fault, so it is due as before and the attempt does not count. */
+async function putBack(attempt: Attempt): Promise<JobTrace['result']> {
+  try {
+    if (!attempt.result) await attempt.forFailure().postpone(attempt.runAt);
+    return attempt.result ?? 'postponed';
+  } catch (error) {
+    if (error instanceof JobLost) return 'lost';
+    throw error;
+  }
+}
+
 async function perform(kind: JobKind, attempt: Attempt, limit: number): Promise<JobTrace['result']> {
   if (attempt.attempt > limit + SPARE_ATTEMPTS)
     throw new Error(`This job was begun ${attempt.attempt - 1} times, and its last worker never came back.`);
   try {
-    await kind.run(attempt);
+    await attempt.watch(() => kind.run(attempt));
     if (!attempt.result) await attempt.endAlone();
     return attempt.result;
   } catch (error) {
     if (error instanceof JobLost) return 'lost';
+    if (error instanceof WorkerStopped) return await putBack(attempt);
     throw error;
   }
 }
@@ -58,16 +71,15 @@ export async function runAttempt(
     await (isTraced() ? traced(jobChannel, work, trace) : work());
   } catch (error) {
     if (attempt.result) return store.report(error);
+    const failed = attempt.forFailure();
     const again = (): Promise<void> =>
-      attempt.endAlone({
+      failed.endAlone({
         ...waiting(store.now().getTime() + retry.delayAfter(attempt.attempt)),
         detail: errorDetail(error),
       });
-    await (attempt.attempt < limit ? again() : fail(store, kind, attempt, error)).catch(
-      (trouble: unknown) => {
-        if (!(trouble instanceof JobLost)) throw trouble;
-      },
-    );
+    await (attempt.attempt < limit ? again() : fail(store, kind, failed, error)).catch((trouble: unknown) => {
+      if (!(trouble instanceof JobLost)) throw trouble;
+    });
   }
 }
 

@@ -9,6 +9,8 @@ import { Attempt, type AttemptHost } from './attempt';
 import { type Lease, Leases } from './leases';
 import { isTraced, runAttempt } from './run-attempt';
 import { runBatch } from './run-batch';
+import { TimeLimit } from './time-limit';
+import { WorkerStopped } from './worker-stopped';
 
 /** After this many jobs that hand over to each other, the next queues like any other. */
 const LONGEST_CHAIN = 100;
@@ -33,6 +35,8 @@ export class Shift {
   private readonly watcher: Watcher = { cancelled: (ids) => this.leases.cancelled(ids) };
   /** The last job of each subject whose jobs run in order. */
   private readonly tails = new Map<string, Promise<unknown>>();
+  private readonly limits = new Set<TimeLimit>();
+  private isCutShort = false;
 
   constructor(
     readonly board: JobBoard,
@@ -69,8 +73,8 @@ export class Shift {
 
   /** Runs one job, or several that share their batching. It never rejects. */
   async run(leases: readonly Lease[]): Promise<void> {
-    const batching = leases.length > 1 ? this.batchingOf(leases[0] as Lease) : undefined;
-    const done = batching && (await runBatch(this.board, batching, leases));
+    const batching = leases.length > 1 && !this.isCutShort ? this.batchingOf(leases[0] as Lease) : undefined;
+    const done = batching && (await this.limited((limit) => runBatch(this.board, batching, leases, limit)));
     const rest = leases.filter(({ row }) => !done?.has(row.id));
     for (const lease of leases) if (done?.has(lease.row.id)) this.leases.drop(lease);
     for (const [position, lease] of rest.entries()) {
@@ -88,9 +92,29 @@ export class Shift {
     await giveBack(this.store, rows).catch(this.options.report);
   }
 
+  /** Waits for `stopped`, and after `timeout` milliseconds rolls back the jobs that keep it waiting. */
+  async stopWithin(timeout: number | undefined, stopped: Promise<void>): Promise<void> {
+    const cutShort = (): void => {
+      this.isCutShort = true;
+      for (const limit of this.limits) limit.end(new WorkerStopped());
+    };
+    const timer = timeout === undefined ? undefined : setTimeout(cutShort, timeout);
+    await stopped.finally(() => clearTimeout(timer));
+  }
+
   async close(): Promise<void> {
     this.board.watchers.delete(this.watcher);
     await this.leases.close();
+  }
+
+  private async limited<T>(work: (limit: TimeLimit) => Promise<T>): Promise<T> {
+    const limit = new TimeLimit(this.store, this.options.retry.timeout);
+    this.limits.add(limit);
+    try {
+      return await work(limit);
+    } finally {
+      this.limits.delete(limit);
+    }
   }
 
   private wanted(limit: number): Wanted {
@@ -122,15 +146,17 @@ export class Shift {
       takesNext: () => !this.stopping && length < LONGEST_CHAIN && this.taken < this.quota,
     };
     for (let lease = first; ; length++) {
-      const attempt = new Attempt(host, lease);
-      if (lease.lost) this.taken--;
-      else
-        await runAttempt(store, options.retry, board.routes.of(lease.row.route).kind, attempt).catch(
-          options.report,
-        );
+      if (this.isCutShort) return await this.giveBack([lease]);
+      const next = await this.limited(async (limit) => {
+        const attempt = new Attempt(host, lease, limit);
+        const { kind } = board.routes.of(lease.row.route);
+        if (lease.lost) this.taken--;
+        else await runAttempt(store, options.retry, kind, attempt).catch(options.report);
+        return attempt.next;
+      });
       this.leases.drop(lease);
-      if (!attempt.next) return;
-      lease = this.take(attempt.next);
+      if (!next) return;
+      lease = this.take(next);
       if (this.stopping || this.taken > this.quota) return await this.giveBack([lease]);
     }
   }

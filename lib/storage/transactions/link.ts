@@ -2,6 +2,7 @@ import { type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { TransactionConflict } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
 import type { Handling, Wire } from '../dialects/wire';
+import type { Abort } from './abort';
 import { type Control, controlOf, Journal } from './journal';
 import { Scope } from './scope';
 import { Turns } from './turns';
@@ -33,6 +34,8 @@ export class Link {
   /** The server ended the transaction, by this error or by a commit of its own, while it held nothing of ours. */
   interrupted: Error | 'committed' | undefined = undefined;
   private sawError = false;
+  /** Tells one transaction on the connection from the next. */
+  private endings = 0;
 
   constructor(
     readonly runner: QueryRunner,
@@ -73,8 +76,9 @@ export class Link {
     const parent = Scope.current();
     const turns = await this.takeTurn(this.scopeFor(viewed, parent));
     const scope = new Scope(this, parent);
+    scope.abort ??= viewed?.abort;
     try {
-      return await scope.run(work);
+      return await scope.runAbortable(work);
     } finally {
       scope.close();
       await drain(scope);
@@ -88,7 +92,9 @@ export class Link {
       !this.dialect.singleConnection &&
       !viewed &&
       (this.scopeFor(viewed, Scope.current()) ?? this).turns.idle;
-    return isAlone ? work() : this.exclusively(viewed, work);
+    const abort = this.journal.active ? undefined : Scope.callerAbort();
+    const watched = abort ? () => work().then(() => this.discardOn(abort)) : work;
+    return isAlone ? watched() : this.exclusively(viewed, watched);
   }
 
   /** Runs a statement in its turn. It makes no promise where there is no wait: each is costly while context is tracked. */
@@ -100,11 +106,27 @@ export class Link {
     handling?: Handling,
   ): Promise<unknown> {
     if (viewed?.expired) return Promise.reject(new QueryRunnerAlreadyReleasedError());
-    if (!this.shared && !viewed) return this.execute(sql, parameters, structured, handling);
+    const abort = Scope.callerAbort() ?? viewed?.abort;
+    if (!abort || isUndoing(sql)) return this.queryInTurn(viewed, sql, parameters, structured, handling);
+    const refusal = abort.refusal();
+    return refusal
+      ? Promise.reject(refusal)
+      : this.queryInTurn(viewed, sql, parameters, structured, handling, abort);
+  }
+
+  private queryInTurn(
+    viewed: Scope | undefined,
+    sql: string,
+    parameters?: unknown,
+    structured?: boolean,
+    handling?: Handling,
+    abort?: Abort,
+  ): Promise<unknown> {
+    if (!this.shared && !viewed) return this.execute(sql, parameters, structured, handling, undefined, abort);
     const scope = this.scopeFor(viewed, Scope.current());
     const turns = scope?.turns ?? this.turns;
     const waiting = scope?.begin ? this.takeTurn(scope, false) : turns.take(false);
-    const go = (): Promise<unknown> => this.execute(sql, parameters, structured, handling, turns);
+    const go = (): Promise<unknown> => this.execute(sql, parameters, structured, handling, turns, abort);
     return waiting ? waiting.then(go) : go();
   }
 
@@ -115,6 +137,7 @@ export class Link {
     structured?: boolean,
     handling?: Handling,
     held?: Turns,
+    abort?: Abort,
   ): Promise<unknown> {
     // The library's own reads and writes, which alone have a handling, never begin or end a transaction.
     const control = !handling && this.runner.isTransactionActive ? controlOf(sql) : undefined;
@@ -131,7 +154,9 @@ export class Link {
       if (control?.verb === 'commit' && this.sawError && this.journal.hasEntries)
         await this.wire.query('SELECT 1');
       const text = control?.verb === 'begin' ? this.dialect.begin(sql) : sql;
-      const result = await this.wire.query(text, parameters, structured, handling);
+      const result = await (abort
+        ? abort.send(this.runner, () => this.wire.query(text, parameters, structured, handling))
+        : this.wire.query(text, parameters, structured, handling));
       if (control) this.apply(control);
       return result;
     } catch (error) {
@@ -175,12 +200,26 @@ export class Link {
     }
   }
 
+  /** Rolls back every level that is open. */
+  async discard(): Promise<void> {
+    await this.abandon();
+    Object.assign(this.counters, { transactionDepth: 0, isTransactionActive: false });
+  }
+
   translate(error: unknown): unknown {
     return translated(this.dialect, error);
   }
 
   private get counters(): Counters {
     return this.runner as unknown as Counters;
+  }
+
+  /** No unit would roll back a transaction that aborted code began by hand. */
+  private discardOn(abort: Abort): void {
+    const { endings } = this;
+    abort.rollbacks.add(async () => {
+      if (this.endings === endings) await this.discard();
+    });
   }
 
   /** A subscriber that throws leaves the transaction open, and the next user of the connection inside it. */
@@ -200,6 +239,7 @@ export class Link {
   private apply(control: Control): void {
     this.journal.apply(control);
     if (this.journal.active) return;
+    this.endings++;
     this.lost = undefined;
     this.interrupted = undefined;
     this.sawError = false;
@@ -228,6 +268,10 @@ export class Link {
 /** A conflict as the typed error that says it can be retried. */
 export function translated(dialect: Dialect, error: unknown): unknown {
   return dialect.isConflict(error) ? new TransactionConflict(error as Error) : error;
+}
+
+function isUndoing(sql: string): boolean {
+  return controlOf(sql)?.verb.startsWith('rollback') === true;
 }
 
 /** A failed rollback to a savepoint of TypeORM's or ours means that the transaction is gone. */

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EntityManager } from 'typeorm';
+import type { Abort } from './abort';
 import { Turns } from './turns';
 
 /** How long after the last scope has closed the context tracking is switched off. */
@@ -19,6 +20,12 @@ function switchOffWhenIdle(): void {
   idleTimer.unref();
 }
 
+function release(): void {
+  if (--openScopes === 0) switchOffWhenIdle();
+}
+
+const aborted = new FinalizationRegistry(release);
+
 /** The code that holds a turn on a connection. What that code starts takes turns among itself. */
 export class Scope {
   open = true;
@@ -29,6 +36,7 @@ export class Scope {
   begun: Promise<void> | undefined = undefined;
   /** Its transaction was put off, and is over. Whatever still uses its manager was left behind, and must fail. */
   expired = false;
+  abort = Scope.callerAbort();
 
   constructor(
     readonly connection: object,
@@ -45,6 +53,17 @@ export class Scope {
     return scope;
   }
 
+  /** That of the transaction which started the running code, even if it has ended. */
+  static callerAbort(): Abort | undefined {
+    return context.getStore()?.abort;
+  }
+
+  /** Keeps the tracking on for as long as aborted code could still run, so that its statements are known as its own. */
+  static trackWhileReachable(abort: Abort): void {
+    openScopes++;
+    aborted.register(abort, undefined);
+  }
+
   /** Runs code as if no transaction were around it: for work that outlives its caller. */
   static detached<T>(work: () => T): T {
     return context.getStore() ? context.run(undefined, work) : work();
@@ -54,10 +73,15 @@ export class Scope {
     return context.run(this, work);
   }
 
+  /** Like `run`, but an abort does not wait for the code. */
+  runAbortable<T>(work: () => Promise<T>): Promise<T> {
+    return this.abort ? this.abort.race(() => this.run(work)) : this.run(work);
+  }
+
   close(): void {
     if (!this.open) return;
     this.open = false;
-    if (--openScopes === 0) switchOffWhenIdle();
+    release();
   }
 
   /** Begins a transaction that was put off. */

@@ -6,6 +6,7 @@ import {
 } from 'typeorm';
 import { InvalidArgument } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
+import type { Abort } from './abort';
 import type { AfterCommit } from './journal';
 import type { Isolation, Link } from './link';
 import { Scope } from './scope';
@@ -18,6 +19,8 @@ export interface TransactionOptions {
   readonly manager?: EntityManager | undefined;
   /** Begin only when the manager is first used, so that waiting holds no connection. It joins nothing. */
   readonly lazy?: boolean;
+  /** Rolls a lazy transaction back without waiting for its code. */
+  readonly abort?: Abort;
   /** False saves a statement on MySQL, where the work reads nothing that others may change. */
   readonly freshReads?: boolean;
 }
@@ -50,6 +53,8 @@ export class Transactions {
         '"manager" must be an EntityManager of the data source that this flow is connected to.',
       );
     }
+    const refusal = Scope.callerAbort()?.refusal();
+    if (refusal) throw refusal;
     if (purposeOf(given?.queryRunner)?.scope?.expired) throw new QueryRunnerAlreadyReleasedError();
     if (given && this.isUsable(given)) return given;
     for (let scope = Scope.current(); scope; scope = scope.parent) {
@@ -65,11 +70,16 @@ export class Transactions {
   /** All or nothing: in a savepoint of the caller's transaction if there is one. */
   run<T>(work: (transaction: Transaction) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const { dialect, dataSource } = this.host;
-    const { lazy, freshReads = true } = options;
+    const { lazy, abort, freshReads = true } = options;
     // MySQL's default level hides a rival's commit, and locks the gaps that neighbours insert into.
     const chosen = (dataSource.options as { isolationLevel?: Isolation }).isolationLevel;
     const isolation = chosen ?? (freshReads && dialect.readsFromSnapshot ? 'READ COMMITTED' : undefined);
-    return this.runUnit(work, { joined: lazy ? undefined : this.joined(options.manager), isolation, lazy });
+    return this.runUnit(work, {
+      joined: lazy ? undefined : this.joined(options.manager),
+      isolation,
+      lazy,
+      abort,
+    });
   }
 
   /** What `manager.transaction()` does on a connected data source. */

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
+import type { Abort } from './abort';
 import type { AfterCommit } from './journal';
 import { drain, type Isolation, type Link } from './link';
 import { Scope } from './scope';
@@ -13,6 +14,7 @@ export interface UnitOptions {
   /** Nest through TypeORM, with its events, as `transaction()` does. Otherwise a savepoint is silent. */
   readonly announced?: boolean;
   readonly lazy?: boolean;
+  readonly abort?: Abort | undefined;
 }
 
 /** The life of one transaction or savepoint, from waiting for its turn to giving the connection back. */
@@ -27,6 +29,7 @@ export class Unit {
   private held: Turns | undefined;
   private savepoint: string | undefined;
   private began = false;
+  private beganOutermost = false;
 
   constructor(
     private readonly dataSource: DataSource,
@@ -41,6 +44,7 @@ export class Unit {
     const { link, ownsConnection } = this;
     const { joined, lazy, announced } = this.options;
     const body = new Scope(link, this.parent, ownsConnection ? link.turns : undefined);
+    body.abort = this.options.abort ?? body.abort ?? purposeOf(joined?.queryRunner)?.scope?.abort;
     // On a shared connection the manager tells whose statements they are, also from outside the callback.
     const keepsManager = joined && !lazy && (purposeOf(joined.queryRunner)?.scope?.open ?? true);
     if (keepsManager) body.manager = joined;
@@ -58,6 +62,8 @@ export class Unit {
       return result;
     } catch (error) {
       if (this.began) await this.control.run(() => this.rollback());
+      // Aborted code may have left levels of its own open, and the rollback then ended only the innermost.
+      if (this.beganOutermost && body.abort?.isTriggered) await link.discard();
       throw announced ? error : link.translate(error);
     } finally {
       body.close();
@@ -72,7 +78,7 @@ export class Unit {
 
   private async runBody<T>(body: Scope, work: () => Promise<T>): Promise<T> {
     try {
-      return await body.run(work);
+      return await body.runAbortable(work);
     } finally {
       body.close();
       if (this.ownsConnection) this.link.retired = true;
@@ -98,6 +104,7 @@ export class Unit {
       const asking = this.ownsConnection && !announced ? link.wire.beginLate?.() : undefined;
       if (asking) await asking;
       await this.control.run(() => link.start(isolation));
+      this.beganOutermost = outermost;
       if (outermost && isolation === 'READ COMMITTED') link.freshReads = true;
     }
     this.began = true;

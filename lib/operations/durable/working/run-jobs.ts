@@ -47,6 +47,7 @@ async function work(engine: Engine, job: RunningJob): Promise<void> {
       lastTry,
     });
     if (ending === 'ended') return;
+    job.restartTimeout();
     lastTry = ending === 'lost';
     // A listener may have paused or cancelled the run on hearing of this step.
     row = ending === 'carried' && !store.events.has('run') ? run.row : undefined;
