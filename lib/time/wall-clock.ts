@@ -7,7 +7,8 @@ import { showValue } from './show-value';
 const STEP = 3 * DAY;
 const MAX_CACHED_STEPS = 30_000;
 
-interface Offsets {
+/** A zone's offsets on each side of its nearest change. They are equal where none is near. */
+export interface Offsets {
   readonly before: number;
   readonly after: number;
   readonly changesAt: number;
@@ -38,7 +39,8 @@ export class WallClock {
     return wall - before < changesAt ? wall - before : Math.max(changesAt, wall - after);
   }
 
-  private offsetsNear(time: number): Offsets {
+  /** `time` is an instant or a wall time. */
+  offsetsNear(time: number): Offsets {
     const step = Math.floor(time / STEP);
     let offsets = this.steps.get(step);
     if (offsets === undefined) {
