@@ -32,6 +32,8 @@ export class DurableRun implements Host {
   state!: RunState;
   /** Its state may differ from its row. */
   touched = false;
+  /** The data that it came from storage with. */
+  storedData: readonly Data[] = [];
 
   constructor(
     readonly engine: Engine,
@@ -55,7 +57,9 @@ export class DurableRun implements Host {
     const [state, mail = []] = await run
       .decoder()
       .documents([row.id], row.mail === null ? [row.state] : [row.state, row.mail]);
-    return Object.assign(run, { state: state as RunState, mail: mail as Letter[] });
+    const { strands, end } = state as RunState;
+    const storedData = [...strands, ...(end ? [end] : [])].map(({ data }) => data);
+    return Object.assign(run, { state: state as RunState, mail: mail as Letter[], storedData });
   }
 
   interpreter(): Interpreter {
@@ -142,7 +146,7 @@ export class DurableRun implements Host {
   }
 
   check(data: Data): void {
-    this.encoder.check(data);
+    this.encoder.check(data, this.storedData);
   }
 
   keep(value: object): Kept {

@@ -50,9 +50,11 @@ async function newRun(
   registered: Registered,
   data: Data,
   { key, delay, expiresIn }: RunLaunchOptions,
+  storedData: readonly Data[] = [],
 ): Promise<DurableRun> {
   const now = engine.now();
   const run = new DurableRun(engine, newRow(registered, newId(), key ?? null, now), registered.root, source);
+  run.storedData = storedData;
   run.check(data);
   run.state = newState(data);
   const expiresAt = expiresIn === undefined ? undefined : now + readDuration('expiresIn', expiresIn);
@@ -60,17 +62,19 @@ async function newRun(
   return run;
 }
 
+/** `storedData` is the input again, where that was read from storage. */
 export async function launchIn(
   engine: Engine,
   transaction: Transaction,
   wanted: unknown,
   input: unknown,
+  storedData?: readonly Data[],
 ): Promise<void> {
   const registered = await engine.registry.resolve(wanted);
   const data = await requireInput(registered.root, input);
   await saveRun(
     transaction,
-    await newRun(engine, transactionSource(engine.store, transaction), registered, data, {}),
+    await newRun(engine, transactionSource(engine.store, transaction), registered, data, {}, storedData),
   );
 }
 

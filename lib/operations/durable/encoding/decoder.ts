@@ -17,6 +17,7 @@ interface Tag {
   $: string;
   v: never;
   size: number;
+  bytes?: number;
 }
 
 export interface DecoderOptions {
@@ -148,7 +149,7 @@ export class Decoder {
   }
 
   private large(tag: Tag): unknown {
-    const { v: id, size } = tag;
+    const { v: id, size, bytes } = tag;
     if (!this.values.has(id)) {
       const text = this.texts.get(id) as string;
       this.values.set(id, this.build(JSON.parse(text), true));
@@ -156,7 +157,8 @@ export class Decoder {
     }
     const value = this.values.get(id);
     // An unsaved value may never be written, and then nothing else must refer to it.
-    if (!this.options.unsaved?.has(id)) this.options.known?.set(value, { text: JSON.stringify(tag), size });
+    if (!this.options.unsaved?.has(id))
+      this.options.known?.set(value, { text: JSON.stringify(tag), size, bytes });
     return value;
   }
 }

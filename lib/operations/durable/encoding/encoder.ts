@@ -18,6 +18,8 @@ const LARGE = 1024;
 export interface Spelling {
   readonly text: string;
   readonly size: number;
+  /** That text in UTF-8, where it is longer so. Earlier releases did not note it. */
+  readonly bytes?: number | undefined;
 }
 
 class Unstorable extends Error {
@@ -25,6 +27,11 @@ class Unstorable extends Error {
 }
 
 const tagged = (type: string, text: string): string => `{"$":"${type}","v":${text}}`;
+
+function measure(text: string): Omit<Spelling, 'text'> {
+  const bytes = Buffer.byteLength(text);
+  return { size: text.length, bytes: bytes > text.length ? bytes : undefined };
+}
 
 /** Writes documents for one run. It knows the values that were read for it, and does not write them again. */
 export class Encoder {
@@ -39,13 +46,22 @@ export class Encoder {
     private readonly known: ReadonlyMap<unknown, Spelling> = new Map(),
   ) {}
 
-  /** Throws unless all of the data would come back from storage as it is. */
-  check(data: Data): void {
-    let size = 0;
+  /**
+   * Throws unless all of the data would come back from storage as it is. Earlier releases counted the limit in
+   * characters. That still holds where some of the `stored` data is over it in bytes, so that such a run can go on.
+   */
+  check(data: Data, stored: readonly Data[] = []): void {
+    let [size, bytes] = [0, 0];
+    let countsCharacters = false;
     for (const [name, value] of Object.entries(data)) {
       try {
-        size += name.length + (this.known.get(value)?.size ?? this.whole(value).length);
+        const measured = this.known.get(value) ?? measure(this.whole(value));
+        size += name.length + measured.size;
+        bytes += Buffer.byteLength(name) + (measured.bytes ?? measured.size);
         if (size > MAX_DATA_SIZE) this.tooLarge();
+        if (bytes <= MAX_DATA_SIZE || countsCharacters) continue;
+        countsCharacters = stored.some((earlier) => this.bytesOf(earlier) > MAX_DATA_SIZE);
+        if (!countsCharacters) this.tooLarge();
       } catch (error) {
         if (!(error instanceof Unstorable)) throw error;
         throw new InvalidArgument(
@@ -89,14 +105,20 @@ export class Encoder {
       );
     }
     if (text.length < LARGE) return text;
-    const spelling = {
-      text: `{"$":"value","v":"${this.keep(text)}","size":${text.length}}`,
-      size: text.length,
-    };
+    const measured = measure(text);
+    const spelling = { text: JSON.stringify({ $: 'value', v: this.keep(text), ...measured }), ...measured };
     this.written.set(value, spelling);
     return spelling.text;
   }
 
+  private bytesOf(data: Data): number {
+    return Object.entries(data).reduce(
+      (sum, [name, value]) => sum + Buffer.byteLength(name) + Buffer.byteLength(this.whole(value)),
+      0,
+    );
+  }
+
+  /** The budget is in characters, which are never more than the bytes. It only keeps a vast value from being spelt. */
   private whole(value: unknown): string {
     this.budget = MAX_DATA_SIZE;
     if (typeof value !== 'object' || value === null) return this.value(value, 0);
@@ -107,7 +129,7 @@ export class Encoder {
 
   private tooLarge(): never {
     throw new Unstorable(
-      `a run's data may hold ${MAX_DATA_SIZE / 1024 / 1024} MiB of JSON. Keep it elsewhere, and pass its key.`,
+      `a run's data may hold ${MAX_DATA_SIZE / 1024 / 1024} MiB of JSON, counted in UTF-8. Keep it elsewhere, and pass its key.`,
     );
   }
 

@@ -160,7 +160,7 @@ export class Schedules {
       [row.input],
     );
     try {
-      await launchIn(engine, transaction, row.operation, input);
+      await launchIn(engine, transaction, row.operation, input, [input as Data]);
     } catch (error) {
       // A new version may refuse the old input. The schedule goes on, for when that is mended.
       if (!(error instanceof InvalidInput || error instanceof NotFound)) throw error;
