@@ -11,6 +11,7 @@ export interface WorkerOptions {
   readonly queue?: JobQueue;
 }
 
+/** The argument of a worker's `stop`. */
 export interface StopOptions {
   /**
    * How long to wait for running jobs, as a duration or in milliseconds. Those that are left are then rolled back and
@@ -22,8 +23,7 @@ export interface StopOptions {
 export interface JobWorker {
   /** Takes no more jobs, and resolves when those that are running have ended. */
   stop(): Promise<void>;
-  /** The same, with a limit on the wait. */
-  // eslint-disable-next-line @typescript-eslint/unified-signatures -- The first form lets `stop` be any event's listener.
+  /** The same, with a limit on the wait. It is an overload so that `stop` still fits as any event's listener. */
   stop(options: StopOptions): Promise<void>;
   /** Like `stop`, until `resume`. */
   pause(): Promise<void>;

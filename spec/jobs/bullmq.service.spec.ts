@@ -123,3 +123,22 @@ it('says what is wrong with its options', () => {
   const impatient = new Redis(REDIS_URL, { lazyConnect: true });
   expect(() => startWorker(impatient)).toThrow('maxRetriesPerRequest');
 });
+
+it('stops with a timeout while a job is in a statement, and leaves that job to the next worker', async () => {
+  const stuck = gate();
+  hooks.mail = async (_ticket, { manager }) => {
+    await write(manager, 'early');
+    stuck.open();
+    await manager.query('SELECT pg_sleep(600)');
+  };
+  await mails(1);
+  const worker = startWorker(client);
+  await stuck.opened;
+  await worker.stop({ timeout: 20 });
+  expect(await statuses()).toEqual(['scheduled']);
+
+  hooks.mail = (_ticket, { manager }) => write(manager, 'again');
+  startWorker(client);
+  await allCompleted();
+  expect(await effects()).toEqual(['again']);
+});

@@ -141,7 +141,8 @@ describe('stop() with a timeout', () => {
     hooks.mail = async (_ticket, { manager }) => {
       await write(manager, 'early');
       setTimeout(stuck.open, 20);
-      await Promise.all([manager.query(ENDLESS), manager.query(ENDLESS)]);
+      // With two statements at once the sqlite3 driver blocks the whole process until the second has ended.
+      await Promise.all([manager.query(ENDLESS), isSqlite || manager.query(ENDLESS)]);
     };
     await ticketAfter('mail');
     await stopOnce(stuck.opened);
@@ -167,7 +168,7 @@ describe('stop() with a timeout', () => {
     const worker = db.flow.startWorker();
     await expect(worker.stop({ timeout: -1 })).rejects.toThrow(InvalidArgument);
     await expect(worker.stop({ timeOut: 1 } as never)).rejects.toThrow('timeOut');
-    const listener: (signal: string) => Promise<void> = worker.stop;
+    const listener: (signal: string) => Promise<void> = worker.stop.bind(worker);
     await expect(listener('SIGTERM')).resolves.toBeUndefined();
   });
 });
@@ -186,7 +187,7 @@ describe('jobs.timeout', () => {
 
   /** Never ends, and lets the hour pass. */
   function hang() {
-    setImmediate(timers.mock.calls.findLast(([, delay]) => delay === HOUR)[0]);
+    setImmediate(timers.mock.calls.findLast(([, delay]) => delay === HOUR)[0] as () => void);
     return never();
   }
 

@@ -18,7 +18,7 @@ async function finish({ id }: { id: string }) {
 
 /** Stores as the releases did that counted characters. */
 async function countingCharacters<T>(store: () => Promise<T>) {
-  const { byteLength } = Buffer;
+  const byteLength = Buffer.byteLength.bind(Buffer);
   const spy = jest
     .spyOn(Buffer, 'byteLength')
     .mockImplementation((value, encoding) =>
