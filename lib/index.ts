@@ -34,6 +34,7 @@ export type {
 export type { DeclaredHooks, Flowprocessor } from './flowchart/tree';
 export type { ValidationOptions } from './flowchart/validation/options';
 export type * from './jobs/public';
+export { isAction } from './mixin/is-action';
 // A user's declaration files name these.
 export type {
   AllNames,

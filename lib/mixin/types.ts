@@ -72,13 +72,27 @@ export interface ChartView<S extends State> {
   readonly flowprocessor: Flowprocessor<S>;
 }
 
+/**
+ * The names of a class, read through a mapped type. `save({ ...order })` gives an intersection with `currentState` on both sides,
+ * whose members the compiler cannot list before it has this type, so testing `T` itself would never end. A mapped
+ * type is merely empty until then, and `unknown` leaves the answer to the other side.
+ */
+export type NamesOf<T> =
+  Partial<T> extends { readonly [flowTypes]?: infer Names } ? { readonly [flowTypes]: Names } : unknown;
+
 /** Being conditional, it is known to be one of the class's states inside the class too, where `this` is generic. */
-export type OwnState<T> = T extends Charted ? StateOf<T> : never;
+export type OwnState<T> = T extends unknown
+  ? NamesOf<T> extends infer Names extends Charted
+    ? StateOf<Names>
+    : unknown
+  : never;
 
 export type OwnAction<T> = T extends Charted ? ActionOf<T> : never;
 
-export type OwnCharts<T> = T extends Charted
-  ? { readonly [C in Exclude<ChartNameOf<T>, ''>]: ChartView<ChartStateOf<T, C>> }
+export type OwnCharts<T> = T extends unknown
+  ? NamesOf<T> extends infer Names extends Charted
+    ? { readonly [C in Exclude<ChartNameOf<Names>, ''>]: ChartView<ChartStateOf<Names, C>> }
+    : unknown
   : never;
 
 // Typed from `this`, so that they widen with every `withFlow` of a class, where an intersection would narrow.

@@ -123,8 +123,14 @@ export function flowOf(dataSource: DataSource): Promise<Flow> | undefined {
  * @example
  * const dataSource = new DataSource({ type: 'postgres', entities: [Order, User, ...flowchartEntities] });
  * const flow = await connectFlowchart(dataSource);
+ *
+ * @example
+ * await connectFlowchart<FlowServices>(dataSource, { services: { mailer } }); // The compiler checks the services.
  */
-export async function connectFlowchart(dataSource: DataSource, options: FlowOptions = {}): Promise<Flow> {
+export async function connectFlowchart<Services extends object = object>(
+  dataSource: DataSource,
+  options: FlowOptions<NoInfer<Services>> = {},
+): Promise<Flow> {
   checkArguments(dataSource, options);
   const connecting = connect(dataSource, options);
   connected.set(dataSource, connecting);

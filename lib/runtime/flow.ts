@@ -12,8 +12,11 @@ import type { JobsApi, JobsEvents, JobsOptions } from './jobs';
 import type { OperationsApi, OperationsEvents, OperationsOptions } from './operations';
 import type { WorkApi, WorkEvents, WorkOptions } from './work';
 
-/** The options of `connectFlowchart`. */
-export type FlowOptions = StoreOptions & JobsOptions & WorkOptions & OperationsOptions;
+/** The options of `connectFlowchart`. `FlowOptions<FlowServices>` also checks `services`. */
+export type FlowOptions<Services extends object = object> = StoreOptions &
+  JobsOptions &
+  WorkOptions &
+  OperationsOptions & { readonly services?: Services };
 
 /** What `flow.on` can listen for. */
 export type FlowEvents = { transition: TransitionEvent; work: WorkEvent } & JobsEvents &
