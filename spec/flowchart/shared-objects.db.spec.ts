@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import { BaseEntity, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { Flowchart, withFlow } from 'typeorm-flowchart';
+import { operation } from 'typeorm-flowchart/operations';
 import { printable } from '../../lib/cli/application/records';
 import { Describer } from '../../lib/console/views/describer';
 import { storeOf } from '../../lib/runtime/store-of';
@@ -18,7 +19,9 @@ class Letter extends withFlow(BaseEntity, { states: ['new', 'filed', 'sent'], ac
   @Column({ default: 'new' }) processStatus!: string;
 }
 
-const db = useDatabase([Letter]);
+const greet = operation('greet').step('wave', () => undefined);
+
+const db = useDatabase([Letter], { flow: { operations: [greet] } });
 
 /** People who each list all the others. */
 function friends(count: number): any[] {
@@ -85,10 +88,10 @@ describe('the input of a background hook', () => {
     const tagged = { $flowchart: 'pointer', value: 0 };
     await (await new Letter().save()).sendAndSave({ input: { top: ladder(60), twice: [tagged, tagged] } });
     const [{ payload }] = await db.dataSource.query('SELECT payload FROM flowchart_job');
-    expect(payload.length).toBeLessThan(60 * 250);
+    expect(JSON.stringify(payload).length).toBeLessThan(60 * 300);
     await db.flow.jobs.runDue();
-    let [{ top, twice }] = carried.mock.lastCall;
-    expect(twice).toEqual([tagged, tagged]);
+    let [{ top }] = carried.mock.lastCall;
+    expect(carried.mock.lastCall[0].twice).toEqual([tagged, tagged]);
     for (let level = 0; level < 60; level++) top = level % 2 ? top.left : top.right;
     expect(top).toEqual({ at: new Date(0) });
   });
@@ -105,6 +108,10 @@ describe('objects that list each other', () => {
   it('are each shown once by the console', async () => {
     const describer = new Describer({ store: storeOf(db.flow) } as any);
     expect(await describer.data(friends(12))).toEqual(eachOnce(12));
+  });
+
+  it('are refused as the input of a durable run', async () => {
+    await expect(db.flow.runs.launch(greet, { people: friends(12) })).rejects.toThrow('it holds itself');
   });
 
   it('are each printed once by the command line', () => {

@@ -23,7 +23,7 @@ export const options: FlowOptions[] = [
     validation: (entity, transition) =>
       entity instanceof Post ? { groups: [`${transition?.to}`] } : undefined,
   },
-  { validation: async (post: Post) => ({ groups: [post.kind] }) },
+  { validation: (post: Post) => Promise.resolve({ groups: [post.kind] }) },
   // @ts-expect-error the groups are a list
   { validation: { groups: 'update' } },
 ];
