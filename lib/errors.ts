@@ -328,15 +328,47 @@ export class TimedOut extends FlowchartError {
   readonly code = 'TIMED_OUT';
 }
 
-/** A part of the library needs a package that is not installed. */
+/** A part of the library needs a package that is not installed, or is too old. */
 export class MissingPeer extends FlowchartError {
   readonly code = 'MISSING_PEER';
 
   constructor(
     readonly part: string,
     readonly packages: readonly string[],
-    options?: { cause?: unknown },
+    options: { cause?: unknown; needs?: readonly string[]; install?: readonly string[] } = {},
   ) {
-    super(`${part} needs ${packages.join(' and ')}. Run: npm install ${packages.join(' ')}`, options);
+    const { needs = packages, install = packages } = options;
+    super(`${part} needs ${needs.join(' and ')}. Run: npm install ${install.join(' ')}`, options);
   }
 }
+
+// A minifier renames classes but not keys. An error takes its name from its class, and so does a `rescue` code.
+const CLASSES = {
+  FlowchartError,
+  InvalidDefinition,
+  InvalidArgument,
+  InvalidTransition,
+  TransitionRefused,
+  ChainTooLong,
+  InvalidState,
+  InvalidAction,
+  InvalidInput,
+  TransitionInProgress,
+  InvalidWorkOwner,
+  InvalidWorkDelegateAction,
+  WorkNotLoaded,
+  WorkNotOpen,
+  WorkTaken,
+  WorkForbidden,
+  NotConnected,
+  ValidationFailed,
+  StaleState,
+  StateNotLoaded,
+  TransactionConflict,
+  NotFound,
+  InvalidStatus,
+  OperationFailed,
+  TimedOut,
+  MissingPeer,
+};
+for (const [name, type] of Object.entries(CLASSES)) Object.defineProperty(type, 'name', { value: name });

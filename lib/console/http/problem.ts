@@ -15,6 +15,8 @@ const STATUSES = {
 
 /** A request that the console itself turns down. */
 export class Refusal extends FlowchartError {
+  override readonly name = 'Refusal';
+
   constructor(
     readonly code: keyof typeof STATUSES,
     message: string,
@@ -24,7 +26,9 @@ export class Refusal extends FlowchartError {
 }
 
 /** A fault in a definition that the reader sent. Any other `InvalidDefinition` is in the application's code. */
-export class InvalidSource extends InvalidDefinition {}
+export class InvalidSource extends InvalidDefinition {
+  override readonly name = 'InvalidSource';
+}
 
 export const malformed = (message: string): Refusal => new Refusal('MALFORMED_REQUEST', message);
 
