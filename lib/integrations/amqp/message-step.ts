@@ -5,6 +5,7 @@ import type { StepContext } from '../../operations/context';
 import { stepTemplates } from '../../operations/step-template';
 import { encodeBody } from './content';
 import { correlationIdOf } from './correlation';
+import { encodeHeaders } from './headers';
 import { isName, NAME_RULE, readName } from './names';
 import type { Outgoing } from './outlet';
 import type { Publisher } from './publisher';
@@ -64,7 +65,7 @@ export function messageStep(
       mandatory,
       contentType,
       type,
-      headers: await headers?.(context),
+      headers: encodeHeaders(await headers?.(context)),
       messageId: stepKey,
       ...(reply && { replyTo, correlationId: correlationIdOf(stepKey) }),
     };

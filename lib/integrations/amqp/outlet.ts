@@ -24,33 +24,30 @@ function unroutable({ exchange, routingKey }: Outgoing): Setback {
   return new Setback('unroutable', cause);
 }
 
-/** Publishes with confirms. It rejects a `Setback` for a refusal, and another error when the connection is lost. */
+/**
+ * A channel that publishes one message at a time, with a confirm. It rejects a `Setback` for a refusal, and another
+ * error when the connection is lost.
+ */
 export class Outlet {
-  private readonly pending = new Map<Outgoing, { returned: boolean }>();
+  closed = false;
   private refusal: Setback | undefined;
-  private closed = false;
+  private returns = 0;
 
-  constructor(private readonly channel: ConfirmChannel) {
+  constructor(readonly channel: ConfirmChannel) {
     channel.on('error', (error) => (this.refusal = refusalOf(error)));
     channel.on('close', () => (this.closed = true));
-    // A return comes before its confirm, and carries no delivery tag.
-    channel.on('return', ({ fields, properties }) => {
-      for (const [message, fate] of this.pending) {
-        fate.returned ||=
-          message.routingKey === fields.routingKey && message.properties.messageId === properties.messageId;
-      }
-    });
+    // A return comes before its confirm.
+    channel.on('return', () => this.returns++);
   }
 
   async publish(message: Outgoing): Promise<void> {
-    const fate = { returned: false };
-    this.pending.set(message, fate);
-    const unconfirmed = await this.send(message).finally(() => this.pending.delete(message));
+    const { returns } = this;
+    const unconfirmed = await this.send(message);
     if (unconfirmed && this.closed)
       throw this.refusal ?? new Error('The connection was lost before the confirm.');
     if (unconfirmed)
       throw new Setback('publish_failed', 'The broker did not take the message. Is its queue full?');
-    if (fate.returned) throw unroutable(message);
+    if (this.returns > returns) throw unroutable(message);
   }
 
   private send({ exchange, routingKey, content, properties }: Outgoing): Promise<unknown> {

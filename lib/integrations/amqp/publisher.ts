@@ -36,10 +36,9 @@ export class Publisher {
     const { replyTo } = message.properties;
     for (let tries = 0; ; tries++) {
       try {
-        // The reply may come before any receiver has started.
-        await (replyTo === undefined ? this.link.connection() : this.link.ensureQueueOnce(replyTo));
-        signal.throwIfAborted();
-        return await this.link.publish(message);
+        // The reply may come before any receiver has started, and the queue may be gone since the last request.
+        if (replyTo !== undefined) await this.link.ensureQueue(replyTo);
+        return await this.link.publish(message, signal);
       } catch (error) {
         if (error instanceof Setback) throw error;
         if (performance.now() < deadline) await backOff(tries, this.closing.signal);

@@ -1,4 +1,4 @@
-import type { Options, SocketOptions } from 'amqplib';
+import type { connect, Options } from 'amqplib';
 import type { StepContext } from '../../operations/context';
 import type { RunFailure } from '../../operations/durable/run-types';
 import type { AnyOperation } from '../../operations/is-operation';
@@ -8,7 +8,7 @@ export interface AmqpOptions {
   /** An `amqp://` or `amqps://` address, or amqplib's object for one, with its `hostname`. */
   readonly connection: string | Options.Connect;
   /** Passed to amqplib, for TLS. */
-  readonly socketOptions?: SocketOptions;
+  readonly socketOptions?: Parameters<typeof connect>[1];
   /** How long a step keeps trying to reach the broker before it fails. Default: 30 seconds. */
   readonly reconnectFor?: Duration;
 }

@@ -76,6 +76,64 @@ test('what the broker does not take fails its own step, and no other', async () 
   expect(await rabbit.count(queue)).toBe(2);
 });
 
+test.each([
+  ['as many channels as it likes', ''],
+  ['three channels', '?channelMax=3'],
+])('a message that closes its channel fails alone and repeats no other, with %s', async (_, query) => {
+  const queue = await rabbit.queue();
+  const broker = amqpBroker({ connection: rabbit.proxy.url + query, reconnectFor: '1ms' });
+  const isBad = (index: number) => index % 50 === 20;
+  const indexes = [...Array(150).keys()];
+  // RabbitMQ takes only a list for CC.
+  const results = await Promise.all(
+    indexes.map((index) => publish({ queue, headers: isBad(index) ? { CC: 7 } : {} }, broker)),
+  ).finally(() => broker.close());
+  expect(results.map(({ error }) => error?.message)).toEqual(
+    indexes.map((index) => (isBad(index) ? expect.stringMatching(/^The broker refused.*CC/) : undefined)),
+  );
+  expect(await rabbit.count(queue)).toBe(147);
+});
+
+test('dates and bigints in headers arrive as text, at any depth', async () => {
+  const queue = await rabbit.queue();
+  const [at, text] = [new Date(1), '1970-01-01T00:00:00.001Z'];
+  const stamp = { '!': 'timestamp', value: 17 };
+  const headers = {
+    at,
+    deep: { list: [at, 2n ** 64n] },
+    url: new URL('a:b'),
+    bytes: Uint8Array.of(7),
+    stamp,
+    none: {},
+  };
+  for (const given of [headers, () => headers]) {
+    expect(await publish({ queue, headers: given })).toSucceed();
+    expect((await rabbit.take(queue)).properties.headers).toEqual({
+      at: text,
+      deep: { list: [text, '18446744073709551616'] },
+      url: 'a:b',
+      bytes: Buffer.of(7),
+      stamp,
+      none: {},
+    });
+  }
+});
+
+const loop: unknown[] = [];
+loop.push(loop);
+
+test.each([
+  ['"tags" is of type Set', { tags: new Set(['a']) }],
+  ['"deep.0" is of type Map', { deep: [new Map([['a', 1]])] }],
+  ['"at" is an invalid Date', { at: new Date(NaN) }],
+  ['"loop.0" contains itself', { loop }],
+])('a step fails, and sends nothing, when the header %s', async (cause, headers) => {
+  const queue = await rabbit.queue();
+  const { error } = await publish({ queue, headers: () => headers });
+  expect(error).toMatchObject({ code: 'publish_failed', message: expect.stringContaining(cause) });
+  expect(await rabbit.count(queue)).toBe(0);
+});
+
 test('a message whose connection drops before the confirm is sent again', async () => {
   const queue = await rabbit.queue();
   rabbit.proxy.cutOn = 'hello';

@@ -278,3 +278,12 @@ describe('outages', () => {
     await expect(listen()).rejects.toThrow(/Socket closed|ECONNRESET|EPIPE/);
   });
 });
+
+test('a request declares its replyTo queue again after that was deleted', async () => {
+  const replyTo = rabbit.name();
+  await ask(replyTo);
+  await rabbit.channel.deleteQueue(replyTo);
+  const { request } = await ask(replyTo);
+  await rabbit.answer(request, { price: 12 });
+  expect(await rabbit.count(replyTo)).toBe(1);
+});
