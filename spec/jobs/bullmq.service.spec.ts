@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Redis } from 'ioredis';
+import { Cluster, Redis } from 'ioredis';
 import type { JobWorker } from 'typeorm-flowchart';
 import { bullmqQueue, type BullmqQueueOptions } from 'typeorm-flowchart/bullmq';
 import { useDatabase } from '../support/database';
@@ -115,6 +115,18 @@ it('outlives a Redis that is flushed or killed, and stops while it is down', asy
   } finally {
     await redis.kill();
   }
+});
+
+it.each([
+  ['options', () => ({ host: '127.0.0.1', keyPrefix: 'app:' })],
+  ['options beside an address', () => ({ url: REDIS_URL, keyPrefix: 'app:' })],
+  ['an address', () => ({ url: `${REDIS_URL}?keyPrefix=app:` })],
+  ['a client', () => new Redis({ lazyConnect: true, maxRetriesPerRequest: null, keyPrefix: 'app:' })],
+  ['a cluster', () => new Cluster([], { lazyConnect: true, redisOptions: { keyPrefix: 'app:' } })],
+])('refuses a keyPrefix in %s', (_, connection) => {
+  expect(() => bullmqQueue({ connection: connection() })).toThrow(
+    'with a "keyPrefix". Set "prefix" instead.',
+  );
 });
 
 it('says what is wrong with its options', () => {

@@ -25,6 +25,15 @@ function checkClient(connection: object): void {
     );
 }
 
+/** BullMQ takes these without a word, and then its scripts and its commands use different keys. */
+function checkKeyPrefix(connection: object): void {
+  const { keyPrefix, url } = connection as Record<string, unknown>;
+  // ioredis reads options from the query of an address too.
+  const inUrl = typeof url === 'string' && /[?&]keyPrefix=[^&]/.test(url);
+  if (keyPrefix || inUrl)
+    throw new InvalidArgument('BullMQ cannot use a connection with a "keyPrefix". Set "prefix" instead.');
+}
+
 /**
  * Hands due jobs to workers through BullMQ. The job table stays the record, so Redis may lose everything.
  *
@@ -39,6 +48,7 @@ export function bullmqQueue(options: BullmqQueueOptions): JobQueue {
       `"connection" must be an ioredis client, or options such as { url: 'redis://…' }.`,
     );
   checkClient(connection);
+  checkKeyPrefix(connection);
   if (typeof name !== 'string' || !/^[^:]+$/.test(name))
     throw new InvalidArgument(`"name" must be text with no colon, not ${describeValue(name)}.`);
   if (typeof prefix !== 'string' || prefix === '')

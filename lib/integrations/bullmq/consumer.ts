@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { type ConnectionOptions, Queue, Worker } from 'bullmq';
 import type { JobSource, JobWorker } from '../../jobs/worker-types';
+import { forceClose, roundTrip } from './backend';
 import { LOW_WATER, Sweeper, type Ticket } from './sweeper';
 
 /** How long a worker that stops waits for a Redis that does not answer. */
@@ -19,7 +20,7 @@ async function briefly(work: Promise<unknown>): Promise<void> {
 async function settle(worker: Worker<Ticket>): Promise<void> {
   for (let trip = 0; trip < 2; trip++) {
     await nextTurn();
-    await worker.getBackend().getCounts(['active']);
+    await roundTrip(worker);
   }
 }
 
@@ -78,7 +79,7 @@ export function startConsumer(source: JobSource, name: string, address: Address)
       await Promise.all([worker.pause(true), sweeper.stop(), ...running]);
       await briefly(settle(worker));
       // Forced, as a polite close waits for ever while Redis is down.
-      await briefly(Promise.all([worker.close(true), queue.getBackend().close(true)]));
+      await briefly(Promise.all([worker.close(true), forceClose(queue)]));
     },
   };
 }
