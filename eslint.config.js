@@ -11,7 +11,8 @@ const allowAny = Object.fromEntries(
 );
 
 module.exports = defineConfig(
-  globalIgnores(['dist/', '.cache/', 'coverage/']),
+  // The peer programs import packages that only `check:package` installs, and it compiles them.
+  globalIgnores(['dist/', '.cache/', 'coverage/', 'scripts/peer-programs/']),
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

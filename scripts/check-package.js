@@ -1,9 +1,10 @@
-/* Checks the package as users get it: packed, and from a git URL. */
+/* Checks the package as users get it: packed, from a git URL, and beside other majors of its peers. */
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { createRequire } = require('node:module');
 const os = require('node:os');
 const path = require('node:path');
+const { checkPeers } = require('./check-peers');
 const { codeBlocksOf } = require('./code-blocks');
 const { assets, entries, manifest, optionalPeers, root } = require('./entries');
 const { gitUrl, installPackage, pack } = require('./install-package');
@@ -86,6 +87,7 @@ try {
   check('attw', () => run(tool(root, 'attw'), [tarball, '--no-definitely-typed']));
   checkInstalled('tarball', () => tarball);
   checkInstalled('git URL', gitUrl);
+  checkPeers(tarball);
 } finally {
   fs.rmSync(scratch, { recursive: true, force: true });
 }

@@ -34,9 +34,10 @@ const gitUrl = () => `git+${pathToFileURL(root).href}#${run('git', ['rev-parse',
 
 /**
  * Returns `{ folder, remove }` of a project that has the package, its required peers and `packages`, in the
- * checkout's versions. `from` is a tarball or a git URL; the default is a fresh tarball.
+ * checkout's versions unless `versions` names others or more. `from` is a tarball or a git URL;
+ * the default is a fresh tarball.
  */
-function installPackage({ from, packages = [] } = {}) {
+function installPackage({ from, packages = [], versions = {} } = {}) {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'flowchart-app-')));
   const remove = () => fs.rmSync(folder, { recursive: true, force: true });
   try {
@@ -46,7 +47,7 @@ function installPackage({ from, packages = [] } = {}) {
     writeFiles(folder, {
       'package.json': {
         private: true,
-        dependencies: { ...dependencies, [manifest.name]: from ?? pack(folder) },
+        dependencies: { ...dependencies, ...versions, [manifest.name]: from ?? pack(folder) },
       },
     });
     run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund'], {

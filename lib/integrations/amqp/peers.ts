@@ -1,3 +1,3 @@
 import { requirePeers } from '../load-peer';
 
-requirePeers('typeorm-flowchart/amqp', ['amqplib']);
+requirePeers('typeorm-flowchart/amqp', { amqplib: ['0.10', '2'] });

@@ -1,3 +1,3 @@
 import { requirePeers } from '../load-peer';
 
-requirePeers('typeorm-flowchart/otel', ['@opentelemetry/api']);
+requirePeers('typeorm-flowchart/otel', { '@opentelemetry/api': ['1', '1'] });
