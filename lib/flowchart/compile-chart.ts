@@ -5,7 +5,8 @@ import { layersOf, lineageOf, type RawOptions } from './declarations';
 import { DefinitionReader, listOf } from './definition-reader';
 import type { AnyClass, State } from './names';
 import { type DeclaredHooks, finishTree, type Flowprocessor } from './tree';
-import { type Validation, validationFault } from './validation/options';
+import type { Validation } from './validation/options';
+import { validationFault } from './validation/options-fault';
 
 const KEYS = [
   'chart',

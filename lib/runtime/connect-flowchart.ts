@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { InvalidArgument } from '../errors';
 import { checkOptions } from '../flowchart/check-options';
-import { validationFault } from '../flowchart/validation/options';
+import { validationFault } from '../flowchart/validation/options-fault';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
 import { pruneHistory } from '../storage/queries/prune';

@@ -1,5 +1,3 @@
-import { describeValue } from '../definition-reader';
-
 /** class-validator's `ValidatorOptions`. */
 export interface ValidationOptions {
   readonly groups?: readonly string[];
@@ -19,49 +17,5 @@ export interface ValidationOptions {
   readonly enableDebugMessages?: boolean;
 }
 
-type Kind = readonly [description: string, test: (value: unknown) => boolean];
-
-const isObject = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
-const FLAG: Kind = ['true or false', (value) => typeof value === 'boolean'];
-
-const KINDS: Record<keyof ValidationOptions, Kind> = {
-  groups: [
-    'a list of names',
-    (value) => Array.isArray(value) && value.every((group) => typeof group === 'string'),
-  ],
-  always: FLAG,
-  strictGroups: FLAG,
-  skipMissingProperties: FLAG,
-  skipNullProperties: FLAG,
-  skipUndefinedProperties: FLAG,
-  stopAtFirstError: FLAG,
-  dismissDefaultMessages: FLAG,
-  validationError: ['an object', isObject],
-  forbidUnknownValues: FLAG,
-  whitelist: FLAG,
-  forbidNonWhitelisted: FLAG,
-  enableDebugMessages: FLAG,
-};
-
 /** The `validation` option, without the types of its class. */
 export type Validation = ValidationOptions | ((entity: never, transition: never) => unknown);
-
-/** What is wrong with class-validator options, as the end of a sentence about them. */
-export function optionsFault(given: unknown): string | undefined {
-  if (!isObject(given))
-    return `must be class-validator's options, like { groups: ['update'] }, not ${describeValue(given)}.`;
-  for (const [key, value] of Object.entries(given)) {
-    if (!Object.hasOwn(KINDS, key))
-      return `has the unknown key "${key}". It takes: ${Object.keys(KINDS).join(', ')}.`;
-    const [description, test] = KINDS[key as keyof ValidationOptions];
-    if (value !== undefined && !test(value)) return `must have ${description} as "${key}".`;
-  }
-  return undefined;
-}
-
-/** The same for the `validation` option, which may also be left out, or be a function. */
-export function validationFault(given: unknown): string | undefined {
-  return given === undefined || typeof given === 'function' ? undefined : optionsFault(given);
-}

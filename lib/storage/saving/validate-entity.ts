@@ -3,7 +3,8 @@ import { fieldProblems, hasRules } from '../../flowchart/class-rules';
 import { andThen, type MaybePromise } from '../../flowchart/maybe-async';
 import { Move } from '../../flowchart/move';
 import { brokenRules } from '../../flowchart/validation/executor';
-import { optionsFault, type Validation, type ValidationOptions } from '../../flowchart/validation/options';
+import type { Validation, ValidationOptions } from '../../flowchart/validation/options';
+import { optionsFault } from '../../flowchart/validation/options-fault';
 import type { Copy } from './compare';
 import { EntityMapping } from './entity-mapping';
 
