@@ -1,7 +1,7 @@
 import { type Chart, stateOfValue } from '../flowchart/chart';
 import { Move } from '../flowchart/move';
 import type { State } from '../flowchart/names';
-import { memoryOf } from '../mixin/memory';
+import { entityStateOf } from '../mixin/entity-state';
 import type { DiagramOptions } from './options';
 
 interface Step {
@@ -26,13 +26,13 @@ export class ChartTrail {
       if ('to' in entry && (entry.chart ?? '') === chart.name) this.add(entry);
     }
     if (!entity) return;
-    const memory = memoryOf(entity);
-    this.current = stateOfValue(chart, memory.stateValue(entity, chart));
+    const entityState = entityStateOf(entity);
+    this.current = stateOfValue(chart, entityState.stateValue(entity, chart));
     this.states.add(this.current);
-    for (const event of memory.unsavedEvents()) {
+    for (const event of entityState.unsavedEvents()) {
       if (event instanceof Move && Move.chartOf(event) === chart) this.add(event);
     }
-    if (!history) this.addLastMove(memory.previous?.[chart.index]);
+    if (!history) this.addLastMove(entityState.previous?.[chart.index]);
   }
 
   visited(state: State): boolean {

@@ -1,10 +1,10 @@
 import type { Store } from '../storage/store';
-import { JobBoard } from './job-board';
+import { JobScheduler } from './job-scheduler';
 
-const boards = new WeakMap<Store, JobBoard>();
+const boards = new WeakMap<Store, JobScheduler>();
 
-export function jobsOf(store: Store): JobBoard {
-  let board = boards.get(store);
-  if (!board) boards.set(store, (board = new JobBoard(store)));
-  return board;
+export function jobsOf(store: Store): JobScheduler {
+  let scheduler = boards.get(store);
+  if (!scheduler) boards.set(store, (scheduler = new JobScheduler(store)));
+  return scheduler;
 }

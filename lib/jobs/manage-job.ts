@@ -5,7 +5,7 @@ import type { Store } from '../storage/store';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 import { describeJob } from './describe-job';
-import type { JobBoard } from './job-board';
+import type { JobScheduler } from './job-scheduler';
 import { isJobId } from './job-id';
 import type { Job } from './job-types';
 import { waiting } from './sql/leased';
@@ -27,8 +27,8 @@ export async function getJob(store: Store, id: unknown, manager?: EntityManager)
   return row ? describeJob(row) : null;
 }
 
-export function retryJob(board: JobBoard, id: unknown, manager?: EntityManager): Promise<Job> {
-  const { store } = board;
+export function retryJob(scheduler: JobScheduler, id: unknown, manager?: EntityManager): Promise<Job> {
+  const { store } = scheduler;
   return store.transactions.run(
     async (transaction) => {
       const row = await lockJob(store, transaction, id);
@@ -39,15 +39,15 @@ export function retryJob(board: JobBoard, id: unknown, manager?: EntityManager):
       await store.table(jobSchema).update(transaction.runner, changes, '{id} = ?', [row.id]);
       const describe = (): Job => describeJob({ ...row, ...changes });
       store.events.emit(transaction, 'job', describe);
-      transaction.afterCommit(() => board.wake(now));
+      transaction.afterCommit(() => scheduler.wake(now));
       return describe();
     },
     { manager },
   );
 }
 
-export function cancelJob(board: JobBoard, id: unknown, manager?: EntityManager): Promise<Job> {
-  const { store, routes } = board;
+export function cancelJob(scheduler: JobScheduler, id: unknown, manager?: EntityManager): Promise<Job> {
+  const { store, routes } = scheduler;
   return store.transactions.run(
     async (transaction) => {
       const row = await lockJob(store, transaction, id);
@@ -55,7 +55,7 @@ export function cancelJob(board: JobBoard, id: unknown, manager?: EntityManager)
         throw new InvalidStatus(`Job ${row.id} is ${row.status} already, so there is nothing to cancel.`);
       const advice = routes.kind(row.kind)?.cancelRefusal;
       if (advice) throw new InvalidStatus(`Job ${row.id} cannot be cancelled by itself. ${advice}`);
-      await board.cancel(transaction, [row.id]);
+      await scheduler.cancel(transaction, [row.id]);
       return describeJob(await lockJob(store, transaction, id));
     },
     { manager },

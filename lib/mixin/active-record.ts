@@ -1,5 +1,5 @@
 import { NotConnected } from '../errors';
-import { memoryOf } from './memory';
+import { entityStateOf } from './entity-state';
 import { persistence } from './persistence';
 
 interface ActiveRecord {
@@ -13,7 +13,7 @@ export function extendActiveRecord(prototype: object, inherited: Partial<ActiveR
   const base = inherited as ActiveRecord;
   const overrides: ActiveRecord = {
     save(...args) {
-      const { model, unsaved } = memoryOf(this);
+      const { model, unsaved } = entityStateOf(this);
       if (!unsaved || !model.isEntity || model.connections.length > 0) return base.save.apply(this, args);
       const cause = `${model.name} is on no connected data source, so saving it would lose its history and work.`;
       return Promise.reject(new NotConnected(cause, model.name));

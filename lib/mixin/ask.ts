@@ -1,7 +1,7 @@
 import type { Reason } from '../errors';
 import type { Call } from '../flowchart/transition';
 import { whyNot } from '../flowchart/why-not';
-import { memoryOf } from './memory';
+import { entityStateOf } from './entity-state';
 import { readCall } from './read-call';
 
 /** Runs an action's conditions, and no hook. */
@@ -12,14 +12,14 @@ export async function reasonsAgainst(
   everyReason: boolean,
 ): Promise<Reason[]> {
   const call = readCall(name, given);
-  const memory = memoryOf(entity);
-  const action = memory.model.action(name);
-  const host = { manager: call.manager, services: () => memory.model.services(), chain: () => false };
+  const entityState = entityStateOf(entity);
+  const action = entityState.model.action(name);
+  const host = { manager: call.manager, services: () => entityState.model.services(), chain: () => false };
   return await whyNot({
     host,
     entity,
     action,
-    value: memory.stateValue(entity, action.chart),
+    value: entityState.stateValue(entity, action.chart),
     call,
     everyReason,
   });
@@ -31,7 +31,7 @@ export async function can(entity: object, name: string, call?: Call | null): Pro
 
 export async function availableActions(entity: object, call?: Call | null): Promise<string[]> {
   const available = [];
-  for (const name of memoryOf(entity).model.actions.keys()) {
+  for (const name of entityStateOf(entity).model.actions.keys()) {
     if (await can(entity, name, call)) available.push(name);
   }
   return available;

@@ -1,7 +1,7 @@
 import { TransitionInProgress } from '../errors';
 import type { Call } from '../flowchart/transition';
 import { checkRequest, handOver } from './hand-over';
-import { memoryOf } from './memory';
+import { entityStateOf } from './entity-state';
 import { persistence } from './persistence';
 import { readCall } from './read-call';
 import { assignAndSaveOwnWay, saveOwnWay } from './save-own-way';
@@ -15,13 +15,13 @@ export function delegate(
   ...[to, by, call]: DelegateArguments
 ): Promise<boolean> {
   return new Promise((resolve) => {
-    const memory = memoryOf(entity);
-    const { firing, model } = memory;
+    const entityState = entityStateOf(entity);
+    const { firing, model } = entityState;
     const request = checkRequest(model, name, to, by, readCall(name, call));
     if (firing?.folds()) firing.fold(request);
     // A bystander's assignment would vanish if the move then failed.
     else if (firing?.folding) throw new TransitionInProgress(model.name, name, firing.action.name);
-    else handOver(entity, memory, request);
+    else handOver(entity, entityState, request);
     resolve(true);
   });
 }
@@ -32,8 +32,8 @@ export async function delegateAndSave(
   ...[to, by, given]: DelegateArguments
 ): Promise<boolean> {
   const call = readCall(name, given);
-  const memory = memoryOf(entity);
-  const { firing, model } = memory;
+  const entityState = entityStateOf(entity);
+  const { firing, model } = entityState;
   const request = checkRequest(model, name, to, by, call);
   if (firing?.folds()) {
     firing.fold(request);
@@ -43,9 +43,9 @@ export async function delegateAndSave(
       : saveOwnWay(entity);
     return true;
   }
-  const assign = (): void => handOver(entity, memory, request);
+  const assign = (): void => handOver(entity, entityState, request);
   await (model.isEntity
     ? persistence().assignAndSave(entity, assign, call)
-    : assignAndSaveOwnWay(entity, memory, assign));
+    : assignAndSaveOwnWay(entity, entityState, assign));
   return true;
 }

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../flowchart/maybe-async';
 import type { Call } from '../flowchart/transition';
 import { Firing } from './firing';
-import { memoryOf } from './memory';
+import { entityStateOf } from './entity-state';
 import { persistence } from './persistence';
 import { readCall } from './read-call';
 import { fireAndSaveOwnWay } from './save-own-way';
@@ -17,7 +17,7 @@ async function finish(firing: Firing, outcome: MaybePromise<boolean>): Promise<b
     return moved;
   } catch (error) {
     // A later action may have begun during the folded save, and its move is not ours to undo.
-    if ((firing.memory.firing ?? firing) === firing) firing.undo();
+    if ((firing.entityState.firing ?? firing) === firing) firing.undo();
     firing.end();
     throw error;
   }
@@ -28,8 +28,8 @@ export function fire(entity: object, name: string, given?: Call | null): Promise
   let firing: Firing | undefined;
   try {
     const call = readCall(name, given);
-    const memory = memoryOf(entity);
-    firing = new Firing(entity, memory, memory.model.action(name), call.manager);
+    const entityState = entityStateOf(entity);
+    firing = new Firing(entity, entityState, entityState.model.action(name), call.manager);
     const outcome = firing.run(call);
     if (typeof outcome !== 'boolean' || firing.foldedSave) return finish(firing, outcome);
     firing.end();
@@ -49,10 +49,10 @@ function rejection(error: unknown): Promise<never> {
 
 export async function fireAndSave(entity: object, name: string, given?: Call | null): Promise<boolean> {
   const call = readCall(name, given);
-  const memory = memoryOf(entity);
-  const firing = new Firing(entity, memory, memory.model.action(name), call.manager);
+  const entityState = entityStateOf(entity);
+  const firing = new Firing(entity, entityState, entityState.model.action(name), call.manager);
   try {
-    return await (memory.model.isEntity
+    return await (entityState.model.isEntity
       ? persistence().fireAndSave(firing, call)
       : fireAndSaveOwnWay(firing, call));
   } finally {

@@ -6,9 +6,9 @@ import { Move, type MoveHost } from '../flowchart/move';
 import type { State } from '../flowchart/names';
 import { runHooks } from '../flowchart/run-hooks';
 import type { Call, FlowServices } from '../flowchart/transition';
-import { Ledger, type Request } from '../workchart/ledger';
+import { TaskEditor, type Request } from '../workchart/task-editor';
 import { handOver } from './hand-over';
-import type { Fields, Memory, Underway } from './memory';
+import type { Fields, EntityState, ActiveFiring } from './entity-state';
 
 const CHAIN_LIMIT = 100;
 
@@ -30,57 +30,57 @@ interface Extras {
 }
 
 /** One call of an action on an instance, with whatever its hooks chain. It is synchronous while they are. */
-export class Firing implements MoveHost, Underway {
+export class Firing implements MoveHost, ActiveFiring {
   saver: Saver | undefined = undefined;
   folding = false;
   foldedSave: (() => Promise<unknown>) | undefined = undefined;
   refusals: readonly Reason[] | undefined = undefined;
   private extras: Extras | undefined = undefined;
   private column: unknown;
-  private previous: Memory['previous'];
-  private unsaved: Memory['unsaved'];
-  private tasks: Memory['tasks'];
+  private previous: EntityState['previous'];
+  private unsaved: EntityState['unsaved'];
+  private tasks: EntityState['tasks'];
 
   /** Marks the instance as busy until `end()`. */
   constructor(
     readonly entity: object,
-    readonly memory: Memory,
+    readonly entityState: EntityState,
     readonly action: Action,
     public manager: Call['manager'],
-    public keepsMoves = memory.model.isEntity,
+    public keepsMoves = entityState.model.isEntity,
   ) {
-    if (memory.firing)
-      throw new TransitionInProgress(memory.model.name, action.name, memory.firing.action.name);
-    memory.firing = this;
+    if (entityState.firing)
+      throw new TransitionInProgress(entityState.model.name, action.name, entityState.firing.action.name);
+    entityState.firing = this;
   }
 
   /** Resolves whether it moved. If it throws, call `undo()`. */
   run(call: Call): MaybePromise<boolean> {
-    const { memory } = this;
+    const { entityState } = this;
     this.column = (this.entity as Fields)[this.action.chart.stateColumn];
-    this.previous = memory.previous;
-    this.unsaved = memory.unsaved;
-    this.tasks = memory.tasks;
+    this.previous = entityState.previous;
+    this.unsaved = entityState.unsaved;
+    this.tasks = entityState.tasks;
     this.folding = true;
     return this.step(this.action, call);
   }
 
   /** Puts back states, moves and work as `run` found them. */
   undo(): void {
-    const { memory, action } = this;
+    const { entityState, action } = this;
     const fields = this.entity as Fields;
     const columns: [Chart, unknown][] = [[action.chart, this.column], ...(this.extras?.columns ?? [])];
     for (const [{ stateColumn }, value] of columns.reverse()) {
       if (fields[stateColumn] !== value) fields[stateColumn] = value;
     }
-    memory.previous = this.previous;
-    memory.unsaved = this.unsaved;
-    memory.tasks = this.tasks;
+    entityState.previous = this.previous;
+    entityState.unsaved = this.unsaved;
+    entityState.tasks = this.tasks;
   }
 
   end(): void {
     this.folding = false;
-    if (this.memory.firing === this) this.memory.firing = undefined;
+    if (this.entityState.firing === this) this.entityState.firing = undefined;
   }
 
   folds(): boolean {
@@ -92,11 +92,11 @@ export class Firing implements MoveHost, Underway {
   }
 
   services(): FlowServices {
-    return this.saver?.services ?? this.memory.model.services();
+    return this.saver?.services ?? this.entityState.model.services();
   }
 
   chain(name: string, call: Call): boolean {
-    if (this.folding) this.needExtras().chained.push({ action: this.memory.model.action(name), call });
+    if (this.folding) this.needExtras().chained.push({ action: this.entityState.model.action(name), call });
     return this.folding;
   }
 
@@ -105,7 +105,7 @@ export class Firing implements MoveHost, Underway {
   }
 
   private step(action: Action, call: Call): MaybePromise<boolean> {
-    const from = sourceState(action, this.memory.stateValue(this.entity, action.chart));
+    const from = sourceState(action, this.entityState.stateValue(this.entity, action.chart));
     const decision = action.input
       ? this.checkAndDecide(action, from, call)
       : decide(this, this.entity, action, from, call);
@@ -135,21 +135,21 @@ export class Firing implements MoveHost, Underway {
     const chart = Move.chartOf(move);
     const rule = Move.ruleOf(move);
     const to = (rule.branch ? chart.stateByValue.get(move.to) : rule.to[0]) as Flowstate;
-    setPrevious(this.memory, chart, move.from);
+    setPrevious(this.entityState, chart, move.from);
     const waiting = runHooks(to.preprocess, this.entity, move);
     return waiting ? waiting.then(this.arrive.bind(this, move, to)) : this.arrive(move, to);
   }
 
   private arrive(move: Move, to: Flowstate): MaybePromise<boolean> {
-    const { entity, memory } = this;
+    const { entity, entityState } = this;
     const chart = Move.chartOf(move);
-    const { workchart } = memory.model;
+    const { workchart } = entityState.model;
     (entity as Fields)[chart.stateColumn] = to.name;
-    if (this.keepsMoves) memory.unsaved = { event: move, earlier: memory.unsaved };
-    if (workchart && memory.tasks && (workchart.followsState || to.final)) {
-      const ledger = new Ledger(workchart, entity, memory.tasks, memory.model.now());
-      ledger.follow(chart, move.from, to);
-      memory.tasks = ledger.tasks;
+    if (this.keepsMoves) entityState.unsaved = { event: move, earlier: entityState.unsaved };
+    if (workchart && entityState.tasks && (workchart.followsState || to.final)) {
+      const editor = new TaskEditor(workchart, entity, entityState.tasks, entityState.model.now());
+      editor.follow(chart, move.from, to);
+      entityState.tasks = editor.tasks;
     }
     if (this.extras) return this.goOn(this.extras);
     this.folding = false;
@@ -157,7 +157,7 @@ export class Firing implements MoveHost, Underway {
   }
 
   private goOn(extras: Extras): MaybePromise<boolean> {
-    for (const request of extras.requests.splice(0)) handOver(this.entity, this.memory, request);
+    for (const request of extras.requests.splice(0)) handOver(this.entity, this.entityState, request);
     const next = extras.chained.shift();
     if (!next) {
       this.folding = false;
@@ -173,12 +173,12 @@ export class Firing implements MoveHost, Underway {
   }
 }
 
-export function setPrevious(memory: Memory, chart: Chart, state: State): void {
-  if (memory.model.charts.length === 1) {
-    memory.previous = [state];
+export function setPrevious(entityState: EntityState, chart: Chart, state: State): void {
+  if (entityState.model.charts.length === 1) {
+    entityState.previous = [state];
   } else {
-    memory.previous = memory.model.charts.map(({ index }) =>
-      index === chart.index ? state : memory.previous?.[index],
+    entityState.previous = entityState.model.charts.map(({ index }) =>
+      index === chart.index ? state : entityState.previous?.[index],
     );
   }
 }

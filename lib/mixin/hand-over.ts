@@ -1,9 +1,9 @@
 import { stateOfValue } from '../flowchart/chart';
 import type { Call } from '../flowchart/transition';
 import type { CompiledWorkchart } from '../workchart/compiled-workchart';
-import { checkDuring, Ledger, type Request } from '../workchart/ledger';
+import { checkDuring, TaskEditor, type Request } from '../workchart/task-editor';
 import { requireWorkowner } from '../workchart/owners';
-import type { Memory } from './memory';
+import type { EntityState } from './entity-state';
 import type { Model } from './model';
 
 export function checkRequest(model: Model, name: string, to: unknown, by: unknown, call: Call): Request {
@@ -20,15 +20,15 @@ export function checkRequest(model: Model, name: string, to: unknown, by: unknow
 }
 
 /** Assigns a task in memory, judged against the state that the entity is in now. */
-export function handOver(entity: object, memory: Memory, request: Request): void {
-  const { model, tasks } = memory;
+export function handOver(entity: object, entityState: EntityState, request: Request): void {
+  const { model, tasks } = entityState;
   const chart = request.delegate.followsState ? model.chart(request.delegate.chart) : undefined;
-  const handover = { ...request, state: chart && stateOfValue(chart, memory.stateValue(entity, chart)) };
+  const handover = { ...request, state: chart && stateOfValue(chart, entityState.stateValue(entity, chart)) };
   checkDuring(handover, model.name);
   if (tasks) {
-    const ledger = new Ledger(model.workchart as CompiledWorkchart, entity, tasks, model.now());
-    ledger.assign(handover);
-    memory.tasks = ledger.tasks;
+    const editor = new TaskEditor(model.workchart as CompiledWorkchart, entity, tasks, model.now());
+    editor.assign(handover);
+    entityState.tasks = editor.tasks;
   }
-  if (model.isEntity) memory.unsaved = { event: handover, earlier: memory.unsaved };
+  if (model.isEntity) entityState.unsaved = { event: handover, earlier: entityState.unsaved };
 }

@@ -7,7 +7,7 @@ import { currentOwners, workTree } from '../workchart/tree';
 import { availableActions, can, reasonsAgainst } from './ask';
 import { delegate, delegateAndSave, type DelegateArguments } from './delegate';
 import { fire, fireAndSave } from './fire';
-import { memoryOf } from './memory';
+import { entityStateOf } from './entity-state';
 import { pascalCase } from './method-names';
 import { persistence } from './persistence';
 import type { Names } from './read-names';
@@ -41,7 +41,7 @@ const getter = (name: string, read: (entity: object) => unknown): Member => ({
 const shared = (name: string, value: Body): Member => method(name, 'a member of every chart', value);
 
 export function currentState(entity: object, chart: Chart): State {
-  return stateOfValue(chart, memoryOf(entity).stateValue(entity, chart));
+  return stateOfValue(chart, entityStateOf(entity).stateValue(entity, chart));
 }
 
 function viewOf(
@@ -53,15 +53,15 @@ function viewOf(
       return currentState(entity, chart);
     },
     get previousState(): State | null {
-      return memoryOf(entity).previous?.[chart.index] ?? null;
+      return entityStateOf(entity).previous?.[chart.index] ?? null;
     },
     flowprocessor: chart.tree,
   };
 }
 
-const chartOf = (entity: object, name = ''): Chart => memoryOf(entity).model.chart(name);
+const chartOf = (entity: object, name = ''): Chart => entityStateOf(entity).model.chart(name);
 const workchartOf = (entity: object): CompiledWorkchart =>
-  memoryOf(entity).model.workchart as CompiledWorkchart;
+  entityStateOf(entity).model.workchart as CompiledWorkchart;
 
 const UNNAMED_CHART_MEMBERS = [
   getter('currentState', (entity) => currentState(entity, chartOf(entity))),
@@ -71,7 +71,7 @@ const UNNAMED_CHART_MEMBERS = [
 
 const NAMED_CHART_MEMBERS = [
   getter('charts', (entity) => {
-    const named = memoryOf(entity).model.charts.filter(({ name }) => name !== '');
+    const named = entityStateOf(entity).model.charts.filter(({ name }) => name !== '');
     return Object.fromEntries(named.map((chart) => [chart.name, viewOf(entity, chart)]));
   }),
 ];
@@ -92,10 +92,12 @@ const FLOW_MEMBERS = [
 ];
 
 const WORK_MEMBERS = [
-  getter('currentWorkOwners', (entity) => currentOwners(workchartOf(entity), memoryOf(entity).loadedTasks())),
+  getter('currentWorkOwners', (entity) =>
+    currentOwners(workchartOf(entity), entityStateOf(entity).loadedTasks()),
+  ),
   getter('workprocessor', (entity) => {
-    const memory = memoryOf(entity);
-    return workTree(workchartOf(entity), memory.loadedTasks(), memory.model.now());
+    const entityState = entityStateOf(entity);
+    return workTree(workchartOf(entity), entityState.loadedTasks(), entityState.model.now());
   }),
   shared('processDelegateAction', function (name: string, ...rest: DelegateArguments) {
     return delegate(this, name, ...rest);
@@ -104,7 +106,7 @@ const WORK_MEMBERS = [
     return delegateAndSave(this, name, ...rest);
   }),
   shared('loadWork', async function (call?: Pick<Call, 'manager'>) {
-    if (memoryOf(this).model.isEntity) await persistence().loadWork(this, call?.manager);
+    if (entityStateOf(this).model.isEntity) await persistence().loadWork(this, call?.manager);
     return this;
   }),
 ];

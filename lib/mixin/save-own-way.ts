@@ -3,7 +3,7 @@ import { Move } from '../flowchart/move';
 import type { Call } from '../flowchart/transition';
 import { afterCommitHooks, warnOf } from './after-commit';
 import type { Firing } from './firing';
-import type { Memory } from './memory';
+import type { EntityState } from './entity-state';
 
 async function callOwnSave(entity: { save?: unknown }): Promise<void> {
   if (typeof entity.save === 'function') await (entity as { save: () => unknown }).save();
@@ -11,7 +11,7 @@ async function callOwnSave(entity: { save?: unknown }): Promise<void> {
 
 /** The saving form on a class that is no entity: its own `save()`, if it has one, stands for the commit. */
 export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boolean> {
-  const { entity, memory } = firing;
+  const { entity, entityState } = firing;
   firing.keepsMoves = true;
   try {
     if (!(await firing.run(call))) return false;
@@ -22,8 +22,8 @@ export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boo
   } finally {
     firing.end();
   }
-  const moves = memory.unsavedEvents().filter((event) => event instanceof Move);
-  memory.unsaved = undefined;
+  const moves = entityState.unsavedEvents().filter((event) => event instanceof Move);
+  entityState.unsaved = undefined;
   for (const move of moves) {
     const chart = Move.chartOf(move);
     for (const hook of afterCommitHooks(
@@ -41,13 +41,17 @@ export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boo
   return true;
 }
 
-export async function assignAndSaveOwnWay(entity: object, memory: Memory, assign: () => void): Promise<void> {
-  const { tasks } = memory;
+export async function assignAndSaveOwnWay(
+  entity: object,
+  entityState: EntityState,
+  assign: () => void,
+): Promise<void> {
+  const { tasks } = entityState;
   assign();
   try {
     await callOwnSave(entity);
   } catch (error) {
-    memory.tasks = tasks;
+    entityState.tasks = tasks;
     throw error;
   }
 }

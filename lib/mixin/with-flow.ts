@@ -5,7 +5,7 @@ import { NO_TASKS } from '../workchart/task';
 import { workTree } from '../workchart/tree';
 import { extendActiveRecord } from './active-record';
 import { type Member, membersFor } from './members';
-import { reserveMemory } from './memory';
+import { reserveEntityState } from './entity-state';
 import { modelOf } from './model';
 import { readNames } from './read-names';
 import type { FlowClass } from './types';
@@ -85,7 +85,7 @@ export function withFlow(...args: unknown[]): unknown {
   class WithFlow extends base {
     constructor(...given: unknown[]) {
       super(...given);
-      reserveMemory(this);
+      reserveEntityState(this);
     }
   }
   defineMembers(reader, WithFlow.prototype, members);

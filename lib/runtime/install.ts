@@ -1,5 +1,5 @@
 import { getMetadataArgsStorage } from 'typeorm';
-import { memoryOf } from '../mixin/memory';
+import { entityStateOf } from '../mixin/entity-state';
 import { recogniseEntities } from '../mixin/model';
 import { installPersistence } from '../mixin/persistence';
 import { reload } from '../storage/reload';
@@ -13,29 +13,30 @@ import { loadWork } from '../storage/work/load-work';
 export function install(): void {
   recogniseEntities((type) => getMetadataArgsStorage().tables.some(({ target }) => target === type));
   installPersistence({
-    fireAndSave: (firing, call) => saveTransition(storeFor(firing.memory.model, call.manager), firing, call),
+    fireAndSave: (firing, call) =>
+      saveTransition(storeFor(firing.entityState.model, call.manager), firing, call),
     assignAndSave: (entity, assign, call) =>
-      assignAndSave(storeFor(memoryOf(entity).model, call.manager), entity, assign, call),
+      assignAndSave(storeFor(entityStateOf(entity).model, call.manager), entity, assign, call),
     async reload(entity, unconnected) {
-      const memory = memoryOf(entity);
-      const stores = memory.model.connections as Store[];
+      const entityState = entityStateOf(entity);
+      const stores = entityState.model.connections as Store[];
       const { dataSource } = entity.constructor as { dataSource?: unknown };
       const store =
         stores.find(({ transactions }) => transactions.joined()) ??
         stores.find((other) => other.dataSource === dataSource);
       if (store) return await reload(store, entity);
       await unconnected();
-      Object.assign(memory, {
+      Object.assign(entityState, {
         unsaved: undefined,
         previous: undefined,
-        seen: undefined,
-        tasks: memory.storedTasks ?? [],
+        snapshot: undefined,
+        tasks: entityState.storedTasks ?? [],
       });
     },
     async loadWork(entity, manager) {
-      const memory = memoryOf(entity);
-      const store = storeFor(memory.model, manager);
-      if (!memory.tasks) store.catalog.require(entity).shape.key.stored(entity);
+      const entityState = entityStateOf(entity);
+      const store = storeFor(entityState.model, manager);
+      if (!entityState.tasks) store.catalog.require(entity).shape.key.stored(entity);
       await store.transactions.read((runner) => loadWork(store, runner, [entity]), manager);
     },
   });

@@ -15,7 +15,7 @@ import { nextWakeAt } from '../jobs/sql/due';
 import { deleteInPages } from '../storage/queries/prune';
 import type { Store } from '../storage/store';
 import { jobSchema } from '../storage/tables/job-tables';
-import { Scope } from '../storage/transactions/scope';
+import { TransactionContext } from '../storage/transactions/transaction-context';
 import type { Part } from './part';
 
 export interface JobsOptions {
@@ -53,13 +53,13 @@ function readDrain(options: RunDueOptions, closing: AbortSignal): Drain {
 }
 
 export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
-  const board = jobsOf(store);
+  const scheduler = jobsOf(store);
   const retry = readRetryPolicy(options.jobs ?? {}, (error) => store.report(error));
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   /** The ways to wait for each worker and drain. */
   const active = new Set<() => Promise<unknown>>();
-  followCharts(board);
+  followCharts(scheduler);
 
   function checkOpen(): void {
     if (closing.signal.aborted) throw new InvalidStatus('This flow is closed. Connect again to run jobs.');
@@ -74,26 +74,28 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
           'runDue() cannot run inside a transaction, as each job commits its own. Call it after the commit.',
         );
       }
-      const draining = Scope.detached(() => runDue(board, retry, drain));
+      const draining = TransactionContext.detached(() => runDue(scheduler, retry, drain));
       const wait = (): Promise<unknown> => draining;
       active.add(wait);
       return await draining.finally(() => active.delete(wait));
     },
     async nextDueAt() {
-      const at = await nextWakeAt(store, board.routes.known());
+      const at = await nextWakeAt(store, scheduler.routes.known());
       return at === undefined ? null : new Date(at);
     },
     list: (filter = {}) => listJobs(store, filter),
     get: (id, call) => getJob(store, id, call?.manager),
-    retry: async (id, call) => await retryJob(board, id, call?.manager),
-    cancel: async (id, call) => await cancelJob(board, id, call?.manager),
+    retry: async (id, call) => await retryJob(scheduler, id, call?.manager),
+    cancel: async (id, call) => await cancelJob(scheduler, id, call?.manager),
   };
 
   function startWorker(given: WorkerOptions = {}): JobWorker {
     const settings = readWorkerSettings(given);
     checkOpen();
-    const worker = Scope.detached(() =>
-      given.queue ? startOnQueue(board, retry, settings, given.queue) : startPolling(board, retry, settings),
+    const worker = TransactionContext.detached(() =>
+      given.queue
+        ? startOnQueue(scheduler, retry, settings, given.queue)
+        : startPolling(scheduler, retry, settings),
     );
     const stop = async (options: StopOptions = {}): Promise<void> => {
       // A worker whose options were refused runs on, and `close` must still stop it.

@@ -5,7 +5,7 @@ import { giveWay, isHeldUp } from '../jobs/give-way';
 import { jobsOf } from '../jobs/jobs-of';
 import { classRoute } from '../jobs/subjects';
 import type { Store } from '../storage/store';
-import { type Alarm, ESCALATION, setAlarms } from '../work/alarms';
+import { type EscalationPayload, ESCALATION, scheduleEscalations } from '../work/escalation-jobs';
 import { allocate } from '../work/allocate';
 import { candidates } from '../work/candidates';
 import { claim, claimNext } from '../work/claim';
@@ -17,10 +17,10 @@ import { passingOn } from '../work/pass-on';
 import { sortPausedLast } from '../work/paused-last';
 import { pruneWork } from '../work/prune';
 import { report } from '../work/report';
-import { Roster, type SharedQuestions } from '../work/roster';
+import { OwnerDirectory, type SharedQuestions } from '../work/owner-directory';
 import { SubjectTypes } from '../work/subject-types';
 import type { Work } from '../work/types';
-import type { Workplace } from '../work/workplace';
+import type { WorkContext } from '../work/work-context';
 import type { Answer } from '../workchart/options';
 import { learnKey } from '../workchart/owners';
 import type { Part } from './part';
@@ -48,17 +48,17 @@ function readQuestions(options: WorkOptions): SharedQuestions {
 }
 
 /** Has saves allocate and set alarms, and workers escalate. */
-function follow(workplace: Workplace): void {
-  const { store, types } = workplace;
+function follow(workContext: WorkContext): void {
+  const { store, types } = workContext;
   for (const { model } of types.classes.flatMap(({ workchart }) => workchart.owners)) {
     const { key } = store.catalog.shapeOf(store.dataSource.getMetadata(model()));
     learnKey(model(), (owner) => key.of(owner));
   }
   store.extensions.push({
-    beforeWork: (subject, ledger) => allocate(workplace, subject, ledger),
+    beforeWork: (subject, editor) => allocate(workContext, subject, editor),
     async afterWork(subject, written) {
       await sortPausedLast(store, subject, written);
-      await setAlarms(store, subject, written);
+      await scheduleEscalations(store, subject, written);
     },
   });
   const routes = types.classes
@@ -66,32 +66,32 @@ function follow(workplace: Workplace): void {
       [...workchart.delegates.values()].some(({ escalations }) => escalations.goal ?? escalations.deadline),
     )
     .map(({ binding }) => classRoute(binding));
-  jobsOf(store).register<Alarm>({
+  jobsOf(store).register<EscalationPayload>({
     name: ESCALATION,
     routes: () => routes,
     inOrder: true,
     async run(job) {
       if (await isHeldUp(store, job)) return await giveWay(store, job);
-      await job.commit((transaction) => escalate(workplace, job, transaction));
+      await job.commit((transaction) => escalate(workContext, job, transaction));
     },
   });
 }
 
 export function connectWork(store: Store, options: WorkOptions): Part<WorkApi> {
   const types = new SubjectTypes(store);
-  const roster = new Roster(store, types, readQuestions(options));
-  const workplace: Workplace = { store, types, roster, sought: new Set() };
-  follow(workplace);
+  const directory = new OwnerDirectory(store, types, readQuestions(options));
+  const workContext: WorkContext = { store, types, directory, beingClaimed: new Set() };
+  follow(workContext);
   const work: Work = {
-    list: list.bind(null, workplace) as Work['list'],
-    get: get.bind(null, workplace),
-    candidates: candidates.bind(null, workplace),
-    claim: claim.bind(null, workplace),
-    claimNext: claimNext.bind(null, workplace) as Work['claimNext'],
-    ...passingOn(workplace),
-    complete: complete.bind(null, workplace),
-    counts: counts.bind(null, workplace) as Work['counts'],
-    report: report.bind(null, workplace) as Work['report'],
+    list: list.bind(null, workContext) as Work['list'],
+    get: get.bind(null, workContext),
+    candidates: candidates.bind(null, workContext),
+    claim: claim.bind(null, workContext),
+    claimNext: claimNext.bind(null, workContext) as Work['claimNext'],
+    ...passingOn(workContext),
+    complete: complete.bind(null, workContext),
+    counts: counts.bind(null, workContext) as Work['counts'],
+    report: report.bind(null, workContext) as Work['report'],
   };
-  return { api: { work }, prune: (before) => pruneWork(workplace, before) };
+  return { api: { work }, prune: (before) => pruneWork(workContext, before) };
 }

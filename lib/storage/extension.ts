@@ -1,5 +1,5 @@
 import type { Flowstate } from '../flowchart/chart';
-import type { Ledger } from '../workchart/ledger';
+import type { TaskEditor } from '../workchart/task-editor';
 import type { Task } from '../workchart/task';
 import type { Binding } from './binding';
 import type { Change, Subject } from './change';
@@ -19,6 +19,6 @@ export interface Extension {
   /** After the row, its history and its work are written. */
   afterChange?(change: Change): Promise<void>;
   /** Before work is written. It may still change the ledger. */
-  beforeWork?(subject: Subject, ledger: Ledger): Promise<void>;
+  beforeWork?(subject: Subject, editor: TaskEditor): Promise<void>;
   afterWork?(subject: Subject, written: readonly WrittenTask[]): Promise<void>;
 }

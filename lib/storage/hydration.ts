@@ -1,10 +1,10 @@
 import type { QueryRunner } from 'typeorm';
-import { memoryOf, peekMemory, rememberLoaded } from '../mixin/memory';
+import { entityStateOf, peekEntityState, rememberLoaded } from '../mixin/entity-state';
 import type { Binding } from './binding';
 import type { Column, Relation } from './rows/column';
 import type { ColumnField, Snapshot } from './rows/row-shape';
 import type { Store } from './store';
-import { purposeOf } from './transactions/view';
+import { proxyOptionsOf } from './transactions/runner-proxy';
 import { loadWork } from './work/load-work';
 
 /** Entities of one class that one query made. */
@@ -24,12 +24,12 @@ function remember(batch: Batch): void {
   const { model, shape } = binding;
   while (batch.remembered < entities.length) {
     const entity = entities[batch.remembered++] as object;
-    const seen = shape.snapshot(entity);
-    rememberLoaded(entity, seen);
+    const snapshot = shape.snapshot(entity);
+    rememberLoaded(entity, snapshot);
     for (const chart of model.charts) {
-      if (seen[binding.stateField(chart).slot] !== undefined) continue;
-      const memory = memoryOf(entity, model);
-      memory.unloaded = new Map(memory.unloaded).set(chart.stateColumn, undefined);
+      if (snapshot[binding.stateField(chart).slot] !== undefined) continue;
+      const entityState = entityStateOf(entity, model);
+      entityState.unloaded = new Map(entityState.unloaded).set(chart.stateColumn, undefined);
     }
   }
 }
@@ -75,7 +75,7 @@ export class Hydration {
     // A query that was given a runner may have been given a view of it, which tells whose turn it is.
     let runner = announcer;
     const eager = this.takeBatches().flatMap((batch) => {
-      const onLoad = purposeOf(batch.runner)?.onLoad;
+      const onLoad = proxyOptionsOf(batch.runner)?.onLoad;
       if (onLoad) batch.entities.forEach(onLoad);
       if (onLoad || !batch.binding.model.workchart?.eager) return [];
       runner = batch.runner ?? announcer;
@@ -89,9 +89,9 @@ export class Hydration {
     const visited = new Set(entities);
     for (const entity of visited) {
       const metadata = this.store.dataSource.entityMetadatasMap.get(entity.constructor);
-      const seen = peekMemory(entity)?.seen as unknown[] | undefined;
+      const snapshot = peekEntityState(entity)?.snapshot as unknown[] | undefined;
       for (const field of metadata ? this.store.catalog.shapeOf(metadata).relations : []) {
-        if (seen) seen[field.slot] ??= field.print(entity);
+        if (snapshot) snapshot[field.slot] ??= field.print(entity);
         for (const related of [field.read(entity)].flat())
           if (typeof related === 'object' && related) visited.add(related);
       }
@@ -102,11 +102,13 @@ export class Hydration {
   noteLazyRelation(entity: object, relation: Relation, related: readonly unknown[]): void {
     const shape = this.store.catalog.find(entity.constructor)?.shape;
     const field = shape?.relations.find((other) => other.relation === relation);
-    const memory = peekMemory(entity);
-    if (!field || !memory?.seen || field.read(entity) !== undefined) return;
-    const seen = [...(memory.seen as Snapshot)];
-    seen[field.slot] = field.many ? related.map((one) => field.keyOf(one)) : field.keyOf(related[0] ?? null);
-    memory.seen = seen;
+    const entityState = peekEntityState(entity);
+    if (!field || !entityState?.snapshot || field.read(entity) !== undefined) return;
+    const snapshot = [...(entityState.snapshot as Snapshot)];
+    snapshot[field.slot] = field.many
+      ? related.map((one) => field.keyOf(one))
+      : field.keyOf(related[0] ?? null);
+    entityState.snapshot = snapshot;
   }
 
   private batchFor(binding: Binding, entity: object, runner: QueryRunner | undefined): Batch {
@@ -125,7 +127,7 @@ export class Hydration {
     const { filling, presets } = this;
     this.filling = undefined;
     if (!filling || presets.length === 0) return;
-    memoryOf(filling).unloaded = new Map(
+    entityStateOf(filling).unloaded = new Map(
       presets.map((field) => [field.column.propertyPath, field.read(filling)]),
     );
     this.presets = [];

@@ -17,7 +17,7 @@ import type { Extension } from './extension';
 import { References } from './references';
 import { DEFAULT_SCRUB_KEYS, Scrubber } from './scrub';
 import { Table } from './tables/table';
-import type { Link } from './transactions/link';
+import type { ConnectionState } from './transactions/connection-state';
 import { Transactions } from './transactions/transactions';
 
 export interface StoreOptions {
@@ -52,7 +52,7 @@ export class Store implements Connection {
   constructor(
     readonly dataSource: DataSource,
     private readonly options: StoreOptions,
-    linkOf: (runner: QueryRunner) => Link,
+    connectionOf: (runner: QueryRunner) => ConnectionState,
   ) {
     this.dialect = dialectFor(dataSource.options.type);
     this.clock = options.clock ?? ((): Date => new Date());
@@ -66,7 +66,7 @@ export class Store implements Connection {
       dataSource,
       dialect: this.dialect,
       ambientManager: options.manager,
-      linkOf,
+      connectionOf,
       report,
     });
   }

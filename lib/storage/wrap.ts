@@ -2,11 +2,11 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Handling } from './dialects/wire';
 import { Hydration } from './hydration';
 import type { Column, Relation } from './rows/column';
-import { columnsToVeil, isVeiled, relationsToVeil } from './rows/veil';
+import { columnsToHide, isHidden, relationsToHide } from './rows/unchanged-fields';
 import { type NativeMethod, writeEntities } from './saving/plain-save';
 import { Store, type StoreOptions } from './store';
-import { type Isolation, Link, type Originals } from './transactions/link';
-import { purposeOf, realRunner } from './transactions/view';
+import { type Isolation, ConnectionState, type Originals } from './transactions/connection-state';
+import { proxyOptionsOf, realRunner } from './transactions/runner-proxy';
 
 type Method = (this: never, ...args: never[]) => unknown;
 type Callback = (manager: EntityManager) => Promise<unknown>;
@@ -31,7 +31,7 @@ const leftovers = new WeakMap<DataSource, () => void>();
 export class Wrapping {
   readonly store: Store;
   private readonly hydration: Hydration;
-  private readonly links = new WeakMap<QueryRunner, Link>();
+  private readonly connections = new WeakMap<QueryRunner, ConnectionState>();
   private readonly watched = new Set<Column>();
   private readonly undos: (() => void)[] = [];
   private active = true;
@@ -40,7 +40,7 @@ export class Wrapping {
     private readonly dataSource: DataSource,
     options: StoreOptions,
   ) {
-    this.store = new Store(dataSource, options, (runner) => this.linkOf(runner));
+    this.store = new Store(dataSource, options, (runner) => this.connectionOf(runner));
     this.hydration = new Hydration(this.store, (column) => this.watchColumn(column));
   }
 
@@ -53,7 +53,7 @@ export class Wrapping {
       'createEntityManager',
       true,
       (create: (runner?: QueryRunner) => EntityManager) => (runner?: QueryRunner) => {
-        if (runner) this.linkOf(runner);
+        if (runner) this.connectionOf(runner);
         return this.wrapManager(create.call(dataSource, runner), false);
       },
     );
@@ -61,7 +61,7 @@ export class Wrapping {
     if (this.store.dialect.singleConnection) dataSource.createQueryRunner();
     const unguard = this.store.dialect.guardPool?.(dataSource.driver);
     if (unguard) this.undos.push(unguard);
-    this.veilUnchanged();
+    this.hideUnchangedFields();
     this.watchLazyLoads();
     this.override(dataSource, 'destroy', true, (destroy: () => Promise<void>) => async () => {
       await beforeDestroy();
@@ -128,26 +128,26 @@ export class Wrapping {
     );
   }
 
-  private veilUnchanged(): void {
+  private hideUnchangedFields(): void {
     type Get = (entity: object, flag?: boolean) => unknown;
     type Put = (entity: object, value: unknown) => void;
     const shapes = this.store.catalog.bindings.map(({ shape }) => shape);
     const columns = new Set(
-      shapes.flatMap((shape) => columnsToVeil(this.dataSource, shape)).map(({ column }) => column),
+      shapes.flatMap((shape) => columnsToHide(this.dataSource, shape)).map(({ column }) => column),
     );
-    const relations = new Set(shapes.flatMap(relationsToVeil).map(({ relation }) => relation));
+    const relations = new Set(shapes.flatMap(relationsToHide).map(({ relation }) => relation));
     for (const member of [...columns, ...relations]) {
       this.override<Get>(
         member,
         'getEntityValue',
         true,
-        (get) => (entity, flag) => (isVeiled(entity, member) ? undefined : get.call(member, entity, flag)),
+        (get) => (entity, flag) => (isHidden(entity, member) ? undefined : get.call(member, entity, flag)),
       );
     }
     // After an update TypeORM sets every nullable column that it read as absent to null.
     for (const column of columns) {
       this.override<Put>(column, 'setEntityValue', true, (set) => (entity, value) => {
-        if (value !== null || !isVeiled(entity, column)) set.call(column, entity, value);
+        if (value !== null || !isHidden(entity, column)) set.call(column, entity, value);
       });
     }
   }
@@ -208,12 +208,12 @@ export class Wrapping {
     return manager;
   }
 
-  private linkOf(given: QueryRunner): Link {
+  private connectionOf(given: QueryRunner): ConnectionState {
     const runner = realRunner(given);
-    return this.links.get(runner) ?? this.wrapRunner(runner);
+    return this.connections.get(runner) ?? this.wrapRunner(runner);
   }
 
-  private wrapRunner(runner: QueryRunner): Link {
+  private wrapRunner(runner: QueryRunner): ConnectionState {
     const { dialect, transactions } = this.store;
     const lasting = dialect.singleConnection;
     const originals: Originals = {
@@ -222,10 +222,10 @@ export class Wrapping {
       rollbackTransaction: runner.rollbackTransaction.bind(runner),
     };
     const wire = this.store.wireOf(runner);
-    const link = new Link(runner, dialect, originals, wire);
-    this.links.set(runner, link);
+    const connection = new ConnectionState(runner, dialect, originals, wire);
+    this.connections.set(runner, connection);
     const inTurn = (caller: QueryRunner, work: () => Promise<void>): Promise<void> =>
-      link.control(purposeOf(caller)?.scope, work);
+      connection.control(proxyOptionsOf(caller)?.context, work);
 
     this.override<Method>(
       runner,
@@ -239,10 +239,10 @@ export class Wrapping {
           structured?: boolean,
           handling?: Handling,
         ) {
-          const { scope, beforeWrite } = purposeOf(this) ?? {};
+          const { context, beforeWrite } = proxyOptionsOf(this) ?? {};
           if (!beforeWrite || sql.startsWith('SELECT'))
-            return link.query(scope, sql, parameters, structured, handling);
-          return beforeWrite().then(() => link.query(scope, sql, parameters, structured, handling));
+            return connection.query(context, sql, parameters, structured, handling);
+          return beforeWrite().then(() => connection.query(context, sql, parameters, structured, handling));
         },
     );
     this.override<Method>(
@@ -251,7 +251,7 @@ export class Wrapping {
       lasting,
       () =>
         function (this: QueryRunner, isolation?: Isolation) {
-          return inTurn(this, () => link.start(isolation));
+          return inTurn(this, () => connection.start(isolation));
         },
     );
     this.override<Method>(
@@ -260,7 +260,7 @@ export class Wrapping {
       lasting,
       () =>
         function (this: QueryRunner) {
-          return inTurn(this, () => link.rollback());
+          return inTurn(this, () => connection.rollback());
         },
     );
     this.override<Method>(
@@ -272,7 +272,7 @@ export class Wrapping {
           try {
             await inTurn(this, () => originals.commitTransaction());
           } finally {
-            await transactions.runAfterCommit(link.journal.takeDue());
+            await transactions.runAfterCommit(connection.journal.takeDue());
           }
         },
     );
@@ -292,6 +292,6 @@ export class Wrapping {
       const go = (): Promise<void> => broadcast.call(runner.broadcaster, event, ...args);
       return loading ? loading.then(go) : go();
     });
-    return link;
+    return connection;
   }
 }

@@ -4,12 +4,12 @@ import { workSchema } from '../storage/tables/work-tables';
 import { digest, personalQueue } from '../storage/work/inbox-keys';
 import { ownerRef } from '../storage/work/owner-ref';
 import { type Delegate, delegateOf } from '../workchart/compiled-workchart';
-import type { Ledger } from '../workchart/ledger';
+import type { TaskEditor } from '../workchart/task-editor';
 import { isSameOwner, requireWorkowner, workownerOf } from '../workchart/owners';
 import { lastOwner, lendersOf, type Task } from '../workchart/task';
 import { Rotation } from './rotation';
-import { seatsOf } from './seats';
-import type { Workplace } from './workplace';
+import { identitiesOf } from './owner-identity';
+import type { WorkContext } from './work-context';
 
 interface Candidate {
   readonly person: object;
@@ -21,12 +21,12 @@ class Allocation {
   private readonly delegate: Delegate;
 
   constructor(
-    private readonly workplace: Workplace,
+    private readonly workContext: WorkContext,
     private readonly subject: Subject,
-    private readonly ledger: Ledger,
+    private readonly editor: TaskEditor,
     private readonly task: Task,
   ) {
-    this.delegate = delegateOf(ledger.rules, task.delegate);
+    this.delegate = delegateOf(editor.rules, task.delegate);
   }
 
   async choose(): Promise<object | null> {
@@ -34,7 +34,7 @@ class Allocation {
     const familiar = await this.familiar();
     if (familiar || !allocate) return familiar;
     const members = await this.members();
-    const candidates = members.filter(({ person }) => !this.ledger.barOn(this.task, person));
+    const candidates = members.filter(({ person }) => !this.editor.barOn(this.task, person));
     if (candidates.length === 0) return null;
     if (allocate === 'random') return (candidates[randomInt(candidates.length)] as Candidate).person;
     if (typeof allocate === 'string') return await this.nextInTurn(candidates, members);
@@ -46,16 +46,16 @@ class Allocation {
     requireWorkowner(
       this.delegate.owners,
       chosen,
-      `The owner that "allocate" chose for ${this.ledger.rules.className}.${this.delegate.name}`,
+      `The owner that "allocate" chose for ${this.editor.rules.className}.${this.delegate.name}`,
     );
     const person = await this.present(chosen);
-    return person && !this.ledger.barOn(this.task, person) ? person : null;
+    return person && !this.editor.barOn(this.task, person) ? person : null;
   }
 
   private async present(person: object): Promise<object | null> {
-    const found = await this.workplace.roster.present(
+    const found = await this.workContext.directory.present(
       person,
-      this.ledger.rules.owners,
+      this.editor.rules.owners,
       this.subject.transaction.manager,
     );
     return found && workownerOf(this.delegate.owners, found) ? found : null;
@@ -64,22 +64,22 @@ class Allocation {
   /** Whoever last had or did a task that `sameAs` names. */
   private async familiar(): Promise<object | null> {
     for (const name of this.delegate.sameAs) {
-      const earlier = this.ledger.tasks.findLast(
+      const earlier = this.editor.tasks.findLast(
         (other) => other.delegate === name && other.status !== 'cancelled' && lastOwner(other),
       );
       const owner = earlier && (lendersOf(earlier)[0] ?? lastOwner(earlier));
       const current = owner && (await this.reread(owner));
       const person = current && (await this.present(current));
-      if (person && !this.ledger.barOn(this.task, person)) return person;
+      if (person && !this.editor.barOn(this.task, person)) return person;
     }
     return null;
   }
 
   /** The one in the trace may since have gone away, or been deleted. */
   private async reread(person: object): Promise<object | null> {
-    const owner = workownerOf(this.ledger.rules.owners, person);
+    const owner = workownerOf(this.editor.rules.owners, person);
     if (!owner) return null;
-    const metadata = this.workplace.store.dataSource.getMetadata(owner.model());
+    const metadata = this.workContext.store.dataSource.getMetadata(owner.model());
     return await this.subject.transaction.manager.findOneBy(
       metadata.target,
       metadata.getEntityIdMap(person) ?? {},
@@ -88,13 +88,13 @@ class Allocation {
 
   /** Each once, with the absent replaced. */
   private async members(): Promise<Candidate[]> {
-    const { store, roster } = this.workplace;
+    const { store, directory } = this.workContext;
     const { binding, transaction } = this.subject;
     const members = new Map<string, Candidate>();
-    const listed = await roster.membersOf(this.task.group, this.delegate.owners, transaction.manager);
-    for (const person of await roster.allPresent(listed, this.ledger.rules.owners, transaction.manager)) {
+    const listed = await directory.membersOf(this.task.group, this.delegate.owners, transaction.manager);
+    for (const person of await directory.allPresent(listed, this.editor.rules.owners, transaction.manager)) {
       if (!workownerOf(this.delegate.owners, person)) continue;
-      const queue = personalQueue(binding.key, ownerRef(store, this.ledger.rules.owners, person));
+      const queue = personalQueue(binding.key, ownerRef(store, this.editor.rules.owners, person));
       if (!members.has(queue)) members.set(queue, { person, queue });
     }
     return [...members.values()];
@@ -103,7 +103,7 @@ class Allocation {
   private async nextInTurn(candidates: readonly Candidate[], members: readonly Candidate[]): Promise<object> {
     const { binding, transaction } = this.subject;
     const id = digest(binding.key, this.delegate.name, this.task.group);
-    const rotation = await Rotation.lock(this.workplace.store, transaction, id);
+    const rotation = await Rotation.lock(this.workContext.store, transaction, id);
     const inTurn = rotation.inTurn(candidates);
     const loads = this.delegate.allocate === 'leastLoaded' ? await this.loadsOf(inTurn) : [0];
     const chosen = inTurn[loads.indexOf(loads.reduce((least, load) => Math.min(least, load)))] as Candidate;
@@ -115,10 +115,10 @@ class Allocation {
   private async loadsOf(candidates: readonly Candidate[]): Promise<number[]> {
     const queues = candidates.map(({ person }) => [
       ...new Set(
-        seatsOf(this.workplace, person).map(({ subjectType, ref }) => personalQueue(subjectType, ref)),
+        identitiesOf(this.workContext, person).map(({ subjectType, ref }) => personalQueue(subjectType, ref)),
       ),
     ]);
-    const { records } = await this.workplace.store
+    const { records } = await this.workContext.store
       .table(workSchema)
       .run<{ queue: string; items: unknown }>(
         this.subject.transaction.runner,
@@ -126,7 +126,7 @@ class Allocation {
         [queues.flat()],
       );
     const stored = new Map(records.map(({ queue, items }) => [queue, Number(items)]));
-    const { tasks, rules } = this.ledger;
+    const { tasks, rules } = this.editor;
     const coming = tasks.flatMap((task) =>
       task.id === undefined && task.status === 'assigned' ? [lastOwner(task) as object] : [],
     );
@@ -139,13 +139,17 @@ class Allocation {
 }
 
 /** Assigns the tasks that a save opens and that nobody was given by hand. */
-export async function allocate(workplace: Workplace, subject: Subject, ledger: Ledger): Promise<void> {
-  const opened = ledger.tasks.filter(({ id, status }) => id === undefined && status === 'offered');
+export async function allocate(
+  workContext: WorkContext,
+  subject: Subject,
+  editor: TaskEditor,
+): Promise<void> {
+  const opened = editor.tasks.filter(({ id, status }) => id === undefined && status === 'offered');
   const follows = ({ delegate }: Task): number =>
-    Number(delegateOf(ledger.rules, delegate).sameAs.length > 0);
+    Number(delegateOf(editor.rules, delegate).sameAs.length > 0);
   // One that follows another goes last, in case both open together.
   for (const task of opened.sort((left, right) => follows(left) - follows(right))) {
-    const person = await new Allocation(workplace, subject, ledger, task).choose();
-    if (person) ledger.hand(task, { assignedTo: person, assignedBy: null });
+    const person = await new Allocation(workContext, subject, editor, task).choose();
+    if (person) editor.hand(task, { assignedTo: person, assignedBy: null });
   }
 }

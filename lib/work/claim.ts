@@ -3,123 +3,132 @@ import type { WorkRow } from '../storage/tables/work-tables';
 import { workSchema } from '../storage/tables/work-tables';
 import type { WorkItem } from '../workchart/item';
 import { readOptions } from './arguments';
-import { type Desk, openDesk } from './desk';
+import { type LockedWorkItem, lockItem } from './locked-work-item';
 import { within } from './list';
 import { NOT_PAUSED } from './paused-last';
 import { claimRefusal } from './permits';
 import { openRows, type PageQuery } from './read-page';
-import { readScope, slaCondition } from './scope';
-import { type SeatInGroups, seatsInGroups } from './seats';
+import { readItemFilter, slaCondition } from './item-filter';
+import { type IdentityInGroups, identitiesInGroups } from './owner-identity';
 import { offeredStreams } from './streams';
 import type { HandoverCall, WorkFilter } from './types';
 import { withItem } from './with-item';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 /** The first is nearly always free; the rest are for a crowd that asks at once. */
 const PAGE = 10;
 
-export function take(desk: Desk, user: object, seats: readonly SeatInGroups[], note?: string): void {
-  const refusal = claimRefusal(desk, seats);
+export function take(
+  locked: LockedWorkItem,
+  user: object,
+  identities: readonly IdentityInGroups[],
+  note?: string,
+): void {
+  const refusal = claimRefusal(locked, identities);
   if (refusal) throw refusal;
-  desk.ledger.hand(desk.task, { assignedTo: user, assignedBy: user, note });
+  locked.editor.hand(locked.task, { assignedTo: user, assignedBy: user, note });
 }
 
 export async function claim(
-  workplace: Workplace,
+  workContext: WorkContext,
   id: string,
   user: object,
   given: HandoverCall | undefined,
 ): Promise<WorkItem> {
   const { manager, note } = readOptions('claim', given, ['note', 'manager']);
-  const seats = await seatsInGroups(workplace, user, manager);
-  return await withItem(workplace, id, { manager }, async (desk) => {
-    take(desk, user, seats, note);
-    await desk.write();
-    return desk.item();
+  const identities = await identitiesInGroups(workContext, user, manager);
+  return await withItem(workContext, id, { manager }, async (locked) => {
+    take(locked, user, identities, note);
+    await locked.write();
+    return locked.item();
   });
 }
 
 interface Claimant {
   readonly user: object;
-  readonly seats: readonly SeatInGroups[];
+  readonly identities: readonly IdentityInGroups[];
   readonly manager: EntityManager | undefined;
   readonly takesPaused: boolean;
 }
 
 function attempt(
-  workplace: Workplace,
-  { user, seats, manager, takesPaused }: Claimant,
+  workContext: WorkContext,
+  { user, identities, manager, takesPaused }: Claimant,
   { id, queue }: WorkRow,
   skipLocked: boolean,
 ): Promise<WorkItem | 'busy' | 'lost'> {
-  const { store } = workplace;
+  const { store } = workContext;
   return store.transactions.run(
     async (transaction) => {
       // Most losers find out here, before they lock or load anything.
       const [row] = await store.table(workSchema).select(transaction.runner, 'WHERE {id} = ?', [id]);
       if (row?.queue !== queue) return 'lost';
-      const desk = await openDesk(workplace, transaction, row, skipLocked);
-      if (desk === 'busy') return desk;
-      const task = desk === 'gone' ? undefined : desk.ledger.tasks.find((other) => other.id === id);
-      if (desk === 'gone' || !task || claimRefusal(desk, seats) || desk.ledger.barOn(task, user))
+      const locked = await lockItem(workContext, transaction, row, skipLocked);
+      if (locked === 'busy') return locked;
+      const task = locked === 'gone' ? undefined : locked.editor.tasks.find((other) => other.id === id);
+      if (locked === 'gone' || !task || claimRefusal(locked, identities) || locked.editor.barOn(task, user))
         return 'lost';
       if (task.pausedAt && !takesPaused) return 'lost';
-      take(desk, user, seats);
-      await desk.write();
-      return desk.item();
+      take(locked, user, identities);
+      await locked.write();
+      return locked.item();
     },
     { manager },
   );
 }
 
 async function claimFirst(
-  workplace: Workplace,
+  workContext: WorkContext,
   claimant: Claimant,
   query: PageQuery,
 ): Promise<WorkItem | null> {
-  const { store, sought } = workplace;
+  const { store, beingClaimed } = workContext;
   const busy: WorkRow[] = [];
   for await (const row of openRows(store, query, claimant.manager, PAGE)) {
-    if (sought.has(row.id)) {
+    if (beingClaimed.has(row.id)) {
       busy.push(row);
       continue;
     }
-    sought.add(row.id);
-    const outcome = await attempt(workplace, claimant, row, true).finally(() => sought.delete(row.id));
+    beingClaimed.add(row.id);
+    const outcome = await attempt(workContext, claimant, row, true).finally(() =>
+      beingClaimed.delete(row.id),
+    );
     if (outcome === 'busy') busy.push(row);
     else if (outcome !== 'lost') return outcome;
   }
   // Whoever held these may only have been editing them, so "nothing left" must wait to find out.
   for (const row of busy) {
-    const outcome = await attempt(workplace, claimant, row, false);
+    const outcome = await attempt(workContext, claimant, row, false);
     if (typeof outcome !== 'string') return outcome;
   }
   return null;
 }
 
 export async function claimNext(
-  workplace: Workplace,
+  workContext: WorkContext,
   user: object,
   given: WorkFilter | undefined,
 ): Promise<WorkItem | null> {
-  const { store } = workplace;
+  const { store } = workContext;
   const filter = readOptions('claimNext', given, ['entity', 'delegate', 'group', 'sla', 'manager']);
   const { manager, sla } = filter;
-  const scope = readScope(workplace, filter);
+  const scope = readItemFilter(workContext, filter);
   const conditions = [
     ...scope.conditions,
     ...(sla === undefined ? [] : [slaCondition(sla, store.now().getTime())]),
   ];
-  const seats = within(scope, await seatsInGroups(workplace, user, manager));
-  const query = { ...scope, conditions, streams: offeredStreams(seats) };
+  const identities = within(scope, await identitiesInGroups(workContext, user, manager));
+  const query = { ...scope, conditions, streams: offeredStreams(identities) };
 
-  const mayPause = seats.some(({ rules }) => [...rules.delegates.values()].some(({ pauseIn }) => pauseIn));
+  const mayPause = identities.some(({ rules }) =>
+    [...rules.delegates.values()].some(({ pauseIn }) => pauseIn),
+  );
   const workable = mayPause
     ? await claimFirst(
-        workplace,
-        { user, seats, manager, takesPaused: false },
+        workContext,
+        { user, identities, manager, takesPaused: false },
         { ...query, conditions: [...conditions, NOT_PAUSED] },
       )
     : null;
-  return workable ?? (await claimFirst(workplace, { user, seats, manager, takesPaused: true }, query));
+  return workable ?? (await claimFirst(workContext, { user, identities, manager, takesPaused: true }, query));
 }

@@ -1,91 +1,91 @@
 import { InvalidArgument, WorkForbidden } from '../errors';
 import { fireAndSave } from '../mixin/fire';
-import { memoryOf } from '../mixin/memory';
+import { entityStateOf } from '../mixin/entity-state';
 import { storedNote } from '../storage/note';
 import { delegateOf } from '../workchart/compiled-workchart';
 import { isOpen, lendersOf } from '../workchart/task';
 import { readOptions } from './arguments';
 import { take } from './claim';
-import { type Desk, openOnEntity } from './desk';
+import { type LockedWorkItem, openOnEntity } from './locked-work-item';
 import { requireOwner } from './permits';
 import { runHostOf, runIdOf } from './run-host';
-import { seatsInGroups } from './seats';
+import { identitiesInGroups } from './owner-identity';
 import { RUN } from './subject-types';
 import type { CompleteCall } from './types';
 import { type ItemCall, withItem } from './with-item';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 /** Rolls back a claim that was made on the way, and whatever the conditions wrote. */
 class Refused extends Error {}
 
-function checkAnswer(desk: Desk, { action, input }: CompleteCall): void {
-  const { kind, lender, delegate } = desk.item();
+function checkAnswer(locked: LockedWorkItem, { action, input }: CompleteCall): void {
+  const { kind, lender, delegate } = locked.item();
   // An action that the state does not have is left to the chart, whose error says which it has.
-  const actions = lender ? [] : delegateOf(desk.ledger.rules, delegate).actions;
+  const actions = lender ? [] : delegateOf(locked.editor.rules, delegate).actions;
   if (action !== undefined && !actions.includes(action)) {
-    if (kind === 'entity') memoryOf(desk.ledger.entity).model.action(action);
+    if (kind === 'entity') entityStateOf(locked.editor.entity).model.action(action);
     const why = lender
       ? 'It is lent, so complete it with no action to hand it back.'
       : `Its "actions" are: ${actions.join(', ') || 'none'}.`;
-    throw new WorkForbidden(`${desk.name} cannot be completed with "${action}". ${why}`);
+    throw new WorkForbidden(`${locked.name} cannot be completed with "${action}". ${why}`);
   }
   if (input !== undefined && action === undefined && (kind === 'entity' || lender))
     throw new InvalidArgument(
-      `Nothing would get the "input" given to ${desk.name}. Leave it out, or put it in a note.`,
+      `Nothing would get the "input" given to ${locked.name}. Leave it out, or put it in a note.`,
     );
 }
 
 /** The action comes first, so that its conditions and hooks find the task with its owner. */
 async function completeWith(
-  { store }: Workplace,
-  desk: Desk,
+  { store }: WorkContext,
+  locked: LockedWorkItem,
   user: object,
   action: string,
   { input, note }: CompleteCall,
 ): Promise<void> {
-  const { transaction, row, ledger } = desk;
-  const handovers = desk.task.trace.length;
-  await desk.write();
-  if (!(await fireAndSave(ledger.entity, action, { by: user, input, note, manager: transaction.manager })))
+  const { transaction, row, editor } = locked;
+  const handovers = locked.task.trace.length;
+  await locked.write();
+  if (!(await fireAndSave(editor.entity, action, { by: user, input, note, manager: transaction.manager })))
     throw new Refused();
 
-  const known = memoryOf(ledger.entity).storedTasks?.find(({ id }) => id === row.id);
+  const known = entityStateOf(editor.entity).storedTasks?.find(({ id }) => id === row.id);
   if (!known || (!isOpen(known) && note === undefined)) return;
-  const after = await openOnEntity(store, transaction, row, ledger.entity);
+  const after = await openOnEntity(store, transaction, row, editor.entity);
   // A hook that handed the task on has made it someone else's to complete.
   if (!after || after.task.trace.length > handovers) return;
-  if (isOpen(after.task)) after.ledger.finish(after.task, 'completed', storedNote(note));
-  else if (note !== undefined) after.ledger.change(after.task, { note: storedNote(note) });
+  if (isOpen(after.task)) after.editor.finish(after.task, 'completed', storedNote(note));
+  else if (note !== undefined) after.editor.change(after.task, { note: storedNote(note) });
   await after.write();
 }
 
 export async function complete(
-  workplace: Workplace,
+  workContext: WorkContext,
   id: string,
   user: object,
   given: CompleteCall | undefined,
 ): Promise<boolean> {
-  const { store } = workplace;
+  const { store } = workContext;
   const call = readOptions('complete', given, ['action', 'input', 'note', 'manager']);
   const { action, input, note, manager } = call;
   const stored = storedNote(note);
-  const seats = await seatsInGroups(workplace, user, manager);
+  const identities = await identitiesInGroups(workContext, user, manager);
   const before: ItemCall['before'] = (row, transaction) =>
     row.subjectType === RUN && runHostOf(store).lock(transaction, runIdOf(row));
 
-  const work = async (desk: Desk): Promise<true> => {
-    const { ledger, row, transaction } = desk;
-    if (desk.task.status === 'offered') take(desk, user, seats);
-    else requireOwner(store, desk, user, 'complete');
-    checkAnswer(desk, call);
+  const work = async (locked: LockedWorkItem): Promise<true> => {
+    const { editor, row, transaction } = locked;
+    if (locked.task.status === 'offered') take(locked, user, identities);
+    else requireOwner(store, locked, user, 'complete');
+    checkAnswer(locked, call);
     if (action !== undefined) {
-      await completeWith(workplace, desk, user, action, call);
+      await completeWith(workContext, locked, user, action, call);
       return true;
     }
-    const lender = lendersOf(desk.task).at(-1);
-    if (lender) ledger.hand(desk.task, { assignedTo: lender, assignedBy: user, note, loan: 'done' });
-    else ledger.finish(desk.task, 'completed', stored);
-    await desk.write();
+    const lender = lendersOf(locked.task).at(-1);
+    if (lender) editor.hand(locked.task, { assignedTo: lender, assignedBy: user, note, loan: 'done' });
+    else editor.finish(locked.task, 'completed', stored);
+    await locked.write();
     if (row.subjectType === RUN && !lender)
       await runHostOf(store).completed(transaction, {
         runId: runIdOf(row),
@@ -97,7 +97,7 @@ export async function complete(
     return true;
   };
   try {
-    return await withItem(workplace, id, { manager, before }, work);
+    return await withItem(workContext, id, { manager, before }, work);
   } catch (error) {
     if (error instanceof Refused) return false;
     throw error;

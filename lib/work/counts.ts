@@ -2,21 +2,21 @@ import { workSchema } from '../storage/tables/work-tables';
 import { readChoice, readOptions } from './arguments';
 import { allOf, where } from './condition';
 import { BY, type By, keyOf, type KeyRow, loadKeys, ranked } from './keys';
-import { hasSla, ofTypes, readScope, SCOPE_KEYS } from './scope';
+import { hasSla, ofTypes, readItemFilter, SCOPE_KEYS } from './item-filter';
 import type { WorkCount, WorkScope } from './types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 type Tally = KeyRow & Record<'items' | 'late' | 'behind', unknown>;
 
 export async function counts(
-  workplace: Workplace,
+  workContext: WorkContext,
   given: WorkScope & { readonly by: By },
 ): Promise<WorkCount<never>[]> {
-  const { store } = workplace;
+  const { store } = workContext;
   const options = readOptions('counts', given, [...SCOPE_KEYS, 'by']);
   const by = readChoice('by', options.by, BY);
-  const { conditions, subjectTypes } = readScope(workplace, options);
-  const key = keyOf(workplace, by);
+  const { conditions, subjectTypes } = readItemFilter(workContext, options);
+  const key = keyOf(workContext, by);
   const open = allOf([where("{sortKey} > ''"), ofTypes(subjectTypes), ...conditions]);
   const now = store.now().getTime();
   const [late, behind] = [hasSla('pastDeadline', now), hasSla('pastGoal', now)];
@@ -29,7 +29,7 @@ export async function counts(
   return await store.transactions.read(async (runner) => {
     const { records } = await store.table(workSchema).run<Tally>(runner, sql, parameters);
     const tallies = ranked(records, ({ items }) => items);
-    const keys = await loadKeys(workplace, runner, by, tallies);
+    const keys = await loadKeys(workContext, runner, by, tallies);
     return tallies.map((tally, position) => ({
       ...keys[position],
       open: Number(tally.items),

@@ -2,7 +2,7 @@ import { InvalidTransition, type Reason, WorkForbidden } from '../errors';
 import { runHooks } from '../flowchart/run-hooks';
 import type { JobOutcome, RunningJob } from '../jobs/job-kind';
 import { fireAndSave } from '../mixin/fire';
-import { memoryOf } from '../mixin/memory';
+import { entityStateOf } from '../mixin/entity-state';
 import type { Snapshot } from '../storage/rows/row-shape';
 import { workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
@@ -12,11 +12,11 @@ import type { WorkItem } from '../workchart/item';
 import { workownerOf } from '../workchart/owners';
 import { isOpen } from '../workchart/task';
 import { PRIORITY_LIMIT, readGroup } from '../workchart/values';
-import { type Alarm, alarmOf, ALARMS } from './alarms';
-import { withColleagues } from './colleagues';
-import { type Desk, openDesk } from './desk';
+import { type EscalationPayload, escalationDueAt, ALARMS } from './escalation-jobs';
+import { withOwnerRelations } from './owner-relations';
+import { type LockedWorkItem, lockItem } from './locked-work-item';
 import { checkPeople, isOwner } from './permits';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 const NOT_DUE: Reason = { code: 'WORK_NOT_DUE', message: 'The task has ended, or its time has moved.' };
 
@@ -40,28 +40,28 @@ async function findOwner({ assignTo }: Escalation, work: WorkItem): Promise<unkn
 }
 
 /** One missed goal or deadline of an item whose entity is locked. */
-class Escalating {
+class EscalationRun {
   constructor(
-    private readonly workplace: Workplace,
+    private readonly workContext: WorkContext,
     private readonly escalation: Escalation,
-    private readonly alarm: Alarm,
-    private desk: Desk,
+    private readonly alarm: EscalationPayload,
+    private locked: LockedWorkItem,
   ) {}
 
   async run(): Promise<void> {
     const { run, action, input } = this.escalation;
     if (run.length > 0 && !(await this.runHooks())) return;
     await this.handOn();
-    const { ledger, task, transaction } = this.desk;
+    const { editor, task, transaction } = this.locked;
     const priority = Math.max(
       -PRIORITY_LIMIT,
       Math.min(task.priority + this.escalation.priority, PRIORITY_LIMIT),
     );
-    ledger.change(task, { priority, [ALARMS[this.alarm.missed]]: this.nextAlarm() });
-    await this.desk.write();
+    editor.change(task, { priority, [ALARMS[this.alarm.missed]]: this.nextAlarm() });
+    await this.locked.write();
     if (action === undefined) return;
     try {
-      await fireAndSave(ledger.entity, action, { input, manager: transaction.manager });
+      await fireAndSave(editor.entity, action, { input, manager: transaction.manager });
     } catch (error) {
       // A state that the action does not start in is no fault, and must not undo the rest.
       if (!(error instanceof InvalidTransition && error.action === action)) throw error;
@@ -69,70 +69,70 @@ class Escalating {
   }
 
   private work(): WorkItem {
-    const { desk, alarm } = this;
+    const { locked, alarm } = this;
     // A job may run at the very millisecond that is still in time.
-    const item = desk.item(new Date(Math.max(desk.ledger.at.getTime(), alarm.at + 1)));
+    const item = locked.item(new Date(Math.max(locked.editor.at.getTime(), alarm.at + 1)));
     const context = {
       missed: alarm.missed,
-      manager: desk.transaction.manager,
-      services: this.workplace.store.services,
+      manager: locked.transaction.manager,
+      services: this.workContext.store.services,
     };
     return { ...item, ...context };
   }
 
   /** Resolves whether the item is still open: a hook may do anything, also through another copy of the entity. */
   private async runHooks(): Promise<boolean> {
-    const { transaction, row, ledger } = this.desk;
-    const { entity } = ledger;
+    const { transaction, row, editor } = this.locked;
+    const { entity } = editor;
     await runHooks(this.escalation.run, entity, this.work());
-    const { shape } = this.workplace.store.catalog.require(entity);
-    const { unsaved, seen } = memoryOf(entity);
-    if (seen && (unsaved || shape.hasChanges(entity, seen as Snapshot)))
+    const { shape } = this.workContext.store.catalog.require(entity);
+    const { unsaved, snapshot } = entityStateOf(entity);
+    if (snapshot && (unsaved || shape.hasChanges(entity, snapshot as Snapshot)))
       await transaction.manager.save(entity);
-    const desk = await openDesk(this.workplace, transaction, row);
-    if (typeof desk === 'string') return false;
-    this.desk = desk;
-    return isOpen(desk.task);
+    const locked = await lockItem(this.workContext, transaction, row);
+    if (typeof locked === 'string') return false;
+    this.locked = locked;
+    return isOpen(locked.task);
   }
 
   private async handOn(): Promise<void> {
-    const { store } = this.workplace;
-    const { desk, escalation } = this;
-    const { ledger } = desk;
+    const { store } = this.workContext;
+    const { locked, escalation } = this;
+    const { editor } = locked;
     const person = await this.nextOwner();
     if (person) {
-      if (!isOwner(store, desk, person)) ledger.hand(desk.task, { assignedTo: person, assignedBy: null });
+      if (!isOwner(store, locked, person)) editor.hand(locked.task, { assignedTo: person, assignedBy: null });
       return;
     }
     const { offerTo } = escalation;
-    const answer = typeof offerTo === 'function' ? await offerTo(ledger.entity, this.work()) : offerTo;
-    const group = readGroup(answer, `offerTo of ${desk.name}`);
+    const answer = typeof offerTo === 'function' ? await offerTo(editor.entity, this.work()) : offerTo;
+    const group = readGroup(answer, `offerTo of ${locked.name}`);
     if (group === null) return;
-    const task = ledger.change(desk.task, { group });
-    if (task.status === 'assigned') ledger.hand(task, { assignedTo: null, assignedBy: null });
+    const task = editor.change(locked.task, { group });
+    if (task.status === 'assigned') editor.hand(task, { assignedTo: null, assignedBy: null });
   }
 
   private async nextOwner(): Promise<object | null> {
-    const { store, roster } = this.workplace;
-    const { desk } = this;
-    const { ledger, task, transaction } = desk;
+    const { store, directory } = this.workContext;
+    const { locked } = this;
+    const { editor, task, transaction } = locked;
     if (!this.escalation.assignTo) return null;
     const work = this.work();
-    const chosen = await withColleagues(
+    const chosen = await withOwnerRelations(
       store,
       transaction.manager,
-      ledger.rules.owners,
+      editor.rules.owners,
       work.owner ? [work.owner] : [],
       () => findOwner(this.escalation, work),
     );
     if (chosen === null || chosen === undefined) return null;
-    checkPeople(desk, chosen, null);
-    const person = await roster.present(chosen, ledger.rules.owners, transaction.manager);
-    if (!person || !workownerOf(delegateOf(ledger.rules, task.delegate).owners, person)) return null;
-    const bar = ledger.barOn(task, person);
+    checkPeople(locked, chosen, null);
+    const person = await directory.present(chosen, editor.rules.owners, transaction.manager);
+    if (!person || !workownerOf(delegateOf(editor.rules, task.delegate).owners, person)) return null;
+    const bar = editor.barOn(task, person);
     if (!bar) return person;
     // Trying again would not help, and the rest of the escalation is still wanted.
-    const message = `The escalation of ${desk.name} (${task.id}) did not assign it: "assignTo" chose someone who has or did its "${bar.because}".`;
+    const message = `The escalation of ${locked.name} (${task.id}) did not assign it: "assignTo" chose someone who has or did its "${bar.because}".`;
     transaction.afterCommit(() => store.report(new WorkForbidden(message)));
     return null;
   }
@@ -141,30 +141,30 @@ class Escalating {
   private nextAlarm(): Date | null {
     const { every } = this.escalation;
     if (every === undefined) return null;
-    const { ledger, task } = this.desk;
+    const { editor, task } = this.locked;
     const { missed, at } = this.alarm;
     // A pause moves the due time and the repeat by working time, which need not keep them whole days apart.
     const dueAt = task.pausedFor === 0 ? task[missed === 'goal' ? 'goalAt' : 'deadlineAt'] : null;
-    const now = new Date(Math.max(at, ledger.at.getTime()));
-    return nextRepeat(dueAt ?? new Date(at), every, ledger.calendarOf(task), now);
+    const now = new Date(Math.max(at, editor.at.getTime()));
+    return nextRepeat(dueAt ?? new Date(at), every, editor.calendarOf(task), now);
   }
 }
 
 /** The entity's lock decides a race with a completion: whichever comes second finds the other's result. */
 export async function escalate(
-  workplace: Workplace,
-  job: RunningJob<Alarm>,
+  workContext: WorkContext,
+  job: RunningJob<EscalationPayload>,
   transaction: Transaction,
 ): Promise<JobOutcome> {
   const { workId, missed, at } = job.payload;
-  const [row] = await workplace.store
+  const [row] = await workContext.store
     .table(workSchema)
     .select(transaction.runner, 'WHERE {id} = ?', [workId]);
-  const desk = row && isOpen(row) ? await openDesk(workplace, transaction, row) : 'gone';
-  if (typeof desk === 'string') return { skipped: [NOT_DUE] };
-  const task = desk.ledger.tasks.find(({ id }) => id === workId);
-  const escalation = task && delegateOf(desk.ledger.rules, task.delegate).escalations[missed];
-  if (!escalation || alarmOf(task, missed) !== at) return { skipped: [NOT_DUE] };
+  const locked = row && isOpen(row) ? await lockItem(workContext, transaction, row) : 'gone';
+  if (typeof locked === 'string') return { skipped: [NOT_DUE] };
+  const task = locked.editor.tasks.find(({ id }) => id === workId);
+  const escalation = task && delegateOf(locked.editor.rules, task.delegate).escalations[missed];
+  if (!escalation || escalationDueAt(task, missed) !== at) return { skipped: [NOT_DUE] };
   await job.hold();
-  await new Escalating(workplace, escalation, job.payload, desk).run();
+  await new EscalationRun(workContext, escalation, job.payload, locked).run();
 }

@@ -1,4 +1,4 @@
-import { memoryOf } from '../mixin/memory';
+import { entityStateOf } from '../mixin/entity-state';
 import { isCharted } from '../mixin/model';
 import type { WorkItem } from '../workchart/item';
 
@@ -6,7 +6,7 @@ import type { WorkItem } from '../workchart/item';
 export function withCurrentActions(item: WorkItem): WorkItem {
   const { subject } = item;
   if (item.actions.length === 0 || !isCharted(subject.constructor)) return item;
-  const { model } = memoryOf(subject);
+  const { model } = entityStateOf(subject);
   const actions = item.actions.filter((name) => {
     const action = model.actions.get(name);
     if (!action) return false;

@@ -3,7 +3,7 @@ import type { Wanted } from '../storage/references';
 import { rootOf } from '../storage/rows/column';
 import { type Condition, where } from './condition';
 import type { WorkKeys } from './types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 export type By = keyof WorkKeys;
 
@@ -22,7 +22,7 @@ export const partOf = ({ sql, parameters }: Condition): Condition => ({
 });
 
 /** Classes may have different names for one model, so owners are told apart by their table, as runs name them. */
-function ownerKey({ store, types }: Workplace): Condition {
+function ownerKey({ store, types }: WorkContext): Condition {
   const names = types.names.flatMap((subjectType) =>
     (types.rulesOf(subjectType)?.owners ?? []).map(({ name, model }) => {
       const { tableNameWithoutPrefix } = rootOf(store.dataSource.getMetadata(model()));
@@ -34,8 +34,8 @@ function ownerKey({ store, types }: Workplace): Condition {
   return { sql: `${model} AS model, {ownerId} AS part`, parameters: names.flat() };
 }
 
-export function keyOf(workplace: Workplace, by: By): Condition {
-  if (by === 'owner') return ownerKey(workplace);
+export function keyOf(workContext: WorkContext, by: By): Condition {
+  if (by === 'owner') return ownerKey(workContext);
   // As an expression, the group does not lead a database to its index, which holds all finished work too.
   return partOf(where(by === 'group' ? "NULLIF({group}, '')" : `{${by}}`));
 }
@@ -50,7 +50,7 @@ export function ranked<Row extends KeyRow>(rows: readonly Row[], countOf: (row: 
 
 /** The key of each row as the public sees it, with owners loaded in one query for each model. */
 export async function loadKeys(
-  { store }: Workplace,
+  { store }: WorkContext,
   runner: QueryRunner,
   by: By,
   rows: readonly KeyRow[],

@@ -7,11 +7,11 @@ import { isItemId, ITEM_ID, readChoice, readLimit, readOptions } from './argumen
 import { allOf, anyOf, type Condition, where } from './condition';
 import { loadItems } from './load-items';
 import { type PageQuery, readFinishedPage, readOpenPage } from './read-page';
-import { ofTypes, readScope, type Scope, SCOPE_KEYS, slaCondition } from './scope';
-import { type Seat, seatsInGroups, seatsOf } from './seats';
+import { ofTypes, readItemFilter, type ItemFilter, SCOPE_KEYS, slaCondition } from './item-filter';
+import { type OwnerIdentity, identitiesInGroups, identitiesOf } from './owner-identity';
 import { offeredStreams, ownStreams } from './streams';
 import type { Work, WorkFilter, WorkPage } from './types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 const DEFAULT_LIMIT = 50;
 const STATUSES = ['offered', 'assigned', 'completed', 'cancelled'] as const;
@@ -22,50 +22,50 @@ function readCursor(after: unknown, form: RegExp): string {
   throw new InvalidArgument('"after" must be the "next" of an earlier page of the same list.');
 }
 
-export function within<S extends Seat>({ subjectTypes }: Scope, seats: readonly S[]): S[] {
-  return seats.filter(({ subjectType }) => subjectTypes.includes(subjectType));
+export function within<S extends OwnerIdentity>({ subjectTypes }: ItemFilter, identities: readonly S[]): S[] {
+  return identities.filter(({ subjectType }) => subjectTypes.includes(subjectType));
 }
 
 async function streamsOf(
-  workplace: Workplace,
+  workContext: WorkContext,
   filter: WorkFilter,
-  scope: Scope,
+  scope: ItemFilter,
 ): Promise<Condition[] | undefined> {
   if (filter.for === undefined)
     return filter.owner === undefined
       ? undefined
-      : ownStreams(within(scope, seatsOf(workplace, filter.owner)));
-  const seats = within(scope, await seatsInGroups(workplace, filter.for, filter.manager));
+      : ownStreams(within(scope, identitiesOf(workContext, filter.owner)));
+  const identities = within(scope, await identitiesInGroups(workContext, filter.for, filter.manager));
   return [
-    ...(filter.status === 'offered' ? [] : ownStreams(seats)),
-    ...(filter.status === 'assigned' ? [] : offeredStreams(seats)),
+    ...(filter.status === 'offered' ? [] : ownStreams(identities)),
+    ...(filter.status === 'assigned' ? [] : offeredStreams(identities)),
   ];
 }
 
 /** A person who was not found must not open everyone's inbox. */
-function requirePeople(workplace: Workplace, filter: Pick<WorkFilter, 'for'>): void {
-  if ('for' in filter) seatsOf(workplace, filter.for);
+function requirePeople(workContext: WorkContext, filter: Pick<WorkFilter, 'for'>): void {
+  if ('for' in filter) identitiesOf(workContext, filter.for);
 }
 
-export async function list(workplace: Workplace, given: WorkFilter | undefined): Promise<WorkPage> {
-  const { store } = workplace;
+export async function list(workContext: WorkContext, given: WorkFilter | undefined): Promise<WorkPage> {
+  const { store } = workContext;
   const filter = readOptions('list', given, [...SCOPE_KEYS, 'for', 'sla', 'status', 'limit', 'after']);
-  requirePeople(workplace, filter);
+  requirePeople(workContext, filter);
   const status = filter.status === undefined ? undefined : readChoice('status', filter.status, STATUSES);
   const open = !status || isOpen({ status });
   const limit = readLimit(filter.limit, DEFAULT_LIMIT);
   const after = readCursor(filter.after, open ? SORT_KEY : ITEM_ID);
   const now = store.now();
 
-  const scope = readScope(workplace, filter);
+  const scope = readItemFilter(workContext, filter);
   const conditions = [...scope.conditions];
   if (status) conditions.push(where('{status} = ?', status));
   if (filter.sla !== undefined) conditions.push(slaCondition(filter.sla, now.getTime()));
-  if (!open && filter.for) conditions.push(...readScope(workplace, { owner: filter.for }).conditions);
+  if (!open && filter.for) conditions.push(...readItemFilter(workContext, { owner: filter.for }).conditions);
   const query: PageQuery = {
     ...scope,
     conditions,
-    streams: open ? await streamsOf(workplace, filter, scope) : undefined,
+    streams: open ? await streamsOf(workContext, filter, scope) : undefined,
   };
 
   return await store.transactions.read(async (runner) => {
@@ -73,29 +73,29 @@ export async function list(workplace: Workplace, given: WorkFilter | undefined):
     const rows = found.slice(0, limit);
     const last = found.length > limit ? rows.at(-1) : undefined;
     return {
-      items: await loadItems(workplace, runner, rows, now),
+      items: await loadItems(workContext, runner, rows, now),
       next: last ? (last.sortKey ?? last.id) : null,
     };
   }, filter.manager);
 }
 
 export async function get(
-  workplace: Workplace,
+  workContext: WorkContext,
   id: string,
   given: Parameters<Work['get']>[1],
 ): Promise<WorkItem | null> {
-  const { store } = workplace;
+  const { store } = workContext;
   const filter = readOptions('get', given, ['for', 'manager']);
-  requirePeople(workplace, filter);
+  requirePeople(workContext, filter);
   if (!isItemId(id)) return null;
-  const scope = readScope(workplace, {});
-  const streams = await streamsOf(workplace, filter, scope);
+  const scope = readItemFilter(workContext, {});
+  const streams = await streamsOf(workContext, filter, scope);
   const { sql, parameters } = allOf([
     where('{id} = ?', id),
     streams ? anyOf(streams) : ofTypes(scope.subjectTypes),
   ]);
   return await store.transactions.read(async (runner) => {
     const rows = await store.table(workSchema).select(runner, `WHERE ${sql}`, parameters);
-    return (await loadItems(workplace, runner, rows, store.now()))[0] ?? null;
+    return (await loadItems(workContext, runner, rows, store.now()))[0] ?? null;
   }, filter.manager);
 }

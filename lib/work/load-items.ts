@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { peekMemory } from '../mixin/memory';
+import { peekEntityState } from '../mixin/entity-state';
 import type { RowShape } from '../storage/rows/row-shape';
 import { selectByKey } from '../storage/rows/select-by-key';
 import { groupBy } from '../storage/tables/chunks';
@@ -11,10 +11,10 @@ import type { Task } from '../workchart/task';
 import { withCurrentActions } from './item-actions';
 import { runHostOf, runIdOf } from './run-host';
 import { RUN } from './subject-types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 async function loadSubjects(
-  { store }: Workplace,
+  { store }: WorkContext,
   runner: QueryRunner,
   rows: readonly WorkRow[],
 ): Promise<Map<WorkRow, object>> {
@@ -41,20 +41,20 @@ async function loadSubjects(
 
 /** Gives rows their subjects and people, in a number of queries that depends only on their classes. */
 export async function loadItems(
-  workplace: Workplace,
+  workContext: WorkContext,
   runner: QueryRunner,
   rows: readonly WorkRow[],
   now: Date,
 ): Promise<WorkItem[]> {
-  const { store, types } = workplace;
-  const subjects = await loadSubjects(workplace, runner, rows);
+  const { store, types } = workContext;
+  const subjects = await loadSubjects(workContext, runner, rows);
   const rulesOf = (row: WorkRow): WorkRules =>
     store.catalog.find(subjects.get(row)?.constructor)?.model.workchart ??
     (types.rulesOf(row.subjectType) as WorkRules);
   // An entity that loads its work eagerly has brought the task along.
   const tasks = new Map(
     rows.map((row) => {
-      const loaded = peekMemory(subjects.get(row) as object)?.storedTasks;
+      const loaded = peekEntityState(subjects.get(row) as object)?.storedTasks;
       return [row, loaded?.find(({ id, revision }) => id === row.id && revision === row.revision)];
     }),
   );

@@ -3,48 +3,56 @@ import { storedNote } from '../storage/note';
 import type { WorkItem } from '../workchart/item';
 import { lastOwner, lendersOf } from '../workchart/task';
 import { readOptions } from './arguments';
-import type { Desk } from './desk';
+import type { LockedWorkItem } from './locked-work-item';
 import { checkPeople, isOwner, requireOwner } from './permits';
 import { openRows } from './read-page';
-import { readScope } from './scope';
-import { seatsOf } from './seats';
+import { readItemFilter } from './item-filter';
+import { identitiesOf } from './owner-identity';
 import { ownStreams } from './streams';
 import type { HandoverCall, Work } from './types';
 import { withItem } from './with-item';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 const PAGE = 200;
 
 /** The calls that give an item to someone else, or back. */
-export function passingOn(workplace: Workplace): Pick<Work, 'release' | 'reassign' | 'reassignAll' | 'lend'> {
-  const { store } = workplace;
+export function passingOn(
+  workContext: WorkContext,
+): Pick<Work, 'release' | 'reassign' | 'reassignAll' | 'lend'> {
+  const { store } = workContext;
 
   async function change(
     name: string,
     id: string,
     given: HandoverCall | undefined,
-    apply: (desk: Desk, note: string | undefined) => void,
+    apply: (locked: LockedWorkItem, note: string | undefined) => void,
   ): Promise<WorkItem> {
     const { manager, note } = readOptions(name, given, ['note', 'manager']);
-    return await withItem(workplace, id, { manager }, async (desk) => {
-      apply(desk, note);
-      await desk.write();
-      return desk.item();
+    return await withItem(workContext, id, { manager }, async (locked) => {
+      apply(locked, note);
+      await locked.write();
+      return locked.item();
     });
   }
 
-  function give(desk: Desk, to: object, by: object | null, note: string | undefined, loan?: 'lent'): void {
-    checkPeople(desk, to, by);
-    desk.ledger.hand(desk.task, { assignedTo: to, assignedBy: by, note, loan });
+  function give(
+    locked: LockedWorkItem,
+    to: object,
+    by: object | null,
+    note: string | undefined,
+    loan?: 'lent',
+  ): void {
+    checkPeople(locked, to, by);
+    locked.editor.hand(locked.task, { assignedTo: to, assignedBy: by, note, loan });
   }
 
   return {
     async release(id, user, call) {
-      seatsOf(workplace, user);
-      return await change('release', id, call, (desk, note) => {
-        requireOwner(store, desk, user, 'release');
-        const lender = lendersOf(desk.task).at(-1) ?? null;
-        desk.ledger.hand(desk.task, {
+      identitiesOf(workContext, user);
+      return await change('release', id, call, (locked, note) => {
+        requireOwner(store, locked, user, 'release');
+        const lender = lendersOf(locked.task).at(-1) ?? null;
+        locked.editor.hand(locked.task, {
           assignedTo: lender,
           assignedBy: user,
           note,
@@ -54,34 +62,39 @@ export function passingOn(workplace: Workplace): Pick<Work, 'release' | 'reassig
     },
 
     reassign: (id, to, by = null, call) =>
-      change('reassign', id, call, (desk, note) => give(desk, to, by, note)),
+      change('reassign', id, call, (locked, note) => give(locked, to, by, note)),
 
     lend: (id, to, by = null, call) =>
-      change('lend', id, call, (desk, note) => {
-        checkPeople(desk, to, by);
-        if (!lastOwner(desk.task)) {
+      change('lend', id, call, (locked, note) => {
+        checkPeople(locked, to, by);
+        if (!lastOwner(locked.task)) {
           if (!by)
-            throw new InvalidArgument(`Nobody has ${desk.name}, so say who lends it and is to get it back.`);
-          give(desk, by, by, undefined);
+            throw new InvalidArgument(
+              `Nobody has ${locked.name}, so say who lends it and is to get it back.`,
+            );
+          give(locked, by, by, undefined);
         }
-        if (isOwner(store, desk, to))
-          throw new InvalidArgument(`${desk.name} cannot be lent to its own owner.`);
-        give(desk, to, by, note, 'lent');
+        if (isOwner(store, locked, to))
+          throw new InvalidArgument(`${locked.name} cannot be lent to its own owner.`);
+        give(locked, to, by, note, 'lent');
       }),
 
     async reassignAll(from, to, by = null, call) {
       const { manager, note } = readOptions('reassignAll', call, ['note', 'manager']);
       // What is wrong for every item is refused once.
-      for (const person of by ? [to, by] : [to]) seatsOf(workplace, person);
+      for (const person of by ? [to, by] : [to]) identitiesOf(workContext, person);
       storedNote(note);
-      const query = { ...readScope(workplace, {}), streams: ownStreams(seatsOf(workplace, from)) };
+      const query = {
+        ...readItemFilter(workContext, {}),
+        streams: ownStreams(identitiesOf(workContext, from)),
+      };
       const counts = { reassigned: 0, refused: 0 };
       for await (const { id } of openRows(store, query, manager, PAGE)) {
         try {
-          counts.reassigned += await withItem(workplace, id, { manager }, async (desk) => {
-            if (!isOwner(store, desk, from)) return 0;
-            give(desk, to, by, note);
-            await desk.write();
+          counts.reassigned += await withItem(workContext, id, { manager }, async (locked) => {
+            if (!isOwner(store, locked, from)) return 0;
+            give(locked, to, by, note);
+            await locked.write();
             return 1;
           });
         } catch (error) {

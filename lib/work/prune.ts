@@ -1,13 +1,13 @@
 import type { QueryRunner } from 'typeorm';
 import { groupBy } from '../storage/tables/chunks';
 import { assignmentSchema, type WorkRow, workSchema } from '../storage/tables/work-tables';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 const PAGE = 1_000;
 
 /** The ids of items that `sameAs` or `notSameAs` still goes by, since their entity has open work. */
 async function stillNeeded(
-  { store, types }: Workplace,
+  { store, types }: WorkContext,
   runner: QueryRunner,
   rows: readonly WorkRow[],
 ): Promise<Set<string>> {
@@ -36,8 +36,8 @@ async function stillNeeded(
 }
 
 /** Deletes work that finished before an instant, a page to a transaction, and resolves how many items. */
-export async function pruneWork(workplace: Workplace, before: number): Promise<number> {
-  const { store } = workplace;
+export async function pruneWork(workContext: WorkContext, before: number): Promise<number> {
+  const { store } = workContext;
   const table = store.table(workSchema);
   let deleted = 0;
   for (let after = ''; ;) {
@@ -48,7 +48,7 @@ export async function pruneWork(workplace: Workplace, before: number): Promise<n
         `WHERE {finishedAt} < ? AND {id} > ? ORDER BY {id} LIMIT ${PAGE}`,
         [before, from],
       );
-      const needed = await stillNeeded(workplace, runner, page);
+      const needed = await stillNeeded(workContext, runner, page);
       const ids = page.map(({ id }) => id).filter((id) => !needed.has(id));
       if (ids.length === 0) return page;
       await store.table(assignmentSchema).delete(runner, '{workId} IN (...)', [ids]);

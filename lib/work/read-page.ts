@@ -2,9 +2,9 @@ import type { QueryRunner } from 'typeorm';
 import type { Store } from '../storage/store';
 import { type WorkRow, workSchema } from '../storage/tables/work-tables';
 import { allOf, anyOf, type Condition, where } from './condition';
-import { ofTypes, type Scope } from './scope';
+import { ofTypes, type ItemFilter } from './item-filter';
 
-export interface PageQuery extends Scope {
+export interface PageQuery extends ItemFilter {
   /** The queues to merge. Undefined for all open work. */
   readonly streams: readonly Condition[] | undefined;
 }
@@ -47,7 +47,7 @@ export async function readOpenPage(
 export function readFinishedPage(
   store: Store,
   runner: QueryRunner,
-  { conditions, subjectTypes }: Scope,
+  { conditions, subjectTypes }: ItemFilter,
   after: string,
   limit: number,
 ): Promise<WorkRow[]> {

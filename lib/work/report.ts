@@ -5,9 +5,9 @@ import { readChoice, readOptions } from './arguments';
 import { allOf, type Condition, where } from './condition';
 import { NO_FIGURES, readFigures } from './figures';
 import { BY, type By, keyOf, loadKeys, partOf, ranked } from './keys';
-import { ofTypes, readScope, SCOPE_KEYS } from './scope';
+import { ofTypes, readItemFilter, SCOPE_KEYS } from './item-filter';
 import type { WorkReport, WorkReportOptions } from './types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 const MAX_PERIODS = 1_000;
 
@@ -44,17 +44,17 @@ function readPeriods(
 }
 
 export async function report(
-  workplace: Workplace,
+  workContext: WorkContext,
   given: WorkReportOptions<By> | undefined,
 ): Promise<WorkReport> {
-  const { store } = workplace;
+  const { store } = workContext;
   const options = readOptions('report', given, [...SCOPE_KEYS, 'from', 'to', 'every', 'by']);
   const by = options.by === undefined ? undefined : readChoice('by', options.by, BY);
   const from = options.from === undefined ? Number.MIN_SAFE_INTEGER : instantOf('from', options.from);
   const to = instantOf('to', options.to ?? store.now());
   if (from > to) throw new InvalidArgument('"from" is after "to". Swap them.');
   const periods = readPeriods(options, from, to);
-  const { subjectTypes, conditions } = readScope(workplace, options);
+  const { subjectTypes, conditions } = readItemFilter(workContext, options);
   const finished = allOf([
     where('{finishedAt} BETWEEN ? AND ?', from, to),
     ofTypes(subjectTypes),
@@ -65,9 +65,9 @@ export async function report(
     const [total] = await readFigures(store, runner, partOf(where('0')), finished);
     const timed = periods ? await readFigures(store, runner, periods.key, finished) : [];
     const byStart = new Map(timed.map(({ part, figures }) => [Number(part), figures]));
-    const parts = by ? await readFigures(store, runner, keyOf(workplace, by), finished) : [];
+    const parts = by ? await readFigures(store, runner, keyOf(workContext, by), finished) : [];
     const split = ranked(parts, ({ figures }) => figures.completed);
-    const keys = by ? await loadKeys(workplace, runner, by, split) : [];
+    const keys = by ? await loadKeys(workContext, runner, by, split) : [];
     return {
       ...(total?.figures ?? NO_FIGURES),
       periods: (periods?.starts ?? []).map((start, position, starts) => ({

@@ -7,9 +7,9 @@ import { ownerRef } from '../storage/work/owner-ref';
 import { writeTasks } from '../storage/work/write-tasks';
 import type { BusinessCalendar } from '../time/calendar';
 import { plainDelegate } from '../workchart/compiled-workchart';
-import { Ledger } from '../workchart/ledger';
+import { TaskEditor } from '../workchart/task-editor';
 import { NO_TASKS } from '../workchart/task';
-import { openAlone } from './desk';
+import { openAlone } from './locked-work-item';
 import { runSubjectId } from './run-host';
 import { RUN, RUN_RULES } from './subject-types';
 
@@ -29,14 +29,14 @@ export interface RunItem {
   readonly calendar?: BusinessCalendar | undefined;
 }
 
-function ledgerWith(store: Store, item: Omit<RunItem, 'runId'>, run: object): Ledger {
+function editorWith(store: Store, item: Omit<RunItem, 'runId'>, run: object): TaskEditor {
   const { name, to, calendar } = item;
   if (name.length > NAME_LIMIT)
     throw new InvalidDefinition(
       `The name of a person's step may have ${NAME_LIMIT} characters. Shorten "${name}".`,
     );
-  const ledger = new Ledger(RUN_RULES, run, NO_TASKS, store.now());
-  const opened = ledger.open({
+  const editor = new TaskEditor(RUN_RULES, run, NO_TASKS, store.now());
+  const opened = editor.open({
     ...plainDelegate(name, []),
     group: () => item.group,
     priority: () => item.priority,
@@ -44,17 +44,17 @@ function ledgerWith(store: Store, item: Omit<RunItem, 'runId'>, run: object): Le
     deadline: (() => item.deadline) as TimeRule,
     calendar,
   });
-  const task = ledger.change(opened, { id: item.ticket });
+  const task = editor.change(opened, { id: item.ticket });
   if (to !== undefined && to !== null) {
     ownerRef(store, [], to);
-    ledger.hand(task, { assignedTo: to, assignedBy: null });
+    editor.hand(task, { assignedTo: to, assignedBy: null });
   }
-  return ledger;
+  return editor;
 }
 
 /** Throws what `openRunItem` would for a bad value, with no SQL. */
 export function checkRunItem(store: Store, item: Omit<RunItem, 'runId'>): void {
-  ledgerWith(store, item, {});
+  editorWith(store, item, {});
 }
 
 /** The run must be locked. Resolves the item's id. */
@@ -67,7 +67,7 @@ export async function openRunItem(store: Store, transaction: Transaction, item: 
     subjectId: runSubjectId(runId, ticket),
   } as const;
   await transaction.begin();
-  await writeTasks(store, holder, NO_TASKS, ledgerWith(store, item, { id: runId }), 0);
+  await writeTasks(store, holder, NO_TASKS, editorWith(store, item, { id: runId }), 0);
   return ticket;
 }
 
@@ -78,8 +78,8 @@ export async function cancelRunItem(
   runId: string,
   ticket: string,
 ): Promise<void> {
-  const desk = await openAlone(store, transaction, { id: ticket }, RUN_RULES, () => ({ id: runId }));
-  if (desk?.row.finishedAt !== null) return;
-  desk.ledger.finish(desk.task, 'cancelled');
-  await desk.write();
+  const locked = await openAlone(store, transaction, { id: ticket }, RUN_RULES, () => ({ id: runId }));
+  if (locked?.row.finishedAt !== null) return;
+  locked.editor.finish(locked.task, 'cancelled');
+  await locked.write();
 }

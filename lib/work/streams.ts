@@ -1,19 +1,19 @@
 import { groupBy } from '../storage/tables/chunks';
 import { personalQueue, sharedQueue } from '../storage/work/inbox-keys';
 import { allOf, anyOf, type Condition, where } from './condition';
-import type { Seat, SeatInGroups } from './seats';
+import type { OwnerIdentity, IdentityInGroups } from './owner-identity';
 
 /** A statement can merge only so many index ranges. Past this, each class's queues are read as one and sorted. */
 const MAX_RANGES = 200;
 
 /** The items that a person has, as one index range for each kind of subject. */
-export function ownStreams(seats: readonly Seat[]): Condition[] {
-  const queues = new Set(seats.map(({ subjectType, ref }) => personalQueue(subjectType, ref)));
+export function ownStreams(identities: readonly OwnerIdentity[]): Condition[] {
+  const queues = new Set(identities.map(({ subjectType, ref }) => personalQueue(subjectType, ref)));
   return [...queues].map((queue) => where('{queue} = ?', queue));
 }
 
 /** What keeps an item in one of the seat's queues from being offered to its person. */
-function limitsOf({ subjectType, rules, owner, ref }: Seat): Condition {
+function limitsOf({ subjectType, rules, owner, ref }: OwnerIdentity): Condition {
   const closed = [...rules.delegates.values()].filter(
     ({ owners }) => !owners.some((other) => other === owner),
   );
@@ -33,9 +33,9 @@ function limitsOf({ subjectType, rules, owner, ref }: Seat): Condition {
 }
 
 /** The items that a person may claim. No item is in two streams. */
-export function offeredStreams(seats: readonly SeatInGroups[]): Condition[] {
-  const families = [...groupBy(seats, ({ subjectType }) => subjectType)].map(([subjectType, family]) => {
-    const groups = new Set([null, ...family.flatMap((seat) => seat.groups)]);
+export function offeredStreams(identities: readonly IdentityInGroups[]): Condition[] {
+  const families = [...groupBy(identities, ({ subjectType }) => subjectType)].map(([subjectType, family]) => {
+    const groups = new Set([null, ...family.flatMap((identity) => identity.groups)]);
     const queues = [...groups].map((group) => sharedQueue(subjectType, group));
     // Classes that share a table share their queues, and a row does not tell which of them it is for.
     const strict = family.filter(({ rules }) => rules.hasFourEyes);

@@ -2,8 +2,8 @@ import type { EntityManager } from 'typeorm';
 import type { WorkRow } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 import { isOpen } from '../workchart/task';
-import { type Desk, findRow, notOpen, openDesk } from './desk';
-import type { Workplace } from './workplace';
+import { type LockedWorkItem, findRow, notOpen, lockItem } from './locked-work-item';
+import type { WorkContext } from './work-context';
 
 export interface ItemCall {
   readonly manager?: EntityManager | undefined;
@@ -13,20 +13,20 @@ export interface ItemCall {
 
 /** Runs `work` on an open item, in one transaction. */
 export async function withItem<T>(
-  workplace: Workplace,
+  workContext: WorkContext,
   id: string,
   { manager, before }: ItemCall,
-  work: (desk: Desk) => Promise<T>,
+  work: (locked: LockedWorkItem) => Promise<T>,
 ): Promise<T> {
-  const done = await workplace.store.transactions.run(
+  const done = await workContext.store.transactions.run(
     async (transaction) => {
-      const row = await findRow(workplace, transaction.runner, id);
+      const row = await findRow(workContext, transaction.runner, id);
       if (!isOpen(row)) throw notOpen(id, row.status);
       await before?.(row, transaction);
-      const desk = await openDesk(workplace, transaction, row);
-      if (typeof desk === 'string') return undefined;
-      if (!isOpen(desk.task)) throw notOpen(id, desk.task.status);
-      return { result: await work(desk) };
+      const locked = await lockItem(workContext, transaction, row);
+      if (typeof locked === 'string') return undefined;
+      if (!isOpen(locked.task)) throw notOpen(id, locked.task.status);
+      return { result: await work(locked) };
     },
     { manager },
   );

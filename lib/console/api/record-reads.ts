@@ -1,6 +1,6 @@
 import type { Chart } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import type { Binding } from '../../storage/binding';
 import type { HistoryEntry } from '../../storage/history/read-history';
 import { history as readHistory } from '../../storage/history/timeline';
@@ -71,7 +71,7 @@ export interface RecordParts {
 /** A record's moves and its timeline, with its work loaded on the way. */
 export async function recordPast(visit: Visit, record: object): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
   const { store } = visit.site;
-  if (!memoryOf(record).tasks) await store.transactions.read((runner) => loadWork(store, runner, [record]));
+  if (!entityStateOf(record).tasks) await store.transactions.read((runner) => loadWork(store, runner, [record]));
   const history = await readHistory(store, record, {});
   return { history, timeline: await timelineView(visit, record, history) };
 }

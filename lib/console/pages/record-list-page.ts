@@ -1,4 +1,4 @@
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import { currentAssignment } from '../../workchart/task';
 import { aboutRecord, classGuard } from '../api/record-access';
 import { chartOf, RECORD_FILTER, recordsPage, stateCounts } from '../api/record-reads';
@@ -19,7 +19,9 @@ const FIELD_COLUMNS = 3;
 type Row = RecordView & { readonly owners: string };
 
 async function rowOf(visit: Visit, record: object): Promise<Row> {
-  const owners = (memoryOf(record).tasks ?? []).flatMap((task) => currentAssignment(task)?.assignedTo ?? []);
+  const owners = (entityStateOf(record).tasks ?? []).flatMap(
+    (task) => currentAssignment(task)?.assignedTo ?? [],
+  );
   const views = await Promise.all(owners.map((owner) => visit.describer.entity(owner)));
   return { ...(await recordView(visit, record)), owners: views.map(({ title }) => title).join(', ') };
 }

@@ -1,5 +1,5 @@
 import type { State } from '../../flowchart/names';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import type { Model } from '../../mixin/model';
 import type { HistoryEntry } from '../../storage/history/read-history';
 import type { Task } from '../../workchart/task';
@@ -73,16 +73,16 @@ export async function timelineView(
   record: object,
   history: readonly HistoryEntry[],
 ): Promise<TimelineEntry[]> {
-  const memory = memoryOf(record);
+  const entityState = entityStateOf(record);
   const entries: TimelineEntry[] = [];
   for (const entry of history) {
     const { chart, action, from, to, note, at } = entry;
-    const [by, input] = [await visit.describer.actor(entry.by), shownInput(memory.model, entry)];
+    const [by, input] = [await visit.describer.actor(entry.by), shownInput(entityState.model, entry)];
     entries.push({ kind: 'move', chart, action, from, to, note, at, by, input });
   }
   // Completing a task with an action puts one note on both.
   const noted = new Set(history.map(({ at, note }) => `${at.getTime()} ${note}`));
-  for (const task of memory.loadedTasks()) {
+  for (const task of entityState.loadedTasks()) {
     const isRepeat = noted.has(`${task.finishedAt?.getTime()} ${task.note}`);
     entries.push(...(await taskEvents(visit, isRepeat ? { ...task, note: null } : task)));
   }

@@ -1,6 +1,6 @@
 import type { Queue } from 'bullmq';
 import type { JobSource } from '../../jobs/worker-types';
-import { Alarm } from '../../jobs/running/alarm';
+import { WakeTimer } from '../../jobs/running/wake-timer';
 
 export interface Ticket {
   readonly id: string;
@@ -18,7 +18,7 @@ export const LOW_WATER = 100;
 export class Sweeper {
   paused = false;
   private stopped = false;
-  private readonly alarm = new Alarm();
+  private readonly wakeTimer = new WakeTimer();
   private reading: Promise<unknown> | undefined;
 
   constructor(
@@ -29,7 +29,7 @@ export class Sweeper {
   }
 
   hurry(): void {
-    this.alarm.ringIn(0);
+    this.wakeTimer.wakeIn(0);
   }
 
   /** Waits for the database, which may be closed next, but not for Redis, which may be down. */
@@ -50,7 +50,7 @@ export class Sweeper {
       } catch (error) {
         if (this.isActive) this.source.report(error);
       }
-      await this.alarm.sleep(this.source.pollInterval);
+      await this.wakeTimer.sleep(this.source.pollInterval);
     }
   }
 

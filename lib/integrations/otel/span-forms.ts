@@ -1,6 +1,6 @@
 import type { Attributes } from '@opentelemetry/api';
 import type { JobTrace } from '../../jobs/job-types';
-import type { Fields } from '../../mixin/memory';
+import type { Fields } from '../../mixin/entity-state';
 import type { TransitionTrace } from '../../storage/saving/save-transition';
 
 /** How the messages of one channel become a span. Users' data stays out of it. */

@@ -7,7 +7,7 @@ import type { Store } from '../../storage/store';
 import type { JobKind, JobSubject, NewJob } from '../job-kind';
 import { onOwnConnection } from '../sql/connection';
 import { pack, unpack } from './carried-value';
-import { type Place, placesOf, routeOf } from './state-routes';
+import { type ChartState, chartStatesOf, routeOf } from './state-routes';
 
 export const BACKGROUND = 'background';
 
@@ -35,7 +35,7 @@ export function backgroundJob(store: Store, { binding, id }: Change, move: Store
 
 async function readCall(
   store: Store,
-  { binding }: Place,
+  { binding }: ChartState,
   json: string,
 ): Promise<{ by?: unknown; input?: unknown }> {
   const owners = binding.model.workchart?.owners ?? [];
@@ -47,20 +47,20 @@ async function readCall(
 }
 
 export function backgroundKind(store: Store): JobKind<Payload> {
-  const places = new Map(
-    placesOf(store.catalog.bindings)
+  const chartStates = new Map(
+    chartStatesOf(store.catalog.bindings)
       .filter(({ state }) => state.background.length > 0)
-      .map((place) => [routeOf(place), place]),
+      .map((chartState) => [routeOf(chartState), chartState]),
   );
   return {
     name: BACKGROUND,
-    routes: () => places.keys(),
+    routes: () => chartStates.keys(),
     async run(job) {
-      const place = places.get(job.route) as Place;
-      const { binding, chart, state } = place;
+      const chartState = chartStates.get(job.route) as ChartState;
+      const { binding, chart, state } = chartState;
       const { action, from, note, call } = job.payload;
       // Read outside the job's transaction, which a hook that only calls a service then never opens.
-      const { by, input } = await readCall(store, place, call);
+      const { by, input } = await readCall(store, chartState, call);
       const [entity] = await onOwnConnection(store, async ({ manager }) =>
         (await selectByKey(manager, binding.shape, [(job.subject as JobSubject).id])).values(),
       );

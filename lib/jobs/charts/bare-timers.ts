@@ -10,13 +10,13 @@ import type { Store } from '../../storage/store';
 import { groupBy } from '../../storage/tables/chunks';
 import type { Transaction } from '../../storage/transactions/transaction';
 import type { Batching, ClaimedJob } from '../job-kind';
-import type { Place } from './state-routes';
+import type { ChartState } from './state-routes';
 import type { TimerPayload } from './timer-jobs';
 
 const transitions = tracingChannel('typeorm-flowchart:transition');
 
 /** The move of a state's only timer, if nothing needs the entity for it: no code of the user's, and no further job. */
-function bareMoveOf(store: Store, { binding, state }: Place, own: Extension): StoredMove | undefined {
+function bareMoveOf(store: Store, { binding, state }: ChartState, own: Extension): StoredMove | undefined {
   const [timer, another] = state.after;
   const isWatched =
     store.events.has('transition') || transitions.start.hasSubscribers || transitions.asyncEnd.hasSubscribers;
@@ -31,7 +31,7 @@ function bareMoveOf(store: Store, { binding, state }: Place, own: Extension): St
 async function lockWaiting(
   store: Store,
   { runner }: Transaction,
-  { binding, chart, state }: Place,
+  { binding, chart, state }: ChartState,
   jobs: readonly ClaimedJob[],
 ): Promise<Map<string | undefined, ListedRow>> {
   const { key } = binding.shape;
@@ -50,21 +50,21 @@ async function lockWaiting(
 /** Fires timers that only set a column and write history, hundreds to a transaction. */
 export function bareTimers(
   store: Store,
-  places: ReadonlyMap<string, Place>,
+  chartStates: ReadonlyMap<string, ChartState>,
   own: Extension,
 ): Batching<TimerPayload> {
   return {
-    accepts: (route) => bareMoveOf(store, places.get(route) as Place, own) !== undefined,
+    accepts: (route) => bareMoveOf(store, chartStates.get(route) as ChartState, own) !== undefined,
     async run(transaction, all, complete) {
       for (const [route, jobs] of groupBy(all, (job) => job.route)) {
-        const place = places.get(route) as Place;
-        const move = bareMoveOf(store, place, own);
+        const chartState = chartStates.get(route) as ChartState;
+        const move = bareMoveOf(store, chartState, own);
         if (!move) continue;
-        const rows = await lockWaiting(store, transaction, place, jobs);
+        const rows = await lockWaiting(store, transaction, chartState, jobs);
         const completed = await complete(jobs.filter(({ subject }) => rows.has(subject?.id)));
         if (completed.length === 0) continue;
         const page = completed.map(({ subject }) => rows.get(subject?.id) as ListedRow);
-        await writeMove(store, transaction.runner, place.binding, move, page);
+        await writeMove(store, transaction.runner, chartState.binding, move, page);
       }
     },
   };

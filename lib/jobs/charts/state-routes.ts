@@ -2,19 +2,19 @@ import type { Chart, Flowstate } from '../../flowchart/chart';
 import type { Binding } from '../../storage/binding';
 import { classRoute } from '../subjects';
 
-export interface Place {
+export interface ChartState {
   readonly binding: Binding;
   readonly chart: Chart;
   readonly state: Flowstate;
 }
 
-export function placesOf(bindings: readonly Binding[]): Place[] {
+export function chartStatesOf(bindings: readonly Binding[]): ChartState[] {
   return bindings.flatMap((binding) =>
     binding.model.charts.flatMap((chart) => chart.states.map((state) => ({ binding, chart, state }))),
   );
 }
 
 /** It names the state and the action too, so that in a rolling deploy an older worker leaves a new timer alone. */
-export function routeOf({ binding, chart, state }: Place, action?: string): string {
+export function routeOf({ binding, chart, state }: ChartState, action?: string): string {
   return JSON.stringify([classRoute(binding), chart.name, String(state.name), action]);
 }

@@ -3,7 +3,7 @@ import type { Chart, Timer } from '../../flowchart/chart';
 import type { Change } from '../../storage/change';
 import { addDuration } from '../../time/calendar';
 import type { NewJob } from '../job-kind';
-import { type Place, routeOf } from './state-routes';
+import { type ChartState, routeOf } from './state-routes';
 
 export const TIMER = 'timer';
 
@@ -12,7 +12,7 @@ export type TimerPayload = number;
 
 export const timerTag = (chart: Chart): string => `${TIMER}:${chart.name}`;
 
-function dueAt({ entity, at }: Change, { chart, state }: Place, { wait, calendar }: Timer): number {
+function dueAt({ entity, at }: Change, { chart, state }: ChartState, { wait, calendar }: Timer): number {
   const time = typeof wait === 'function' ? wait(entity) : wait;
   const setting = `flowstates.${state.name}.after.wait of ${chart.className}`;
   const due = (time instanceof Date ? time : addDuration(at, time, calendar, setting)).getTime();
@@ -21,14 +21,14 @@ function dueAt({ entity, at }: Change, { chart, state }: Place, { wait, calendar
 }
 
 /** The jobs of a stay that begins with this change. */
-export function timerJobs(change: Change, place: Place): NewJob[] {
-  return place.state.after.map((timer, position) => ({
+export function timerJobs(change: Change, chartState: ChartState): NewJob[] {
+  return chartState.state.after.map((timer, position) => ({
     kind: TIMER,
-    route: routeOf(place, timer.action),
+    route: routeOf(chartState, timer.action),
     name: timer.action,
     subject: { type: change.binding.key, id: change.id },
-    tag: timerTag(place.chart),
-    runAt: dueAt(change, place, timer),
+    tag: timerTag(chartState.chart),
+    runAt: dueAt(change, chartState, timer),
     payload: position satisfies TimerPayload,
   }));
 }

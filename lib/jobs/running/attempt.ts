@@ -4,7 +4,7 @@ import { type JobRow, jobSchema } from '../../storage/tables/job-tables';
 import type { AfterCommit } from '../../storage/transactions/journal';
 import type { Transaction } from '../../storage/transactions/transaction';
 import { describeJob, reasonsDetail } from '../describe-job';
-import type { JobBoard } from '../job-board';
+import type { JobScheduler } from '../job-scheduler';
 import type { JobOutcome, RunningJob, Writes } from '../job-kind';
 import { JobLost } from '../job-lost';
 import { onOwnConnection } from '../sql/connection';
@@ -21,7 +21,7 @@ import type { Lease } from './leases';
 import { TimeLimit } from './time-limit';
 
 export interface AttemptHost {
-  readonly board: JobBoard;
+  readonly scheduler: JobScheduler;
   /** In milliseconds. */
   readonly leaseLength: number;
   /** Whether the slot would run one more job straight away. */
@@ -45,8 +45,8 @@ export class Attempt extends Claimed implements RunningJob {
     private readonly lease: Lease,
     private readonly limit: TimeLimit,
   ) {
-    super(lease.row, host.board.routes.of(lease.row.route).name);
-    this.store = host.board.store;
+    super(lease.row, host.scheduler.routes.of(lease.row.route).name);
+    this.store = host.scheduler.store;
   }
 
   get signal(): AbortSignal {
@@ -80,7 +80,7 @@ export class Attempt extends Claimed implements RunningJob {
   transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     return this.inTransaction(async (transaction) => {
       const value = await work(transaction);
-      if (this.ending || !transaction.scope.begun) return value;
+      if (this.ending || !transaction.context.begun) return value;
       const leased = await selectLeased(
         this.store,
         transaction.runner,
@@ -94,7 +94,7 @@ export class Attempt extends Claimed implements RunningJob {
   async commit(work: (transaction: Transaction) => Promise<JobOutcome>): Promise<void> {
     const unstored = await this.inTransaction(async (transaction) => {
       const outcome = await work(transaction);
-      if (!transaction.scope.begun) return this.changesFor(outcome);
+      if (!transaction.context.begun) return this.changesFor(outcome);
       if (!this.ending) await this.endIn(transaction, this.changesFor(outcome));
       else if (outcome) await this.amend(transaction, this.changesFor(outcome));
       return undefined;
@@ -193,7 +193,7 @@ export class Attempt extends Claimed implements RunningJob {
     const { status, wakeAt } = changes;
     transaction.afterCommit(() => {
       this.result = status === 'completed' || status === 'skipped' ? status : 'postponed';
-      if (typeof wakeAt === 'number') this.host.board.wake(wakeAt);
+      if (typeof wakeAt === 'number') this.host.scheduler.wake(wakeAt);
     });
     this.store.events.emit(transaction, 'job', () => describeJob({ ...this.row, ...changes }));
   }

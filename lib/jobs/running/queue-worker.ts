@@ -1,29 +1,29 @@
 import { jobSchema } from '../../storage/tables/job-tables';
-import { Scope } from '../../storage/transactions/scope';
-import type { JobBoard, Watcher } from '../job-board';
+import { TransactionContext } from '../../storage/transactions/transaction-context';
+import type { JobScheduler, Watcher } from '../job-scheduler';
 import type { JobQueue, JobSource, JobWorker } from '../worker-types';
 import { digestOf } from '../routes';
 import { readStopTimeout, type RetryPolicy, type WorkerSettings } from '../settings';
 import { isJobId } from '../job-id';
 import { outageReporter } from './outage-reporter';
-import { Shift } from './shift';
+import { WorkerSession } from './worker-session';
 
 /** A worker that learns of due jobs from a broker, and still claims each in the table. */
 export function startOnQueue(
-  board: JobBoard,
+  scheduler: JobScheduler,
   retry: RetryPolicy,
   settings: WorkerSettings,
   queue: JobQueue,
 ): JobWorker {
-  const { store, routes, watchers } = board;
+  const { store, routes, watchers } = scheduler;
   const report = outageReporter(store);
-  const shift = new Shift(board, { retry, lease: settings.lease, report });
+  const session = new WorkerSession(scheduler, { retry, lease: settings.lease, report });
   const running = new Set<Promise<boolean>>();
   let stopped: Promise<void> | undefined;
 
   async function run(id: string): Promise<boolean> {
-    const leases = isJobId(id) && !shift.stopping ? await shift.claim(1, id) : [];
-    await shift.run(leases);
+    const leases = isJobId(id) && !session.stopping ? await session.claim(1, id) : [];
+    await session.run(leases);
     return leases.length > 0;
   }
   const source: JobSource = {
@@ -31,16 +31,16 @@ export function startOnQueue(
     key: digestOf(
       [store.dataSource.driver.database, store.table(jobSchema).name, ...routes.known().sort()].join(),
     ),
-    due: (limit) => shift.due(limit),
+    due: (limit) => session.due(limit),
     run(id) {
-      const job = Scope.detached(() => run(id)).finally(() => running.delete(job));
+      const job = TransactionContext.detached(() => run(id)).finally(() => running.delete(job));
       running.add(job);
       return job;
     },
     onDue(listener) {
       const watcher: Watcher = {
         scheduled(runAt) {
-          if (runAt <= store.now().getTime()) Scope.detached(listener);
+          if (runAt <= store.now().getTime()) TransactionContext.detached(listener);
         },
       };
       watchers.add(watcher);
@@ -53,23 +53,23 @@ export function startOnQueue(
   try {
     consumer = queue.start(source);
   } catch (error) {
-    void shift.close();
+    void session.close();
     throw error;
   }
   async function halt(call: 'stop' | 'pause'): Promise<void> {
-    shift.stopping = true;
+    session.stopping = true;
     await consumer[call]().catch(report);
     await Promise.allSettled(running);
   }
   return {
     async stop(options?: unknown) {
       const timeout = readStopTimeout(options);
-      await shift.stopWithin(timeout, (stopped ??= halt('stop').then(() => shift.close())));
+      await session.stopWithin(timeout, (stopped ??= halt('stop').then(() => session.close())));
     },
     pause: () => stopped ?? halt('pause'),
     resume() {
       if (stopped) return;
-      shift.stopping = false;
+      session.stopping = false;
       consumer.resume();
     },
   };

@@ -1,6 +1,6 @@
 import { jobSchema } from '../../storage/tables/job-tables';
 import { describeJob } from '../describe-job';
-import type { JobBoard } from '../job-board';
+import type { JobScheduler } from '../job-scheduler';
 import type { Batching, ClaimedJob } from '../job-kind';
 import { finished, selectLeased } from '../sql/leased';
 import { Claimed } from './claimed-job';
@@ -9,7 +9,7 @@ import type { TimeLimit } from './time-limit';
 
 /** Runs jobs in one transaction, and resolves the ids of those that it completed. */
 export async function runBatch(
-  { store, routes }: JobBoard,
+  { store, routes }: JobScheduler,
   batching: Batching<unknown>,
   leases: readonly Lease[],
   limit: TimeLimit,

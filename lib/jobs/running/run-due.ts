@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { JobBoard } from '../job-board';
+import type { JobScheduler } from '../job-scheduler';
 import { DEFAULT_LEASE, type RetryPolicy } from '../settings';
-import { Shift } from './shift';
+import { WorkerSession } from './worker-session';
 import { Slots } from './slots';
 
 export interface Drain {
@@ -11,26 +11,26 @@ export interface Drain {
 }
 
 /** Runs jobs until none is due. It rejects if the database does, once the running jobs have ended. */
-export async function runDue(board: JobBoard, retry: RetryPolicy, drain: Drain): Promise<number> {
+export async function runDue(scheduler: JobScheduler, retry: RetryPolicy, drain: Drain): Promise<number> {
   const errors: unknown[] = [];
-  const stop = (): void => void (shift.stopping = true);
+  const stop = (): void => void (session.stopping = true);
   const report = (error: unknown): void => {
     errors.push(error);
     stop();
   };
-  const shift = new Shift(board, { retry, lease: DEFAULT_LEASE, report });
-  shift.quota = drain.limit;
-  shift.stopping = drain.signals.some(({ aborted }) => aborted);
+  const session = new WorkerSession(scheduler, { retry, lease: DEFAULT_LEASE, report });
+  session.quota = drain.limit;
+  session.stopping = drain.signals.some(({ aborted }) => aborted);
   for (const signal of drain.signals) signal.addEventListener('abort', stop);
 
   let ended = 0;
   let resume: (() => void) | undefined;
-  const slots = new Slots(shift, drain.concurrency, () => {
+  const slots = new Slots(session, drain.concurrency, () => {
     ended++;
     resume?.();
   });
   try {
-    while (!shift.stopping) {
+    while (!session.stopping) {
       // A synchronous driver would otherwise keep renewals and the caller's signal waiting.
       await nextTurn();
       const before = ended;
@@ -42,9 +42,9 @@ export async function runDue(board: JobBoard, retry: RetryPolicy, drain: Drain):
     }
   } finally {
     await slots.idle();
-    await shift.close();
+    await session.close();
     for (const signal of drain.signals) signal.removeEventListener('abort', stop);
   }
   if (errors.length > 0) throw errors[0];
-  return shift.taken;
+  return session.taken;
 }

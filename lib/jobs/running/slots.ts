@@ -1,5 +1,5 @@
 import type { Lease } from './leases';
-import type { Shift } from './shift';
+import type { WorkerSession } from './worker-session';
 
 const LARGEST_BATCH = 500;
 const BATCH_GROWTH = 4;
@@ -12,7 +12,7 @@ export class Slots {
   private caughtUp = true;
 
   constructor(
-    private readonly shift: Shift,
+    private readonly session: WorkerSession,
     private readonly concurrency: number,
     private readonly onFree: () => void,
   ) {}
@@ -27,21 +27,21 @@ export class Slots {
 
   /** Claims jobs for the free slots and starts them. Resolves whether more may be due. */
   async fill(): Promise<boolean> {
-    const { shift } = this;
+    const { session } = this;
     // Where a claim takes a transaction, an idle worker only looks.
-    const looksFirst = this.caughtUp && !shift.board.store.dialect.writesInWith;
-    if (looksFirst && (await shift.due(1)).length === 0) return false;
-    const limit = Math.min(Math.max(this.free, this.reach), shift.quota - shift.taken);
-    const leases = limit > 0 ? await shift.claim(limit) : [];
+    const looksFirst = this.caughtUp && !session.scheduler.store.dialect.writesInWith;
+    if (looksFirst && (await session.due(1)).length === 0) return false;
+    const limit = Math.min(Math.max(this.free, this.reach), session.quota - session.taken);
+    const leases = limit > 0 ? await session.claim(limit) : [];
     const groups = this.group(leases);
     const isFull = leases.length > 0 && leases.length === limit;
     this.caughtUp = !isFull;
-    const isOneBatch = isFull && groups.length === 1 && shift.batchingOf(leases[0] as Lease);
+    const isOneBatch = isFull && groups.length === 1 && session.batchingOf(leases[0] as Lease);
     this.reach = isOneBatch ? Math.min(limit * BATCH_GROWTH, LARGEST_BATCH) : 0;
     // A job that waited here for a slot could have run on another worker.
     const surplus = groups.splice(this.free).flat();
     for (const group of groups) this.start(group);
-    await shift.giveBack(surplus);
+    await session.giveBack(surplus);
     return isFull || surplus.length > 0;
   }
 
@@ -54,7 +54,7 @@ export class Slots {
     const groups: Lease[][] = [];
     let last;
     for (const lease of leases) {
-      const batching = this.shift.batchingOf(lease);
+      const batching = this.session.batchingOf(lease);
       if (batching && batching === last) groups.at(-1)?.push(lease);
       else groups.push([lease]);
       last = batching;
@@ -63,7 +63,7 @@ export class Slots {
   }
 
   private start(group: readonly Lease[]): void {
-    const run = this.shift.run(group).finally(() => {
+    const run = this.session.run(group).finally(() => {
       this.running.delete(run);
       this.onFree();
     });

@@ -2,7 +2,7 @@ import type { QueryRunner } from 'typeorm';
 import { TimedOut } from '../../errors';
 import type { Store } from '../../storage/store';
 import { Abort, type AbortHost } from '../../storage/transactions/abort';
-import { Scope } from '../../storage/transactions/scope';
+import { TransactionContext } from '../../storage/transactions/transaction-context';
 import type { Transaction } from '../../storage/transactions/transaction';
 import { cancelStatement } from '../sql/cancel-statement';
 
@@ -12,7 +12,9 @@ export class TimeLimit implements AbortHost {
   reason: Error | undefined;
   private endsAt = Infinity;
   private timer: NodeJS.Timeout | undefined;
-  private open: { readonly abort: Abort; readonly scope: Scope; readonly ended: Promise<void> } | undefined;
+  private open:
+    | { readonly abort: Abort; readonly context: TransactionContext; readonly ended: Promise<void> }
+    | undefined;
   private onEnd: ((reason: Error) => void) | undefined;
 
   constructor(
@@ -50,10 +52,10 @@ export class TimeLimit implements AbortHost {
     const { onEnd, open } = this;
     if (this.reason || !onEnd) return;
     this.reason = reason;
-    if (open) Scope.trackWhileReachable(open.abort);
+    if (open) TransactionContext.trackWhileReachable(open.abort);
     open?.abort.trigger(reason);
     // The listeners of the job's signal are its code too, and must store nothing.
-    if (open) open.scope.run(() => onEnd(reason));
+    if (open) open.context.run(() => onEnd(reason));
     else onEnd(reason);
   }
 
@@ -72,7 +74,7 @@ export class TimeLimit implements AbortHost {
           resolve();
         }),
       );
-      this.open = { abort, scope: transaction.scope, ended };
+      this.open = { abort, context: transaction.context, ended };
       return work(transaction);
     };
     return await this.store.transactions.run(run, { lazy: true, abort });
@@ -85,7 +87,7 @@ export class TimeLimit implements AbortHost {
   cancelStatement(runner: QueryRunner): Promise<void> {
     const { store } = this;
     return cancelStatement(runner, store.dataSource.driver).catch((error: unknown) =>
-      Scope.detached(() => store.report(error)),
+      TransactionContext.detached(() => store.report(error)),
     );
   }
 

@@ -4,7 +4,7 @@ import { type JobRow, jobSchema } from '../../storage/tables/job-tables';
 import { onOwnConnection } from './connection';
 import { type Clause, updateUnlocked } from './update-unlocked';
 
-export interface Wanted {
+export interface DueQuery {
   readonly now: number;
   /** The digests of the routes that the worker knows. */
   readonly routes: readonly string[];
@@ -18,7 +18,7 @@ export interface Wanted {
 // Inside CASE the planner cannot take the routes for rare, and so sort every due job in place of reading the first few.
 const KNOWN = 'CASE WHEN {route} IN (...) THEN 1 ELSE 0 END <> 0';
 
-function due({ now, routes, except, limit, id }: Wanted): Clause {
+function due({ now, routes, except, limit, id }: DueQuery): Clause {
   const conditions: Clause[] = [[`{wakeAt} <= ? AND ${KNOWN}`, [now, routes]]];
   if (id !== undefined) conditions.push(['{id} = ?', [id]]);
   if (except.length > 0) conditions.push(['NOT ({id} IN (...))', [except]]);
@@ -29,7 +29,7 @@ function due({ now, routes, except, limit, id }: Wanted): Clause {
 }
 
 /** Reads which jobs are due, with one query and no lock. */
-export async function listDue(store: Store, wanted: Wanted): Promise<Pick<JobRow, 'id' | 'attempts'>[]> {
+export async function listDue(store: Store, wanted: DueQuery): Promise<Pick<JobRow, 'id' | 'attempts'>[]> {
   const [where, parameters] = due(wanted);
   const sql = `SELECT {id} AS id, {attempts} AS attempts FROM {table} WHERE ${where}`;
   const { records } = await onOwnConnection(store, (runner) =>
@@ -39,7 +39,7 @@ export async function listDue(store: Store, wanted: Wanted): Promise<Pick<JobRow
 }
 
 /** Leases due jobs until an instant, and resolves them in the order that they fell due. */
-export async function claimDue(store: Store, wanted: Wanted, until: number): Promise<JobRow[]> {
+export async function claimDue(store: Store, wanted: DueQuery, until: number): Promise<JobRow[]> {
   const rows = await updateUnlocked(store, due(wanted), [
     "{status} = 'running', {lease} = ?, {wakeAt} = ?, {attempts} = {attempts} + 1",
     [randomUUID(), until],

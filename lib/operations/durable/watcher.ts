@@ -2,7 +2,7 @@ import { InvalidStatus } from '../../errors';
 import type { Store } from '../../storage/store';
 import { chunksOf } from '../../storage/tables/chunks';
 import { type RunRow, runSchema } from '../../storage/tables/run-tables';
-import { Scope } from '../../storage/transactions/scope';
+import { TransactionContext } from '../../storage/transactions/transaction-context';
 import { isId } from './calls/paging';
 
 const POLL_INTERVAL = 200;
@@ -64,7 +64,7 @@ export class Watcher {
       this.timer = undefined;
       this.arm();
     };
-    this.timer = Scope.detached(() => setTimeout(() => void tick(), POLL_INTERVAL).unref());
+    this.timer = TransactionContext.detached(() => setTimeout(() => void tick(), POLL_INTERVAL).unref());
   }
 
   private async poll(): Promise<void> {

@@ -6,7 +6,7 @@ import { checkCall } from '../../flowchart/decide';
 import type { State } from '../../flowchart/names';
 import type { Call } from '../../flowchart/transition';
 import { fireAndSave } from '../../mixin/fire';
-import { type Fields, memoryOf } from '../../mixin/memory';
+import { type Fields, entityStateOf } from '../../mixin/entity-state';
 import type { Binding } from '../binding';
 import { storedNote } from '../note';
 import { selectByKey } from '../rows/select-by-key';
@@ -35,7 +35,7 @@ interface Job {
 }
 
 async function moveOne(job: Job, entity: object, listed: State): Promise<keyof BulkCounts> {
-  const { chart, name, rulesFrom } = memoryOf(entity).model.action(job.action.name);
+  const { chart, name, rulesFrom } = entityStateOf(entity).model.action(job.action.name);
   const value = (entity as Fields)[chart.stateColumn];
   if (stateOfValue(chart, value) !== listed) return 'conflicted';
   const from = chart.stateByValue.get(value);

@@ -1,4 +1,4 @@
-import { peekMemory } from '../../mixin/memory';
+import { peekEntityState } from '../../mixin/entity-state';
 import { transformFrom, transformTo } from './column';
 import type { ColumnField, RelationField, RowShape } from './row-shape';
 import { copyValue } from './values';
@@ -48,8 +48,8 @@ export function checkpoint(shape: RowShape, entity: object): () => void {
   });
   const others = keepEmbeddeds(shape, entity);
   for (const field of shape.relations) others.push(keepRelation(field, entity));
-  const memory = peekMemory(entity);
-  const { previous, unsaved, tasks, storedTasks, unloaded, seen } = memory ?? {};
+  const entityState = peekEntityState(entity);
+  const { previous, unsaved, tasks, storedTasks, unloaded, snapshot } = entityState ?? {};
 
   return () => {
     for (const restore of others) restore();
@@ -58,6 +58,7 @@ export function checkpoint(shape: RowShape, entity: object): () => void {
       if (typeof value === 'object' && value !== null) (value as { restore: () => void }).restore();
       else if (field.read(entity) !== value) field.set(entity, value);
     });
-    if (memory) Object.assign(memory, { previous, unsaved, tasks, storedTasks, unloaded, seen });
+    if (entityState)
+      Object.assign(entityState, { previous, unsaved, tasks, storedTasks, unloaded, snapshot });
   };
 }

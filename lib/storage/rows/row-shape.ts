@@ -33,9 +33,9 @@ export class ColumnField extends Property {
   }
 
   /** A function is SQL, to be run on each save. */
-  changed(entity: object, seen: Snapshot): boolean {
+  changed(entity: object, snapshot: Snapshot): boolean {
     const print = this.print(entity);
-    return print !== undefined && (typeof print === 'function' || !Object.is(print, seen[this.slot]));
+    return print !== undefined && (typeof print === 'function' || !Object.is(print, snapshot[this.slot]));
   }
 }
 
@@ -77,10 +77,10 @@ export class RelationField extends Property {
     return Array.isArray(value) ? value.map((related) => this.keyOf(related)) : this.keyOf(value);
   }
 
-  changed(entity: object, seen: Snapshot): boolean {
+  changed(entity: object, snapshot: Snapshot): boolean {
     if (this.isPending(entity)) return true;
     const now = this.print(entity);
-    const before = seen[this.slot];
+    const before = snapshot[this.slot];
     if (!Array.isArray(now) || !Array.isArray(before)) return now !== undefined && now !== before;
     return now.length !== before.length || now.some((key, position) => key !== before[position]);
   }
@@ -132,17 +132,17 @@ export class RowShape {
   }
 
   /** False once the key is another or is gone, as when a loaded entity is copied by clearing its id. */
-  isSameRow(entity: object, seen: Snapshot): boolean {
+  isSameRow(entity: object, snapshot: Snapshot): boolean {
     return this.keyFields.every((field) => {
-      const before = seen[field.slot];
+      const before = snapshot[field.slot];
       return (
         Object.is(field.print(entity), before) || (before === undefined && field instanceof RelationField)
       );
     });
   }
 
-  hasChanges(entity: object, seen: Snapshot): boolean {
-    const changed = (field: ColumnField | RelationField): boolean => field.changed(entity, seen);
+  hasChanges(entity: object, snapshot: Snapshot): boolean {
+    const changed = (field: ColumnField | RelationField): boolean => field.changed(entity, snapshot);
     return this.columns.some(changed) || this.relations.some(changed);
   }
 }

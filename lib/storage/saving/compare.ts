@@ -2,7 +2,7 @@ import { StaleState } from '../../errors';
 import { type Chart, stateOfValue } from '../../flowchart/chart';
 import { Move } from '../../flowchart/move';
 import type { State } from '../../flowchart/names';
-import type { Memory } from '../../mixin/memory';
+import type { EntityState } from '../../mixin/entity-state';
 import type { Binding } from '../binding';
 import type { Snapshot } from '../rows/row-shape';
 import type { LockedRow } from '../rows/row-sql';
@@ -11,30 +11,30 @@ import type { LockedRow } from '../rows/row-sql';
 export interface Copy {
   readonly binding: Binding;
   readonly entity: object;
-  readonly memory: Memory;
-  readonly seen: Snapshot | undefined;
+  readonly entityState: EntityState;
+  readonly snapshot: Snapshot | undefined;
 }
 
 /** Whether saving the copy would write the chart's column. */
-export function setsState({ binding, entity, seen }: Copy, chart: Chart): boolean {
+export function setsState({ binding, entity, snapshot }: Copy, chart: Chart): boolean {
   const field = binding.stateField(chart);
-  return seen ? field.changed(entity, seen) : field.read(entity) !== undefined;
+  return snapshot ? field.changed(entity, snapshot) : field.read(entity) !== undefined;
 }
 
 /** Undefined where the copy never saw the stored state. */
-function seenState({ binding, memory, seen }: Copy, chart: Chart): State | undefined {
-  if (!seen || memory.unloaded?.has(chart.stateColumn)) return undefined;
-  return stateOfValue(chart, seen[binding.stateField(chart).slot]);
+function seenState({ binding, entityState, snapshot }: Copy, chart: Chart): State | undefined {
+  if (!snapshot || entityState.unloaded?.has(chart.stateColumn)) return undefined;
+  return stateOfValue(chart, snapshot[binding.stateField(chart).slot]);
 }
 
 /** The version that a move must find: one set by hand, else the last that the copy saw whole. */
-export function expectedVersion({ binding: { shape }, entity, memory, seen }: Copy): unknown {
+export function expectedVersion({ binding: { shape }, entity, entityState, snapshot }: Copy): unknown {
   const { version, staleVersionSlot } = shape;
   if (!version) return undefined;
-  if (!seen || version.changed(entity, seen)) return version.read(entity) ?? undefined;
-  return memory.unloaded?.has(version.column.propertyPath)
+  if (!snapshot || version.changed(entity, snapshot)) return version.read(entity) ?? undefined;
+  return entityState.unloaded?.has(version.column.propertyPath)
     ? undefined
-    : (seen[staleVersionSlot] ?? seen[version.slot]);
+    : (snapshot[staleVersionSlot] ?? snapshot[version.slot]);
 }
 
 export function isSameVersion(expected: unknown, actual: unknown): boolean {
@@ -46,10 +46,10 @@ export function isSameVersion(expected: unknown, actual: unknown): boolean {
  * do not stand in each other's way. `wanted` is the version to find, and `acting` a chart whose move has not been made yet.
  */
 export function compare(copy: Copy, row: LockedRow | null, wanted: unknown, acting?: Chart): void {
-  const { binding, entity, memory, seen } = copy;
+  const { binding, entity, entityState, snapshot } = copy;
   const { charts, name } = binding.model;
-  if (!row && !seen) return;
-  const events = memory.unsavedEvents();
+  if (!row && !snapshot) return;
+  const events = entityState.unsavedEvents();
   const { version } = binding.shape;
   for (const chart of charts) {
     const field = binding.stateField(chart);
@@ -59,7 +59,7 @@ export function compare(copy: Copy, row: LockedRow | null, wanted: unknown, acti
     const assigns = events.some((event) => !(event instanceof Move) && event.delegate.chart === chart.name);
     const actual = row && stateOfValue(chart, row[field.slot]);
     const held = stateOfValue(chart, field.read(entity));
-    const byHand = setsState(copy, chart) && (seen !== undefined || held !== actual);
+    const byHand = setsState(copy, chart) && (snapshot !== undefined || held !== actual);
     const moves = move !== undefined || chart === acting || byHand;
     if (!moves && !assigns) continue;
 

@@ -1,13 +1,13 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Mapping } from '../../flowchart/validation/executor';
-import { type Fields, peekMemory } from '../../mixin/memory';
+import { type Fields, peekEntityState } from '../../mixin/entity-state';
 
 type Embedded = EntityMetadata['embeddeds'][number];
 type Relation = EntityMetadata['relations'][number];
 
 /** Whether a related object stands for a row that exists, and so may hold only some of its columns. */
 function isStored({ inverseEntityMetadata: metadata, isCascadeInsert }: Relation, value: object): boolean {
-  if (peekMemory(value)?.seen) return true;
+  if (peekEntityState(value)?.snapshot) return true;
   // Under a cascade, an object with a key of the application's choosing may be a new row.
   return (
     metadata.hasId(value) && (!isCascadeInsert || metadata.primaryColumns.some((key) => key.isGenerated))

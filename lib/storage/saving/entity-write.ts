@@ -1,18 +1,18 @@
-import { type Memory, memoryOf } from '../../mixin/memory';
+import { type EntityState, entityStateOf } from '../../mixin/entity-state';
 import type { Binding } from '../binding';
 import { checkpoint } from '../rows/checkpoint';
-import { maskUnchanged } from '../rows/mask';
+import { copyUnchanged } from '../rows/copy-unchanged';
 import type { Snapshot } from '../rows/row-shape';
 import type { LockedRow } from '../rows/row-sql';
 import { copyValue } from '../rows/values';
-import { drawVeil } from '../rows/veil';
+import { hideUnchanged } from '../rows/unchanged-fields';
 import type { Transaction } from '../transactions/transaction';
 import { type Copy, expectedVersion } from './compare';
 import type { Forced, Step } from './plan-steps';
 
 /** One charted instance's part in one save. Making it sets the point that a rollback returns the instance to. */
 export class EntityWrite implements Copy {
-  readonly memory: Memory;
+  readonly entityState: EntityState;
   /** The transaction's position when this began. */
   readonly since: number;
   forced: Forced | undefined = undefined;
@@ -26,36 +26,36 @@ export class EntityWrite implements Copy {
   worklessAt: number | undefined = undefined;
   /** The instance as it was handed to TypeORM. */
   before: Snapshot = [];
-  unsavedBefore: Memory['unsaved'] = undefined;
+  unsavedBefore: EntityState['unsaved'] = undefined;
   versionBefore: unknown = undefined;
   /** Its row's guarded columns, as TypeORM read them with no lock; undefined if it found none. */
   found: LockedRow | undefined = undefined;
   private locked: LockedRow | null | undefined = undefined;
-  private seenWhenLocked: unknown;
+  private snapshotWhenLocked: unknown;
 
   constructor(
     readonly transaction: Transaction,
     readonly binding: Binding,
     readonly entity: object,
   ) {
-    this.memory = memoryOf(entity, binding.model);
+    this.entityState = entityStateOf(entity, binding.model);
     transaction.onRollback(checkpoint(binding.shape, entity));
     this.since = transaction.position;
   }
 
-  get seen(): Snapshot | undefined {
-    const seen = this.memory.seen as Snapshot | undefined;
-    return seen && this.binding.shape.isSameRow(this.entity, seen) ? seen : undefined;
+  get snapshot(): Snapshot | undefined {
+    const snapshot = this.entityState.snapshot as Snapshot | undefined;
+    return snapshot && this.binding.shape.isSameRow(this.entity, snapshot) ? snapshot : undefined;
   }
 
   /** Null if there is no such row. Undefined until it is locked, and again if a hook's cascade has saved it since. */
   get row(): LockedRow | null | undefined {
-    return this.memory.seen === this.seenWhenLocked ? this.locked : undefined;
+    return this.entityState.snapshot === this.snapshotWhenLocked ? this.locked : undefined;
   }
 
   set row(row: LockedRow | null) {
     this.locked = row;
-    this.seenWhenLocked = this.memory.seen;
+    this.snapshotWhenLocked = this.entityState.snapshot;
   }
 
   /** The stored row from before this save, however it was read. */
@@ -65,33 +65,33 @@ export class EntityWrite implements Copy {
 
   /** A copy that a cascade merely passes through takes no lock. */
   get isUntouched(): boolean {
-    const { seen } = this;
+    const { snapshot } = this;
     return (
-      seen !== undefined &&
-      !this.memory.unsaved &&
+      snapshot !== undefined &&
+      !this.entityState.unsaved &&
       !this.forced &&
-      !this.binding.shape.hasChanges(this.entity, seen)
+      !this.binding.shape.hasChanges(this.entity, snapshot)
     );
   }
 
   /** Notes the instance as it is about to be written. */
   mark(): void {
     this.before = this.binding.shape.snapshot(this.entity);
-    this.unsavedBefore = this.memory.unsaved;
+    this.unsavedBefore = this.entityState.unsaved;
     this.versionBefore = expectedVersion(this);
   }
 
   /** Takes the entity that TypeORM has just read in order to find what to write. */
   meet(stored: object): void {
-    const { binding, entity, seen, locked } = this;
+    const { binding, entity, snapshot, locked } = this;
     const found: unknown[] = [];
     for (const field of binding.guarded) found[field.slot] = field.read(stored);
     // In a caller's transaction on MySQL, that read may be older than the lock.
     locked?.forEach((value, slot) => binding.shape.columns[slot]?.set(stored, copyValue(value)));
     this.found = found;
-    memoryOf(stored).tasks = this.memory.storedTasks;
-    if (!seen || this.isRemoval) return;
-    maskUnchanged(binding.shape, entity, seen, stored);
-    drawVeil(binding.shape, entity, seen, stored);
+    entityStateOf(stored).tasks = this.entityState.storedTasks;
+    if (!snapshot || this.isRemoval) return;
+    copyUnchanged(binding.shape, entity, snapshot, stored);
+    hideUnchanged(binding.shape, entity, snapshot, stored);
   }
 }

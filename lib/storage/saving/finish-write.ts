@@ -1,5 +1,5 @@
 import { stateOfValue } from '../../flowchart/chart';
-import type { Memory } from '../../mixin/memory';
+import type { EntityState } from '../../mixin/entity-state';
 import type { Change } from '../change';
 import type { LockedRow } from '../rows/row-sql';
 import type { Store } from '../store';
@@ -11,12 +11,15 @@ import { recordWork } from './record-change';
 import { settleCopy } from './settle-copy';
 
 /** Takes the first `count` unsaved events off the instance. */
-function dropSaved(memory: Memory, count: number): void {
-  const rest = memory.unsavedEvents().slice(count);
-  memory.unsaved = rest.reduce<Memory['unsaved']>((earlier, event) => ({ event, earlier }), undefined);
+function dropSaved(entityState: EntityState, count: number): void {
+  const rest = entityState.unsavedEvents().slice(count);
+  entityState.unsaved = rest.reduce<EntityState['unsaved']>(
+    (earlier, event) => ({ event, earlier }),
+    undefined,
+  );
 }
 
-function countOf(unsaved: Memory['unsaved']): number {
+function countOf(unsaved: EntityState['unsaved']): number {
   let count = 0;
   for (let link = unsaved; link; link = link.earlier) count++;
   return count;
@@ -24,7 +27,7 @@ function countOf(unsaved: Memory['unsaved']): number {
 
 /** What the write stored. A move made while it ran counts only if the row shows it. */
 function storedSteps(write: EntityWrite, held: readonly unknown[], readBack: LockedRow): Step[] {
-  const { binding, memory, previousRow, forced } = write;
+  const { binding, entityState, previousRow, forced } = write;
   const { charts } = binding.model;
   const ends = charts.map((chart) => {
     const { slot } = binding.stateField(chart);
@@ -33,20 +36,20 @@ function storedSteps(write: EntityWrite, held: readonly unknown[], readBack: Loc
   const isWhole = charts.every(
     (chart) => stateOfValue(chart, ends[chart.index]) === stateOfValue(chart, held[chart.index]),
   );
-  const events = memory.unsavedEvents().slice(0, isWhole ? undefined : countOf(write.unsavedBefore));
-  dropSaved(memory, events.length);
+  const events = entityState.unsavedEvents().slice(0, isWhole ? undefined : countOf(write.unsavedBefore));
+  dropSaved(entityState, events.length);
   return planSteps(charts, previousRow ? statesIn(binding, previousRow) : null, events, ends, forced);
 }
 
 /** Follows a row that was just written with its work. Resolves what happened to it, if anything did. */
 export async function finishWrite(store: Store, write: EntityWrite, at: Date): Promise<Change | undefined> {
-  const { transaction, binding, entity, memory, previousRow } = write;
-  const wasKnown = write.seen !== undefined;
+  const { transaction, binding, entity, entityState, previousRow } = write;
+  const wasKnown = write.snapshot !== undefined;
   const held = statesAfter(write, previousRow ?? null);
   // A listener may have moved it, or set the column, after the first comparison.
   if (previousRow) compare(write, previousRow, write.versionBefore);
   const steps = storedSteps(write, held, await settleCopy(store, write));
-  if (previousRow && !wasKnown) memory.tasks = memory.storedTasks = undefined;
+  if (previousRow && !wasKnown) entityState.tasks = entityState.storedTasks = undefined;
   if (previousRow && steps.length === 0) return undefined;
 
   const subject = { transaction, binding, entity, id: binding.shape.key.stored(entity), at };

@@ -5,12 +5,12 @@ const WAIT_MILLISECONDS = 50_000;
 
 /** As much of a transaction as holding an instance takes. */
 interface Save {
-  readonly scope: { readonly connection?: object; enclosesCaller(): boolean };
+  readonly context: { readonly connection?: object; enclosesCaller(): boolean };
   onLeave(callback: () => void): void;
 }
 
 interface Holder {
-  readonly scope: Save['scope'];
+  readonly context: Save['context'];
   waiters: (() => void)[] | undefined;
 }
 
@@ -19,18 +19,18 @@ const holders = new WeakMap<object, Holder>();
 const awaited = new WeakMap<object, Holder>();
 
 /** Saves on one connection take turns, so a holder on the caller's own is a save around it. */
-function isRival({ scope }: Holder, save: Save): boolean {
-  return !scope.enclosesCaller() && (!scope.connection || scope.connection !== save.scope.connection);
+function isRival({ context }: Holder, save: Save): boolean {
+  return !context.enclosesCaller() && (!context.connection || context.connection !== save.context.connection);
 }
 
 function leadsBackTo(connection: object, first: Holder): boolean {
   let holder: Holder | undefined = first;
-  while (holder?.scope.connection && holder.scope.connection !== connection)
-    holder = awaited.get(holder.scope.connection);
-  return holder?.scope.connection === connection;
+  while (holder?.context.connection && holder.context.connection !== connection)
+    holder = awaited.get(holder.context.connection);
+  return holder?.context.connection === connection;
 }
 
-async function waitFor(holder: Holder, { scope: { connection } }: Save): Promise<void> {
+async function waitFor(holder: Holder, { context: { connection } }: Save): Promise<void> {
   if (connection && leadsBackTo(connection, holder))
     throw new TransactionConflict(new Error('two saves each need an instance that the other is saving'));
   if (connection) awaited.set(connection, holder);
@@ -61,7 +61,7 @@ export function holdInstances(save: Save, entities: readonly object[]): Promise<
   }
   const free = entities.filter((entity) => !holders.has(entity));
   if (free.length === 0) return undefined;
-  const own: Holder = { scope: save.scope, waiters: undefined };
+  const own: Holder = { context: save.context, waiters: undefined };
   for (const entity of free) holders.set(entity, own);
   save.onLeave(() => {
     for (const entity of free) holders.delete(entity);

@@ -9,9 +9,9 @@ import { isBareColumn } from './write-directly';
 
 /** The usual case, in one statement. That also asks whether the row has work, if its copy knows of none. */
 async function lockAlone(store: Store, runner: QueryRunner, write: EntityWrite): Promise<void> {
-  const { binding, entity, memory, transaction } = write;
+  const { binding, entity, entityState, transaction } = write;
   const { guarded } = binding;
-  const asks = binding.model.workchart && transaction.freshReads && !memory.storedTasks?.length;
+  const asks = binding.model.workchart && transaction.freshReads && !entityState.storedTasks?.length;
   const question = asks ? hasWork(store, binding, entity) : undefined;
   const { forUpdate } = store.dialect;
   const [record] = (await selectRecord(store, runner, binding, entity, guarded, forUpdate, question)).records;
@@ -43,7 +43,7 @@ async function lockGroup(
     some.forEach((write, position) => (write.row = rows[position] ?? null));
   };
   // Locking a key that has no row would lock the gap that other inserts need, so MySQL first looks.
-  const unsure = store.dialect.readsFromSnapshot ? writes.filter(({ seen }) => !seen) : [];
+  const unsure = store.dialect.readsFromSnapshot ? writes.filter(({ snapshot }) => !snapshot) : [];
   if (unsure.length > 0) await read(unsure, '');
   const present = writes.filter(({ row }) => row !== null);
   if (present.length > 0) await read(present, store.dialect.forUpdate);
@@ -59,14 +59,15 @@ export async function lockRows(
     if (write.row !== undefined) return false;
     if (write.binding.shape.key.of(write.entity) !== undefined) return true;
     // A loaded entity with no key was selected without it, and saving it would insert a twin.
-    if (write.seen && (write.memory.unsaved || write.memory.firing))
+    if (write.snapshot && (write.entityState.unsaved || write.entityState.firing))
       write.binding.shape.key.stored(write.entity);
     write.row = null;
     return false;
   });
   const [first, second] = wanted;
   if (!first) return;
-  if (!second && first.seen && !first.transaction.readsOldRows) return await lockAlone(store, runner, first);
+  if (!second && first.snapshot && !first.transaction.readsOldRows)
+    return await lockAlone(store, runner, first);
   const groups = [...groupBy(wanted, ({ binding }) => binding)].sort(([left], [right]) =>
     left.key < right.key ? -1 : 1,
   );

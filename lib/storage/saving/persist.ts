@@ -3,11 +3,11 @@ import type { Change } from '../change';
 import { announceMove } from '../history/announce-move';
 import { historyRow } from '../history/history-row';
 import { checkpoint } from '../rows/checkpoint';
-import { liftVeil } from '../rows/veil';
+import { showUnchanged } from '../rows/unchanged-fields';
 import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
 import type { Transaction } from '../transactions/transaction';
-import { managerFor } from '../transactions/view';
+import { managerFor } from '../transactions/runner-proxy';
 import { chartedAmong, type Reached, rowName } from './cascade';
 import { EntityWrite } from './entity-write';
 import { finishWrite } from './finish-write';
@@ -80,7 +80,7 @@ export async function runNatively(
   } finally {
     for (const entity of outermost) {
       beingWritten.delete(entity);
-      liftVeil(entity);
+      showUnchanged(entity);
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { EntityManager, EntityMetadata, EntityTarget, SaveOptions } from 'typeorm';
-import { peekMemory } from '../../mixin/memory';
+import { peekEntityState } from '../../mixin/entity-state';
 import type { Catalog } from '../catalog';
 import type { Store } from '../store';
 import { type Mode, ownMetadata, reachedBy, rowName } from './cascade';
@@ -19,7 +19,7 @@ function isTarget(value: unknown): value is EntityTarget<object> {
 /** An object that stands for a row of another table is saved here as one that was never loaded. */
 function standIn(catalog: Catalog, metadata: EntityMetadata, entity: object): object {
   if (metadata.target === entity.constructor || !catalog.find(metadata.target)) return entity;
-  const own = catalog.find(peekMemory(entity)?.model.type ?? entity.constructor);
+  const own = catalog.find(peekEntityState(entity)?.model.type ?? entity.constructor);
   // What the library remembers of an object is private to it, so a proxy starts with nothing.
   return own && own.metadata.tablePath !== metadata.tablePath ? new Proxy(entity, {}) : entity;
 }
@@ -96,7 +96,7 @@ export async function writeEntities(
   if (mode === 'save') {
     // A hook's save of its own entity folds into the move.
     roots = roots.filter(([entity, metadata]) => {
-      const firing = peekMemory(entity)?.firing;
+      const firing = peekEntityState(entity)?.firing;
       if (firing?.folds() !== true) return true;
       firing.foldedSave = () =>
         writeEntities(store, mode, manager, method, [metadata.target, entity, options]);

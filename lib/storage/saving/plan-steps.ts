@@ -2,7 +2,7 @@ import { InvalidState, InvalidTransition } from '../../errors';
 import { actionsFrom, type Chart, type Flowstate, stateNames, stateOfValue } from '../../flowchart/chart';
 import { Move } from '../../flowchart/move';
 import type { State } from '../../flowchart/names';
-import type { Handover } from '../../workchart/ledger';
+import type { Handover } from '../../workchart/task-editor';
 import type { StoredMove } from '../change';
 
 export type Step = StoredMove | Handover;

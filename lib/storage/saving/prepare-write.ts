@@ -40,14 +40,14 @@ function fillDefaults(store: Store, { binding, entity }: EntityWrite): void {
 
 /** Refuses a save that must not happen, before anything is written. */
 export function prepareWrite(store: Store, write: EntityWrite): void {
-  const { binding, memory, row } = write;
+  const { binding, entityState, row } = write;
   if (row !== undefined) {
     compare(write, row, expectedVersion(write));
     if (!row) fillDefaults(store, write);
     write.planned = planSteps(
       binding.model.charts,
       row && statesIn(binding, row),
-      memory.unsavedEvents(),
+      entityState.unsavedEvents(),
       statesAfter(write, row),
       write.forced,
     );

@@ -1,5 +1,5 @@
 import { WorkNotOpen } from '../../errors';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import type { Change, Subject } from '../change';
 import type { LockedRow } from '../rows/row-sql';
 import type { Store } from '../store';
@@ -12,7 +12,7 @@ import { isMove, type Step } from './plan-steps';
 export async function closeBook(store: Store, book: WorkBook, row: LockedRow | undefined): Promise<void> {
   const changed = await book.write();
   if (changed) await writeMirrors(store, book.subject, row, changed);
-  adoptTasks(book.subject.entity, book.ledger.tasks);
+  adoptTasks(book.subject.entity, book.editor.tasks);
 }
 
 /** Plays moves and assignments on the stored work. `row` is undefined for an insert. */
@@ -28,27 +28,27 @@ export async function recordWork(
   const closing = steps.some((step) => isMove(step) && step.to.final);
   if (row && !closing && !steps.some((step) => !isMove(step) || workchart.followsState)) return;
 
-  const seen = row && memoryOf(subject.entity).storedTasks;
+  const snapshot = row && entityStateOf(subject.entity).storedTasks;
   const play = (book: WorkBook): void => {
     for (const step of steps) {
       if (isMove(step)) {
         // A repair into the row's own state opens what that state calls for, as for a row older than its chart.
         const from = step.action === null && step.from === step.to.name ? null : step.from;
-        if (!deleted) book.ledger.follow(step.chart, from, step.to);
+        if (!deleted) book.editor.follow(step.chart, from, step.to);
       } else if (deleted) {
         throw new WorkNotOpen(
           `This ${workchart.className} is soft-removed, so it takes no work. Recover it first.`,
         );
       } else {
-        if (seen) book.checkOwner(step.delegate.name, seen);
-        book.ledger.assign(step);
+        if (snapshot) book.checkOwner(step.delegate.name, snapshot);
+        book.editor.assign(step);
       }
     }
   };
   const blank = workless ? undefined : WorkBook.blank(store, subject, !row);
   if (blank) play(blank);
   if (blank && (await blank.writeFirst())) {
-    const { tasks } = blank.ledger;
+    const { tasks } = blank.editor;
     await writeMirrors(store, subject, row, tasks);
     return adoptTasks(subject.entity, tasks);
   }

@@ -14,11 +14,11 @@ import { closeBook, tellExtensions } from './record-change';
 
 /** Soft removal and recovery write the columns that TypeORM keeps itself, and the rows that join lists. */
 function settleAutomaticColumns(
-  { binding: { shape }, entity, memory, seen, before, versionBefore }: EntityWrite,
+  { binding: { shape }, entity, entityState, snapshot, before, versionBefore }: EntityWrite,
   row: LockedRow,
 ): void {
-  if (!seen) return;
-  const settled = [...seen];
+  if (!snapshot) return;
+  const settled = [...snapshot];
   for (const field of shape.columns) {
     const { isVersion, isUpdateDate, isDeleteDate } = field.column;
     if (isVersion || isUpdateDate || isDeleteDate) settled[field.slot] = field.print(entity);
@@ -26,10 +26,10 @@ function settleAutomaticColumns(
     else if (before[field.slot] === undefined && field.read(entity) === null) field.set(entity, undefined);
   }
   for (const field of shape.relations)
-    if (field.many && field.changed(entity, seen)) settled[field.slot] = undefined;
+    if (field.many && field.changed(entity, snapshot)) settled[field.slot] = undefined;
   if (shape.version && !isSameVersion(versionBefore, row[shape.version.slot]))
     settled[shape.staleVersionSlot] = versionBefore;
-  memory.seen = settled;
+  entityState.snapshot = settled;
 }
 
 function entriesInto({ binding }: EntityWrite, row: LockedRow): StoredMove[] {
@@ -46,7 +46,7 @@ async function follow(
   subject: Subject,
   row: LockedRow,
 ): Promise<void> {
-  const { binding, memory } = write;
+  const { binding, entityState } = write;
   if (kind !== 'remove') settleAutomaticColumns(write, row);
   if (kind === 'recover' && !row[binding.deletedAt?.slot ?? -1]) return;
   const moves = kind === 'recover' ? entriesInto(write, row) : [];
@@ -55,16 +55,16 @@ async function follow(
   if (kind === 'remove') {
     await book?.retire();
     await retireHistory(store, subject);
-    Object.assign(memory, {
-      seen: undefined,
+    Object.assign(entityState, {
+      snapshot: undefined,
       unsaved: undefined,
       unloaded: undefined,
       storedTasks: undefined,
       tasks: NO_TASKS,
     });
   } else if (book) {
-    if (kind === 'softRemove') book.ledger.finishAll('cancelled');
-    for (const { chart, to } of moves) book.ledger.follow(chart, null, to);
+    if (kind === 'softRemove') book.editor.finishAll('cancelled');
+    for (const { chart, to } of moves) book.editor.follow(chart, null, to);
     await closeBook(store, book, row);
   }
   const change: Change = { ...subject, kind, moves, deleted: kind !== 'recover' };

@@ -2,7 +2,7 @@ import { tracingChannel } from 'node:diagnostics_channel';
 import { traced } from '../../flowchart/traced';
 import type { Call } from '../../flowchart/transition';
 import type { Firing } from '../../mixin/firing';
-import type { Fields } from '../../mixin/memory';
+import type { Fields } from '../../mixin/entity-state';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
 import { planQuickMove, quickMove } from './quick-move/quick-move';

@@ -42,8 +42,8 @@ export function withWrite<T>(
 
 /** An instance that was just loaded with a lock shows its row, unless a listener or the selection has come between. */
 function adoptLock(write: EntityWrite): void {
-  const { binding, entity, memory } = write;
-  if (!write.isUntouched || memory.unloaded) return;
+  const { binding, entity, entityState } = write;
+  if (!write.isUntouched || entityState.unloaded) return;
   const row: unknown[] = [];
   for (const field of binding.guarded) row[field.slot] = field.read(entity);
   if (binding.guarded.every(({ slot }) => row[slot] !== undefined)) write.row = row;
@@ -81,7 +81,7 @@ export function fireAndSave(
     firing.saver = {
       services: store.services,
       claim: () => (claimed ??= claim(store, write, chart)),
-      encloses: () => transaction.scope.enclosesCaller(),
+      encloses: () => transaction.context.enclosesCaller(),
     };
     if (chart.lock && !locked && !isBeingWritten(write.entity)) await refresh(store, write);
     if (!(await firing.run(call))) return false;
@@ -110,13 +110,13 @@ export function forceState(
 ): Promise<void> {
   const to = declaredState(chart, state ?? String(state));
   return withWrite(store, entity, call.manager, async (write) => {
-    const { binding, memory } = write;
-    if (memory.firing?.folding)
-      throw new TransitionInProgress(chart.className, 'forceState', memory.firing.action.name);
+    const { binding, entityState } = write;
+    if (entityState.firing?.folding)
+      throw new TransitionInProgress(chart.className, 'forceState', entityState.firing.action.name);
     const from = currentState(entity, chart);
     await claim(store, write, chart);
     binding.stateField(chart).set(entity, to.name);
-    setPrevious(memory, chart, from);
+    setPrevious(entityState, chart, from);
     write.forced = { chart, by: call.by, note: call.note };
     await save(store, write);
   });

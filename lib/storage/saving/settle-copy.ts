@@ -40,7 +40,7 @@ function isAsWritten(now: unknown, before: unknown): boolean {
  * after it was written, so such columns are read back. Resolves those.
  */
 export async function settleCopy(store: Store, write: EntityWrite): Promise<LockedRow> {
-  const { binding, entity, memory, before, previousRow, transaction } = write;
+  const { binding, entity, entityState, before, previousRow, transaction } = write;
   const { shape } = binding;
   const listened = hasListeners(store, binding);
   const unsure: ColumnField[] = [];
@@ -54,34 +54,34 @@ export async function settleCopy(store: Store, write: EntityWrite): Promise<Lock
       unsure.push(field);
     }
   }
-  const seen = shape.snapshot(entity);
+  const snapshot = shape.snapshot(entity);
   for (const { slot } of shape.relations) {
     // One that changed meanwhile counts as unknown, so the next save compares it with the database.
-    if (!isAsWritten(seen[slot], before[slot])) seen[slot] = undefined;
+    if (!isAsWritten(snapshot[slot], before[slot])) snapshot[slot] = undefined;
   }
   const row =
     unsure.length > 0
       ? await selectRow(store, transaction.runner, binding, entity, unsure, store.dialect.forUpdate)
       : null;
-  for (const field of row ? unsure : []) seen[field.slot] = fingerprint(field.column, row?.[field.slot]);
+  for (const field of row ? unsure : []) snapshot[field.slot] = fingerprint(field.column, row?.[field.slot]);
   // The copy now holds the row's version, but has still not seen what a rival wrote.
   if (shape.version && previousRow && !isSameVersion(write.versionBefore, previousRow[shape.version.slot])) {
-    seen[shape.staleVersionSlot] = write.versionBefore;
+    snapshot[shape.staleVersionSlot] = write.versionBefore;
   }
 
-  memory.unloaded = stillUnloaded(write);
-  memory.seen = seen;
+  entityState.unloaded = stillUnloaded(write);
+  entityState.snapshot = snapshot;
   return row ?? [];
 }
 
 function stillUnloaded({
   binding,
   entity,
-  memory,
+  entityState,
   previousRow,
 }: EntityWrite): Map<string, unknown> | undefined {
   if (!previousRow) return undefined;
-  const unloaded = [...(memory.unloaded ?? [])].filter(
+  const unloaded = [...(entityState.unloaded ?? [])].filter(
     ([path, value]) => binding.shape.field(path)?.read(entity) === value,
   );
   for (const chart of binding.model.charts) {

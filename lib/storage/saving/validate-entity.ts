@@ -9,13 +9,13 @@ import type { Copy } from './compare';
 import { EntityMapping } from './entity-mapping';
 
 /** The paths of the columns and relations that a loaded copy's query left out, and that it has not set since. */
-function unloadedPaths({ binding: { shape }, entity, memory, seen }: Copy): Set<string> {
+function unloadedPaths({ binding: { shape }, entity, entityState, snapshot }: Copy): Set<string> {
   const paths = new Set<string>();
-  if (!seen) return paths;
+  if (!snapshot) return paths;
   for (const field of shape.columns) {
     const { propertyPath } = field.column;
-    const isMissing = seen[field.slot] === undefined || memory.unloaded?.has(propertyPath) === true;
-    if (isMissing && !field.changed(entity, seen)) paths.add(propertyPath);
+    const isMissing = snapshot[field.slot] === undefined || entityState.unloaded?.has(propertyPath) === true;
+    if (isMissing && !field.changed(entity, snapshot)) paths.add(propertyPath);
   }
   for (const field of shape.relations)
     if (field.read(entity) === undefined) paths.add(field.relation.propertyPath);
@@ -39,8 +39,8 @@ function without(
 }
 
 /** The newest transition that the save will store. A save of an assignment alone has none. */
-function lastMove({ memory }: Copy): Move | undefined {
-  for (let link = memory.unsaved; link; link = link.earlier)
+function lastMove({ entityState }: Copy): Move | undefined {
+  for (let link = entityState.unsaved; link; link = link.earlier)
     if (link.event instanceof Move) return link.event;
   return undefined;
 }

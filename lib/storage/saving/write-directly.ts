@@ -64,9 +64,9 @@ async function update(
 
 /** A move that ends where the row already is changes no column, yet must beat a rival's where there are versions. */
 export async function bumpVersion(store: Store, write: EntityWrite): Promise<void> {
-  const { binding, entity, memory, previousRow } = write;
+  const { binding, entity, entityState, previousRow } = write;
   const { version } = binding.shape;
-  if (!version || !previousRow || !memory.unsavedEvents().some((event) => event instanceof Move)) return;
+  if (!version || !previousRow || !entityState.unsavedEvents().some((event) => event instanceof Move)) return;
   const held = version.read(entity);
   if (held !== undefined && Number(held) !== Number(previousRow[version.slot])) return;
   const { runner } = write.transaction;
@@ -81,11 +81,16 @@ export async function bumpVersion(store: Store, write: EntityWrite): Promise<voi
  * anew. Resolves false, having done nothing, where the result could differ from that of `save()`.
  */
 export async function writeDirectly(store: Store, write: EntityWrite): Promise<boolean> {
-  const { binding, entity, seen, row } = write;
+  const { binding, entity, snapshot, row } = write;
   const { columns, relations } = binding.shape;
-  if (!seen || !row || !isBareClass(store, binding) || relations.some((field) => field.changed(entity, seen)))
+  if (
+    !snapshot ||
+    !row ||
+    !isBareClass(store, binding) ||
+    relations.some((field) => field.changed(entity, snapshot))
+  )
     return false;
-  const changed = columns.filter((field) => field.changed(entity, seen));
+  const changed = columns.filter((field) => field.changed(entity, snapshot));
   if (changed.length === 0) return true;
   // With no change of state, only TypeORM's comparison tells whether the version and update date move on.
   const moves = binding.model.charts.some((chart) => changed.includes(binding.stateField(chart)));

@@ -8,11 +8,11 @@ import { InvalidArgument } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
 import type { Abort } from './abort';
 import type { AfterCommit } from './journal';
-import type { Isolation, Link } from './link';
-import { Scope } from './scope';
+import type { Isolation, ConnectionState } from './connection-state';
+import { TransactionContext } from './transaction-context';
 import type { Transaction } from './transaction';
-import { Unit, type UnitOptions } from './unit';
-import { purposeOf } from './view';
+import { TransactionRunner, type RunOptions } from './transaction-runner';
+import { proxyOptionsOf } from './runner-proxy';
 
 export interface TransactionOptions {
   /** The caller's `call.manager`. */
@@ -30,7 +30,7 @@ export interface TransactionsHost {
   readonly dialect: Dialect;
   /** The `manager` option. */
   readonly ambientManager: (() => EntityManager | null | undefined) | undefined;
-  linkOf(runner: QueryRunner): Link;
+  connectionOf(runner: QueryRunner): ConnectionState;
   report(error: unknown): void;
 }
 
@@ -53,13 +53,13 @@ export class Transactions {
         '"manager" must be an EntityManager of the data source that this flow is connected to.',
       );
     }
-    const refusal = Scope.callerAbort()?.refusal();
+    const refusal = TransactionContext.callerAbort()?.refusal();
     if (refusal) throw refusal;
-    if (purposeOf(given?.queryRunner)?.scope?.expired) throw new QueryRunnerAlreadyReleasedError();
+    if (proxyOptionsOf(given?.queryRunner)?.context?.expired) throw new QueryRunnerAlreadyReleasedError();
     if (given && this.isUsable(given)) return given;
-    for (let scope = Scope.current(); scope; scope = scope.parent) {
-      if (scope.open && scope.manager && dataSourceOf(scope.manager) === this.host.dataSource)
-        return scope.manager;
+    for (let context = TransactionContext.current(); context; context = context.parent) {
+      if (context.open && context.manager && dataSourceOf(context.manager) === this.host.dataSource)
+        return context.manager;
     }
     const ambient = this.host.ambientManager?.();
     return ambient && dataSourceOf(ambient) === this.host.dataSource && this.isUsable(ambient)
@@ -74,7 +74,7 @@ export class Transactions {
     // MySQL's default level hides a rival's commit, and locks the gaps that neighbours insert into.
     const chosen = (dataSource.options as { isolationLevel?: Isolation }).isolationLevel;
     const isolation = chosen ?? (freshReads && dialect.readsFromSnapshot ? 'READ COMMITTED' : undefined);
-    return this.runUnit(work, {
+    return this.runWith(work, {
       joined: lazy ? undefined : this.joined(options.manager),
       isolation,
       lazy,
@@ -89,7 +89,7 @@ export class Transactions {
     work: (manager: EntityManager) => Promise<T>,
   ): Promise<T> {
     const joined = manager.queryRunner ? manager : undefined;
-    return this.runUnit((transaction) => work(transaction.manager), { joined, isolation, announced: true });
+    return this.runWith((transaction) => work(transaction.manager), { joined, isolation, announced: true });
   }
 
   /** Statements that need no transaction of their own, but should see the caller's. */
@@ -107,13 +107,13 @@ export class Transactions {
   inTurn<T>(manager: EntityManager, work: () => Promise<T>): Promise<T> {
     const runner = manager.queryRunner ?? this.onlyRunner();
     if (!runner) return work();
-    const link = this.host.linkOf(runner);
-    const viewed = purposeOf(runner)?.scope;
-    return link.shared || viewed ? link.exclusively(viewed, work) : work();
+    const connection = this.host.connectionOf(runner);
+    const proxied = proxyOptionsOf(runner)?.context;
+    return connection.shared || proxied ? connection.exclusively(proxied, work) : work();
   }
 
-  linkOf(runner: QueryRunner): Link {
-    return this.host.linkOf(runner);
+  connectionOf(runner: QueryRunner): ConnectionState {
+    return this.host.connectionOf(runner);
   }
 
   async runAfterCommit(hooks: readonly AfterCommit[]): Promise<void> {
@@ -140,21 +140,21 @@ export class Transactions {
 
   private isUsable({ queryRunner }: EntityManager): boolean {
     if (!queryRunner || queryRunner.isReleased) return false;
-    return !this.host.linkOf(queryRunner).retired;
+    return !this.host.connectionOf(queryRunner).retired;
   }
 
-  private async runUnit<T>(work: (transaction: Transaction) => Promise<T>, options: UnitOptions): Promise<T> {
+  private async runWith<T>(work: (transaction: Transaction) => Promise<T>, options: RunOptions): Promise<T> {
     const { dataSource } = this.host;
-    const link = this.host.linkOf(
+    const connection = this.host.connectionOf(
       options.joined?.queryRunner ?? this.onlyRunner() ?? dataSource.createQueryRunner(),
     );
-    const unit = new Unit(dataSource, link, options);
+    const runner = new TransactionRunner(dataSource, connection, options);
     this.running++;
     try {
-      return await unit.run(work);
+      return await runner.run(work);
     } finally {
       if (--this.running === 0) this.onIdle?.();
-      if (unit.due.length > 0) await this.runAfterCommit(unit.due);
+      if (runner.due.length > 0) await this.runAfterCommit(runner.due);
     }
   }
 }

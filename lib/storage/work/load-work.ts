@@ -1,9 +1,9 @@
 import type { QueryRunner } from 'typeorm';
 import type { Flowstate } from '../../flowchart/chart';
 import { Move } from '../../flowchart/move';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import type { Workowner } from '../../workchart/compiled-workchart';
-import { Ledger } from '../../workchart/ledger';
+import { TaskEditor } from '../../workchart/task-editor';
 import { NO_TASKS, type Task } from '../../workchart/task';
 import type { Binding } from '../binding';
 import type { Store } from '../store';
@@ -13,20 +13,20 @@ import { readTasks } from './read-tasks';
 
 /** Gives an instance its stored tasks, with its unsaved moves and assignments on top. */
 export function adoptTasks(entity: object, stored: readonly Task[]): void {
-  const memory = memoryOf(entity);
-  const { workchart } = memory.model;
-  memory.storedTasks = memory.tasks = stored;
-  if (!memory.unsaved || !workchart) return;
-  const ledger = new Ledger(workchart, entity, stored, memory.model.now(), false);
-  for (const event of memory.unsavedEvents()) {
+  const entityState = entityStateOf(entity);
+  const { workchart } = entityState.model;
+  entityState.storedTasks = entityState.tasks = stored;
+  if (!entityState.unsaved || !workchart) return;
+  const editor = new TaskEditor(workchart, entity, stored, entityState.model.now(), false);
+  for (const event of entityState.unsavedEvents()) {
     if (event instanceof Move) {
       const chart = Move.chartOf(event);
-      ledger.follow(chart, event.from, chart.stateByValue.get(event.to) as Flowstate);
+      editor.follow(chart, event.from, chart.stateByValue.get(event.to) as Flowstate);
     } else {
-      ledger.assign(event);
+      editor.assign(event);
     }
   }
-  memory.tasks = ledger.tasks;
+  entityState.tasks = editor.tasks;
 }
 
 /** Loads the work of many entities, in a number of queries that depends only on their classes. */

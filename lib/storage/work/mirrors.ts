@@ -1,5 +1,5 @@
 import { InvalidDefinition } from '../../errors';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import { isCharted, modelOf } from '../../mixin/model';
 import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
 import type { Task } from '../../workchart/task';
@@ -71,11 +71,11 @@ export async function writeMirrors(
     );
   });
   await updateRow(store, transaction.runner, binding, entity, changes);
-  const memory = memoryOf(entity);
-  const seen = memory.seen ? [...(memory.seen as Snapshot)] : undefined;
+  const entityState = entityStateOf(entity);
+  const snapshot = entityState.snapshot ? [...(entityState.snapshot as Snapshot)] : undefined;
   for (const [field, value] of changes) {
     field.set(entity, value);
-    if (seen) seen[field.slot] = field.print(entity);
+    if (snapshot) snapshot[field.slot] = field.print(entity);
   }
-  memory.seen = seen;
+  entityState.snapshot = snapshot;
 }

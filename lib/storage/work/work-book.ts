@@ -1,7 +1,7 @@
 import { WorkTaken } from '../../errors';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import { type CompiledWorkchart, delegateOf } from '../../workchart/compiled-workchart';
-import { Ledger } from '../../workchart/ledger';
+import { TaskEditor } from '../../workchart/task-editor';
 import { currentAssignment, isOpen, NO_TASKS, openTask, type Task } from '../../workchart/task';
 import type { Subject } from '../change';
 import type { WrittenTask } from '../extension';
@@ -24,7 +24,7 @@ const isSame = (task: Task | undefined, row: WorkRow): boolean =>
 
 /** The stored work of one locked entity. Change its `ledger`, then `write()`. */
 export class WorkBook {
-  readonly ledger: Ledger;
+  readonly editor: TaskEditor;
   private readonly workchart: CompiledWorkchart;
 
   private constructor(
@@ -35,7 +35,7 @@ export class WorkBook {
     private readonly isUnrivalled = false,
   ) {
     this.workchart = subject.binding.model.workchart as CompiledWorkchart;
-    this.ledger = new Ledger(this.workchart, subject.entity, stored, subject.at);
+    this.editor = new TaskEditor(this.workchart, subject.entity, stored, subject.at);
   }
 
   static async open(
@@ -44,7 +44,7 @@ export class WorkBook {
     { inserted, closing }: OpenOptions = {},
   ): Promise<WorkBook> {
     const { owners, hasFourEyes } = subject.binding.model.workchart as CompiledWorkchart;
-    const known = (inserted ? undefined : memoryOf(subject.entity).storedTasks) ?? NO_TASKS;
+    const known = (inserted ? undefined : entityStateOf(subject.entity).storedTasks) ?? NO_TASKS;
     const lacksKnown = (rows: readonly WorkRow[]): boolean =>
       known.some((task) => !rows.some(({ id }) => id === task.id));
     const { rows, lock } = await currentRows(
@@ -75,7 +75,7 @@ export class WorkBook {
    * Undefined where the copy knows otherwise, or where a statement could not check its word.
    */
   static blank(store: Store, subject: Subject, inserted: boolean): WorkBook | undefined {
-    const isBlank = inserted || memoryOf(subject.entity).storedTasks?.length === 0;
+    const isBlank = inserted || entityStateOf(subject.entity).storedTasks?.length === 0;
     return isBlank && subject.transaction.freshReads ? new WorkBook(store, subject, NO_TASKS, 0) : undefined;
   }
 
@@ -106,26 +106,26 @@ export class WorkBook {
 
   /** Stores what changed in the ledger. Resolves the tasks as they now stand, or undefined if none changed. */
   async write(): Promise<readonly Task[] | undefined> {
-    const { store, subject, ledger } = this;
+    const { store, subject, editor } = this;
     for (const extension of store.extensions)
-      if (extension.beforeWork) await extension.beforeWork(subject, ledger);
-    if (ledger.tasks === this.stored) return undefined;
-    const { tasks, written } = await writeTasks(store, this.holder, this.stored, ledger, this.lastPosition);
-    ledger.tasks = tasks;
+      if (extension.beforeWork) await extension.beforeWork(subject, editor);
+    if (editor.tasks === this.stored) return undefined;
+    const { tasks, written } = await writeTasks(store, this.holder, this.stored, editor, this.lastPosition);
+    editor.tasks = tasks;
     await this.tell(written);
     return tasks;
   }
 
   /** Resolves false, having written nothing, unless the ledger has one task, ready to store, and it is the first. */
   async writeFirst(): Promise<boolean> {
-    const { store, ledger } = this;
-    const [task, second] = ledger.tasks;
+    const { store, editor } = this;
+    const [task, second] = editor.tasks;
     if (!task || second) return false;
     // Allocating takes a turn, which a second try would take again.
     if (task.status === 'offered' && delegateOf(this.workchart, task.delegate).allocate) return false;
-    const written = await writeFirstTask(store, this.holder, ledger, task);
+    const written = await writeFirstTask(store, this.holder, editor, task);
     if (!written) return false;
-    ledger.tasks = [written.after];
+    editor.tasks = [written.after];
     await this.tell([written]);
     return true;
   }
@@ -139,7 +139,7 @@ export class WorkBook {
   async retire(): Promise<void> {
     if (this.stored.length === 0) return;
     if (this.stored.some(isOpen)) {
-      this.ledger.finishAll('cancelled');
+      this.editor.finishAll('cancelled');
       await this.write();
     }
     const { transaction, at } = this.subject;

@@ -1,7 +1,7 @@
 import { WorkTaken } from '../../errors';
 import { barsOn } from '../../workchart/four-eyes';
 import type { WorkItem } from '../../workchart/item';
-import type { Ledger } from '../../workchart/ledger';
+import type { TaskEditor } from '../../workchart/task-editor';
 import { lastOwner, type Task, type WorkStatus } from '../../workchart/task';
 import { lateErrors } from '../dialects/wire';
 import type { WrittenTask } from '../extension';
@@ -36,7 +36,12 @@ export interface Holder extends Pick<WorkRow, 'subjectType' | 'subjectId'> {
   readonly isUnrivalled?: boolean;
 }
 
-function hiddenFrom({ rules, tasks }: Ledger, task: Task, subjectType: string, refOf: RefOf): string | null {
+function hiddenFrom(
+  { rules, tasks }: TaskEditor,
+  task: Task,
+  subjectType: string,
+  refOf: RefOf,
+): string | null {
   if (!rules.hasFourEyes || task.status !== 'offered') return null;
   const queues = barsOn(rules, tasks, task.delegate).map(({ person }) =>
     personalQueue(subjectType, refOf(person)),
@@ -47,7 +52,7 @@ function hiddenFrom({ rules, tasks }: Ledger, task: Task, subjectType: string, r
 function announce(
   store: Store,
   { transaction, kind }: Holder,
-  { entity, at }: Ledger,
+  { entity, at }: TaskEditor,
   task: WrittenTask['after'],
 ): void {
   const { id, delegate, status, group } = task;
@@ -64,33 +69,33 @@ function announce(
   store.events.emit(transaction, 'work', describe);
 }
 
-function taken({ rules }: Ledger, cause?: unknown): WorkTaken {
+function taken({ rules }: TaskEditor, cause?: unknown): WorkTaken {
   const message = `Someone else changed the work of this ${rules.className} first. Reload it and try again.`;
   return new WorkTaken(message, { cause });
 }
 
 /** An item's position is unique, so a rival's insert makes ours fail. */
-function explained({ dialect }: Store, ledger: Ledger, error: unknown): unknown {
-  return dialect.isUniqueViolation(error) && !lateErrors.has(error as Error) ? taken(ledger, error) : error;
+function explained({ dialect }: Store, editor: TaskEditor, error: unknown): unknown {
+  return dialect.isUniqueViolation(error) && !lateErrors.has(error as Error) ? taken(editor, error) : error;
 }
 
 /** Stores a new task as the first of its subject. Resolves undefined, having written nothing, if there are others. */
 export async function writeFirstTask(
   store: Store,
   holder: Holder,
-  ledger: Ledger,
+  editor: TaskEditor,
   task: Task,
 ): Promise<WrittenTask | undefined> {
-  const refOf: RefOf = (owner) => ownerRef(store, ledger.rules.owners, owner);
+  const refOf: RefOf = (owner) => ownerRef(store, editor.rules.owners, owner);
   const written = { before: undefined, after: { ...task, id: newId(), revision: 1 } };
   const row = newRow(written.after, holder, 1, refOf);
   try {
     if (!(await insertFirst(store, holder.transaction.runner, row, newAssignments(written, refOf))))
       return undefined;
   } catch (error) {
-    throw explained(store, ledger, error);
+    throw explained(store, editor, error);
   }
-  announce(store, holder, ledger, written.after);
+  announce(store, holder, editor, written.after);
   return written;
 }
 
@@ -99,22 +104,22 @@ export async function writeTasks(
   store: Store,
   holder: Holder,
   stored: readonly Task[],
-  ledger: Ledger,
+  editor: TaskEditor,
   lastPosition: number,
 ): Promise<{ tasks: Task[]; written: WrittenTask[] }> {
   const { transaction, subjectType } = holder;
   const { runner } = transaction;
   const table = store.table(workSchema);
-  const refOf: RefOf = (owner) => ownerRef(store, ledger.rules.owners, owner);
+  const refOf: RefOf = (owner) => ownerRef(store, editor.rules.owners, owner);
 
   const written: WrittenTask[] = [];
-  const tasks = ledger.tasks.map((task, position) => {
+  const tasks = editor.tasks.map((task, position) => {
     const before = stored[position];
-    const hidden = hiddenFrom(ledger, task, subjectType, refOf);
+    const hidden = hiddenFrom(editor, task, subjectType, refOf);
     if (task === before && hidden === task.hiddenFrom) return task;
     const after = { ...task, id: task.id ?? newId(), revision: task.revision + 1, hiddenFrom: hidden };
     written.push({ before, after });
-    if (task !== before) announce(store, holder, ledger, after);
+    if (task !== before) announce(store, holder, editor, after);
     return after;
   });
 
@@ -128,12 +133,12 @@ export async function writeTasks(
     if (
       (await table.update(runner, columns, '{id} = ? AND {revision} = ?', [after.id, before.revision])) === 0
     )
-      throw taken(ledger);
+      throw taken(editor);
   }
   try {
     await table.insert(runner, inserts, holder.isUnrivalled);
   } catch (error) {
-    throw explained(store, ledger, error);
+    throw explained(store, editor, error);
   }
   await store.table(assignmentSchema).append(
     runner,

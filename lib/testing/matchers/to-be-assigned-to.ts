@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { memoryOf } from '../../mixin/memory';
+import { entityStateOf } from '../../mixin/entity-state';
 import type { Model } from '../../mixin/model';
 import type { Store } from '../../storage/store';
 import { requireWorkowner, workownerOf } from '../../workchart/owners';
@@ -30,7 +30,7 @@ export function toBeAssignedTo(received: unknown, owner: unknown, delegate?: str
     model.workchart ?? refuseSubject('toBeAssignedTo', 'an entity with "delegates"', received);
   requireWorkowner(workchart.owners, owner, 'The first argument of toBeAssignedTo');
   const names = delegate === undefined ? [...workchart.delegates.keys()] : [model.delegate(delegate).name];
-  const tasks = memoryOf(received as object).loadedTasks();
+  const tasks = entityStateOf(received as object).loadedTasks();
   const latest = names.map((name) => tasks.findLast((task) => task.delegate === name));
 
   const wanted = identityOf(model, owner as object);

@@ -4,7 +4,7 @@ import { holdInstances } from '../../../lib/storage/saving/instance-lock';
 function newSave(connection = {}) {
   const leaving: (() => void)[] = [];
   return {
-    scope: { connection, enclosesCaller: () => false },
+    context: { connection, enclosesCaller: () => false },
     onLeave: (callback: () => void) => void leaving.push(callback),
     leave: () => leaving.forEach((callback) => callback()),
   };

@@ -38,7 +38,8 @@ export class TaskJob {
     try {
       await job.commit(async (transaction) => {
         outcome = await attemptTask(run, task, job, transaction.manager);
-        if (!transaction.scope.begun || !('changes' in outcome || outcome.type === 'again')) throw ROLL_BACK;
+        if (!transaction.context.begun || !('changes' in outcome || outcome.type === 'again'))
+          throw ROLL_BACK;
         if (await this.settle(transaction, outcome)) return;
         throw new InvalidStatus(
           `"${this.step}" stopped its own run. A step does that with fail() or finish().`,

@@ -9,8 +9,8 @@ import type { Snapshot } from '../../rows/row-shape';
 import { hydrate, storedValue } from '../../rows/row-sql';
 import type { Store } from '../../store';
 import type { AfterCommit } from '../../transactions/journal';
-import { translated } from '../../transactions/link';
-import { Scope } from '../../transactions/scope';
+import { translated } from '../../transactions/connection-state';
+import { TransactionContext } from '../../transactions/transaction-context';
 import { holdInstance } from '../instance-lock';
 import { bareMove } from './eligibility';
 import { historyValues, statementsFor } from './statements';
@@ -19,42 +19,42 @@ import { swap } from './swap';
 export interface QuickMove {
   readonly binding: Binding;
   readonly firing: Firing;
-  readonly seen: Snapshot;
+  readonly snapshot: Snapshot;
   readonly move: StoredMove;
 }
 
 /** Nothing that a quick move starts can call back into it. */
-const NO_SCOPE = { enclosesCaller: (): boolean => false };
+const NO_CONTEXT = { enclosesCaller: (): boolean => false };
 
-function isUnchanged({ shape }: Binding, { entity, memory }: Firing, seen: Snapshot): boolean {
-  if (memory.unsaved || memory.unloaded || shape.key.of(entity) === undefined) return false;
+function isUnchanged({ shape }: Binding, { entity, entityState }: Firing, snapshot: Snapshot): boolean {
+  if (entityState.unsaved || entityState.unloaded || shape.key.of(entity) === undefined) return false;
   if (
     shape.version &&
-    (typeof seen[shape.version.slot] !== 'number' || seen[shape.staleVersionSlot] !== undefined)
+    (typeof snapshot[shape.version.slot] !== 'number' || snapshot[shape.staleVersionSlot] !== undefined)
   )
     return false;
   const cascades = shape.relations.some(
     (field) => (field.relation.isCascadeInsert || field.relation.isCascadeUpdate) && field.read(entity),
   );
-  return !cascades && shape.isSameRow(entity, seen) && !shape.hasChanges(entity, seen);
+  return !cascades && shape.isSameRow(entity, snapshot) && !shape.hasChanges(entity, snapshot);
 }
 
 /** Undefined unless the call is a bare move of an unchanged copy, outside any transaction. */
 export function planQuickMove(store: Store, firing: Firing, call: Call): QuickMove | undefined {
-  const { action, memory, entity } = firing;
+  const { action, entityState, entity } = firing;
   const binding = store.catalog.require(entity);
-  const seen = memory.seen as Snapshot | undefined;
-  const held = seen?.[binding.stateField(action.chart).slot];
-  if (!seen || held === undefined || held === null || action.input) return undefined;
+  const snapshot = entityState.snapshot as Snapshot | undefined;
+  const held = snapshot?.[binding.stateField(action.chart).slot];
+  if (!snapshot || held === undefined || held === null || action.input) return undefined;
   // One statement commits by itself, also after its caller has been told that it failed.
   if (store.dialect.abandonsStatements?.(store.dataSource.options)) return undefined;
   const move = bareMove(store, binding, action, action.chart.stateByValue.get(held));
-  if (!move || !isUnchanged(binding, firing, seen) || store.transactions.joined(call.manager))
+  if (!move || !isUnchanged(binding, firing, snapshot) || store.transactions.joined(call.manager))
     return undefined;
   return {
     binding,
     firing,
-    seen,
+    snapshot,
     move: { ...move, by: call.by ?? undefined, note: call.note, input: call.input },
   };
 }
@@ -63,7 +63,7 @@ export function planQuickMove(store: Store, firing: Firing, call: Call): QuickMo
 async function write(
   store: Store,
   wire: Wire,
-  { binding, firing: { entity, memory }, seen, move }: QuickMove,
+  { binding, firing: { entity, entityState }, snapshot, move }: QuickMove,
   at: Date,
 ): Promise<boolean> {
   const { chart, to } = move;
@@ -72,60 +72,67 @@ async function write(
   const field = binding.stateField(chart);
   const statements = statementsFor(store, binding, chart);
   const key = shape.key.parameters(entity);
-  const update = [storedValue(store, field, to.name), ...key, storedValue(store, field, seen[field.slot])];
-  if (version) update.push(seen[version.slot]);
+  const update = [
+    storedValue(store, field, to.name),
+    ...key,
+    storedValue(store, field, snapshot[field.slot]),
+  ];
+  if (version) update.push(snapshot[version.slot]);
   const history = chart.history
     ? historyValues(historyRow(store, binding, shape.key.stored(entity), move, at))
     : [];
   const record = await swap(wire, store.dialect, { statements, update, history, key });
   if (!record) return false;
 
-  const settled = [...seen];
+  const settled = [...snapshot];
   const settle = (column: typeof field, value: unknown): void => {
     column.set(entity, value);
     settled[column.slot] = column.print(entity);
   };
   settle(field, to.name);
-  if (version) settle(version, (seen[version.slot] as number) + 1);
+  if (version) settle(version, (snapshot[version.slot] as number) + 1);
   const { updatedAt } = statements;
   if (updatedAt) settle(updatedAt, hydrate(store, [updatedAt], record)[updatedAt.slot]);
-  memory.seen = settled;
-  setPrevious(memory, chart, move.from as NonNullable<StoredMove['from']>);
+  entityState.snapshot = settled;
+  setPrevious(entityState, chart, move.from as NonNullable<StoredMove['from']>);
   return true;
 }
 
 /** Resolves false, having changed nothing, if the row or the instance was not as planned: the full path tells why. */
 export async function quickMove(store: Store, plan: QuickMove): Promise<boolean> {
   const { dataSource, dialect, transactions } = store;
-  const { firing, seen } = plan;
-  const { entity, memory } = firing;
+  const { firing, snapshot } = plan;
+  const { entity, entityState } = firing;
   // Only a subscriber could reach this runner's manager, and making and wrapping one costs more than the rest of the move.
   const isPrivate = !dialect.singleConnection && dataSource.subscribers.length === 0;
   const runner =
     isPrivate || dialect.singleConnection
       ? dataSource.driver.createQueryRunner('master')
       : dataSource.createQueryRunner();
-  const link = isPrivate ? undefined : transactions.linkOf(runner);
-  const turns =
-    link && dialect.singleConnection
-      ? await link.takeTurn(link.scopeFor(undefined, Scope.current()))
+  const connection = isPrivate ? undefined : transactions.connectionOf(runner);
+  const lock =
+    connection && dialect.singleConnection
+      ? await connection.acquireLock(connection.contextFor(undefined, TransactionContext.current()))
       : undefined;
   let letGo: (() => void) | undefined;
   let at: Date;
   try {
     // The connection comes before the instance, as in every save, or the two could wait for each other.
-    if (!turns) await runner.connect();
-    const waiting = holdInstance({ scope: NO_SCOPE, onLeave: (callback) => void (letGo = callback) }, entity);
+    if (!lock) await runner.connect();
+    const waiting = holdInstance(
+      { context: NO_CONTEXT, onLeave: (callback) => void (letGo = callback) },
+      entity,
+    );
     if (waiting) await waiting;
-    if (link?.journal.active || memory.seen !== seen || memory.unsaved) return false;
+    if (connection?.journal.active || entityState.snapshot !== snapshot || entityState.unsaved) return false;
     at = store.now();
-    if (!(await write(store, link?.wire ?? store.wireOf(runner), plan, at))) return false;
+    if (!(await write(store, connection?.wire ?? store.wireOf(runner), plan, at))) return false;
     firing.end();
   } catch (error) {
     throw translated(dialect, error);
   } finally {
     letGo?.();
-    if (turns) turns.give();
+    if (lock) lock.release();
     else await runner.release();
   }
   const due: AfterCommit[] = [];

@@ -2,7 +2,7 @@
  * A first-come lock on one level of a connection. A transaction or save takes it alone; single statements
  * share it. A call that need not wait returns no promise.
  */
-export class Turns {
+export class ReadWriteLock {
   /** -1 while taken, else the number of statements that share it. */
   private holders = 0;
   private waiting: { alone: boolean; start: () => void }[] = [];
@@ -12,12 +12,12 @@ export class Turns {
     return this.holders === 0;
   }
 
-  take(alone: boolean): Promise<void> | undefined {
+  acquire(alone: boolean): Promise<void> | undefined {
     if (this.served === this.waiting.length && this.admit(alone)) return undefined;
     return new Promise((start) => this.waiting.push({ alone, start }));
   }
 
-  give(): void {
+  release(): void {
     this.holders = this.holders < 0 ? 0 : this.holders - 1;
     for (
       let next = this.waiting[this.served];

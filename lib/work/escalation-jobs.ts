@@ -11,19 +11,22 @@ export const ESCALATION = 'escalation';
 export const ALARMS = { goal: 'goalAlarmAt', deadline: 'deadlineAlarmAt' } as const;
 
 /** What an escalation's job carries. */
-export interface Alarm {
+export interface EscalationPayload {
   readonly workId: string;
   readonly missed: keyof typeof ALARMS;
   readonly at: number;
 }
 
 /** When the escalation is due. Undefined if it is not, as while the clock is stopped. */
-export function alarmOf(task: Task | undefined, missed: Alarm['missed']): number | undefined {
+export function escalationDueAt(
+  task: Task | undefined,
+  missed: EscalationPayload['missed'],
+): number | undefined {
   return task?.pausedAt ? undefined : task?.[ALARMS[missed]]?.getTime();
 }
 
 /** Keeps one job for each alarm that is set, in the transaction that changed it. */
-export async function setAlarms(
+export async function scheduleEscalations(
   store: Store,
   { transaction, binding, id }: Subject,
   written: readonly WrittenTask[],
@@ -33,13 +36,13 @@ export async function setAlarms(
   const jobs: NewJob[] = [];
   for (const { before, after } of written) {
     for (const missed of ['goal', 'deadline'] as const) {
-      const [was, at] = [alarmOf(before, missed), alarmOf(after, missed)];
+      const [was, at] = [escalationDueAt(before, missed), escalationDueAt(after, missed)];
       if (was === at) continue;
       const tag = `${after.id}:${missed}`;
       if (was !== undefined) stale.push(tag);
       if (at === undefined) continue;
       const name = `${binding.model.name}.${after.delegate} ${missed}`;
-      const payload: Alarm = { workId: after.id, missed, at };
+      const payload: EscalationPayload = { workId: after.id, missed, at };
       jobs.push({ kind: ESCALATION, route: classRoute(binding), name, subject, tag, runAt: at, payload });
     }
   }

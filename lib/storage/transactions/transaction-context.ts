@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EntityManager } from 'typeorm';
 import type { Abort } from './abort';
-import { Turns } from './turns';
+import { ReadWriteLock } from './read-write-lock';
 
 /** How long after the last scope has closed the context tracking is switched off. */
 const IDLE_MILLISECONDS = 20;
 
-const context = new AsyncLocalStorage<Scope | undefined>();
-let openScopes = 0;
+const storage = new AsyncLocalStorage<TransactionContext | undefined>();
+let openContexts = 0;
 let idleTimer: NodeJS.Timeout | undefined;
 
 // Before Node 24 an AsyncLocalStorage slows every promise of the process for as long as it is on.
@@ -15,19 +15,19 @@ function switchOffWhenIdle(): void {
   if (idleTimer) return;
   idleTimer = setTimeout(() => {
     idleTimer = undefined;
-    if (openScopes === 0) context.disable();
+    if (openContexts === 0) storage.disable();
   }, IDLE_MILLISECONDS);
   idleTimer.unref();
 }
 
 function release(): void {
-  if (--openScopes === 0) switchOffWhenIdle();
+  if (--openContexts === 0) switchOffWhenIdle();
 }
 
 const aborted = new FinalizationRegistry(release);
 
 /** The code that holds a turn on a connection. What that code starts takes turns among itself. */
-export class Scope {
+export class TransactionContext {
   open = true;
   /** The manager that saves join, where the scope is a transaction's body. */
   manager: EntityManager | undefined = undefined;
@@ -36,41 +36,41 @@ export class Scope {
   begun: Promise<void> | undefined = undefined;
   /** Its transaction was put off, and is over. Whatever still uses its manager was left behind, and must fail. */
   expired = false;
-  abort = Scope.callerAbort();
+  abort = TransactionContext.callerAbort();
 
   constructor(
     readonly connection: object,
-    readonly parent: Scope | undefined,
-    readonly turns = new Turns(),
+    readonly parent: TransactionContext | undefined,
+    readonly lock = new ReadWriteLock(),
   ) {
-    openScopes++;
+    openContexts++;
   }
 
   /** The innermost open scope of the running code. */
-  static current(): Scope | undefined {
-    let scope = context.getStore();
-    while (scope && !scope.open) scope = scope.parent;
-    return scope;
+  static current(): TransactionContext | undefined {
+    let context = storage.getStore();
+    while (context && !context.open) context = context.parent;
+    return context;
   }
 
   /** That of the transaction which started the running code, even if it has ended. */
   static callerAbort(): Abort | undefined {
-    return context.getStore()?.abort;
+    return storage.getStore()?.abort;
   }
 
   /** Keeps the tracking on for as long as aborted code could still run, so that its statements are known as its own. */
   static trackWhileReachable(abort: Abort): void {
-    openScopes++;
+    openContexts++;
     aborted.register(abort, undefined);
   }
 
   /** Runs code as if no transaction were around it: for work that outlives its caller. */
   static detached<T>(work: () => T): T {
-    return context.getStore() ? context.run(undefined, work) : work();
+    return storage.getStore() ? storage.run(undefined, work) : work();
   }
 
   run<T>(work: () => T): T {
-    return context.run(this, work);
+    return storage.run(this, work);
   }
 
   /** Like `run`, but an abort does not wait for the code. */
@@ -90,8 +90,8 @@ export class Scope {
   }
 
   enclosesCaller(): boolean {
-    let scope = context.getStore();
-    while (scope && scope !== this) scope = scope.parent;
-    return scope !== undefined;
+    let context = storage.getStore();
+    while (context && context !== this) context = context.parent;
+    return context !== undefined;
   }
 }

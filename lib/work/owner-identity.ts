@@ -4,44 +4,48 @@ import { ownerRef } from '../storage/work/owner-ref';
 import type { Question, WorkRules, Workowner } from '../workchart/compiled-workchart';
 import { workownerOf } from '../workchart/owners';
 import { RUN, RUN_RULES } from './subject-types';
-import { managerOf, type Workplace } from './workplace';
+import { managerOf, type WorkContext } from './work-context';
 
 /** A person as one class's work knows them, or as runs do. */
-export interface Seat {
+export interface OwnerIdentity {
   readonly subjectType: string;
   readonly rules: WorkRules;
   readonly owner: Workowner | undefined;
   readonly ref: Ref;
 }
 
-export interface SeatInGroups extends Seat {
+export interface IdentityInGroups extends OwnerIdentity {
   readonly groups: readonly string[];
 }
 
-export function seatsOf({ store, types }: Workplace, person: unknown): Seat[] {
-  const seats = types.classes.flatMap(({ binding, workchart }): Seat[] => {
+export function identitiesOf({ store, types }: WorkContext, person: unknown): OwnerIdentity[] {
+  const identities = types.classes.flatMap(({ binding, workchart }): OwnerIdentity[] => {
     const owner = workownerOf(workchart.owners, person);
     if (!owner) return [];
     return [
       { subjectType: binding.key, rules: workchart, owner, ref: ownerRef(store, workchart.owners, person) },
     ];
   });
-  if (seats.length > 0 && !store.dataSource.hasMetadata((person as object).constructor)) return seats;
+  if (identities.length > 0 && !store.dataSource.hasMetadata((person as object).constructor))
+    return identities;
   return [
-    ...seats,
+    ...identities,
     { subjectType: RUN, rules: RUN_RULES, owner: undefined, ref: ownerRef(store, [], person) },
   ];
 }
 
-export async function seatsInGroups(
-  workplace: Workplace,
+export async function identitiesInGroups(
+  workContext: WorkContext,
   person: object,
   given: EntityManager | undefined,
-): Promise<SeatInGroups[]> {
-  const manager = managerOf(workplace, given);
+): Promise<IdentityInGroups[]> {
+  const manager = managerOf(workContext, given);
   const asked = new Map<Question, unknown>();
-  const seats = [];
-  for (const seat of seatsOf(workplace, person))
-    seats.push({ ...seat, groups: await workplace.roster.groupsOf(person, seat.owner, manager, asked) });
-  return seats;
+  const identities = [];
+  for (const identity of identitiesOf(workContext, person))
+    identities.push({
+      ...identity,
+      groups: await workContext.directory.groupsOf(person, identity.owner, manager, asked),
+    });
+  return identities;
 }

@@ -3,14 +3,14 @@ import type { Binding } from '../storage/binding';
 import type { SlaStatus } from '../workchart/sla';
 import { readChoice, readText } from './arguments';
 import { allOf, anyOf, type Condition, where } from './condition';
-import { seatsOf } from './seats';
+import { identitiesOf } from './owner-identity';
 import type { WorkScope } from './types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 export const SCOPE_KEYS = ['entity', 'delegate', 'group', 'owner', 'manager'] as const;
 
 /** A filter, as SQL. */
-export interface Scope {
+export interface ItemFilter {
   readonly subjectTypes: readonly string[];
   /** It is about one entity, whose few items are best found by their subject. */
   readonly isOneEntity: boolean;
@@ -39,7 +39,7 @@ export const ofTypes = (subjectTypes: readonly string[]): Condition =>
   where('CASE WHEN {subjectType} IN (...) THEN 1 ELSE 0 END <> 0', subjectTypes);
 
 /** Under single-table inheritance, only the entity's own table knows which rows are of a child class. */
-function ofChildClass({ store }: Workplace, { metadata, shape, table }: Binding): Condition[] {
+function ofChildClass({ store }: WorkContext, { metadata, shape, table }: Binding): Condition[] {
   const { discriminatorColumn, tableType, childEntityMetadatas } = metadata;
   const [key, second] = shape.key.columns;
   if (tableType !== 'entity-child' || !discriminatorColumn || !key || second) return [];
@@ -51,23 +51,26 @@ function ofChildClass({ store }: Workplace, { metadata, shape, table }: Binding)
   return [where(`{subjectId} IN (${keys})`, kinds)];
 }
 
-function ofEntity(workplace: Workplace, binding: Binding, entity: unknown): Condition[] {
-  if (typeof entity === 'function') return ofChildClass(workplace, binding);
+function ofEntity(workContext: WorkContext, binding: Binding, entity: unknown): Condition[] {
+  if (typeof entity === 'function') return ofChildClass(workContext, binding);
   const id = binding.shape.key.of(entity as object) ?? null;
   return [where('{subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL', binding.key, id)];
 }
 
-function ofOwner(workplace: Workplace, owner: unknown): Condition {
+function ofOwner(workContext: WorkContext, owner: unknown): Condition {
   return anyOf(
-    seatsOf(workplace, owner).map(({ subjectType, ref }) =>
+    identitiesOf(workContext, owner).map(({ subjectType, ref }) =>
       allOf([ofTypes([subjectType]), where('{ownerType} = ? AND {ownerId} = ?', ref.type, ref.id)]),
     ),
   );
 }
 
-export function readScope(workplace: Workplace, { entity, delegate, group, owner }: WorkScope): Scope {
-  const binding = entity === undefined ? undefined : workplace.store.catalog.require(entity);
-  const conditions = binding ? ofEntity(workplace, binding, entity) : [];
+export function readItemFilter(
+  workContext: WorkContext,
+  { entity, delegate, group, owner }: WorkScope,
+): ItemFilter {
+  const binding = entity === undefined ? undefined : workContext.store.catalog.require(entity);
+  const conditions = binding ? ofEntity(workContext, binding, entity) : [];
   if (delegate !== undefined)
     conditions.push(
       where(
@@ -76,9 +79,9 @@ export function readScope(workplace: Workplace, { entity, delegate, group, owner
       ),
     );
   if (group !== undefined) conditions.push(where('{group} = ?', readText('group', group)));
-  if (owner !== undefined) conditions.push(ofOwner(workplace, owner));
+  if (owner !== undefined) conditions.push(ofOwner(workContext, owner));
   return {
-    subjectTypes: workplace.types.names.filter((name) => name === (binding?.key ?? name)),
+    subjectTypes: workContext.types.names.filter((name) => name === (binding?.key ?? name)),
     isOneEntity: typeof entity === 'object',
     conditions,
   };

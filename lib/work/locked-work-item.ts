@@ -15,36 +15,36 @@ import { WorkBook } from '../storage/work/work-book';
 import { writeTasks } from '../storage/work/write-tasks';
 import type { WorkRules } from '../workchart/compiled-workchart';
 import { itemOf, type WorkItem } from '../workchart/item';
-import { Ledger } from '../workchart/ledger';
+import { TaskEditor } from '../workchart/task-editor';
 import type { Task } from '../workchart/task';
 import { isItemId } from './arguments';
 import { withCurrentActions } from './item-actions';
 import { runHostOf, runIdOf } from './run-host';
 import { RUN } from './subject-types';
-import type { Workplace } from './workplace';
+import type { WorkContext } from './work-context';
 
 /** One item with its subject, locked. Change its `ledger`, then `write()` once. */
-export class Desk {
+export class LockedWorkItem {
   constructor(
     readonly transaction: Transaction,
     /** As it was found. Only its id and subject are sure to be current. */
     readonly row: WorkRow,
-    readonly ledger: Ledger,
+    readonly editor: TaskEditor,
     readonly write: () => Promise<unknown>,
   ) {}
 
   get task(): Task {
-    const task = this.ledger.tasks.find(({ id }) => id === this.row.id);
+    const task = this.editor.tasks.find(({ id }) => id === this.row.id);
     if (task) return task;
     throw notOpen(this.row.id, 'cancelled');
   }
 
   get name(): string {
-    return `${this.ledger.rules.className}.${this.row.delegate}`;
+    return `${this.editor.rules.className}.${this.row.delegate}`;
   }
 
-  item(now = this.ledger.at): WorkItem {
-    const { entity, rules } = this.ledger;
+  item(now = this.editor.at): WorkItem {
+    const { entity, rules } = this.editor;
     const kind = this.row.subjectType === RUN ? 'run' : 'entity';
     return withCurrentActions(itemOf(this.task, { kind, entity, rules }, now));
   }
@@ -54,7 +54,7 @@ export const notOpen = (id: string, status: string): WorkNotOpen =>
   new WorkNotOpen(`The work item ${id} is ${status} already. List the open work again.`);
 
 export async function findRow(
-  { store, types }: Workplace,
+  { store, types }: WorkContext,
   runner: QueryRunner,
   id: unknown,
 ): Promise<WorkRow> {
@@ -73,7 +73,7 @@ export async function openAlone(
   rules: WorkRules,
   subjectOf: (row: WorkRow) => object | Promise<object>,
   lock = store.dialect.forUpdate,
-): Promise<Desk | undefined> {
+): Promise<LockedWorkItem | undefined> {
   const { runner } = transaction;
   const [row] = await store.table(workSchema).select(runner, `WHERE {id} = ?${lock}`, [id]);
   if (!row) return undefined;
@@ -84,10 +84,10 @@ export async function openAlone(
     () => rules.owners,
     transaction.freshReads ? '' : store.dialect.forUpdate,
   );
-  const ledger = new Ledger(rules, await subjectOf(row), stored, store.now());
+  const editor = new TaskEditor(rules, await subjectOf(row), stored, store.now());
   const holder = { ...row, transaction, kind: row.subjectType === RUN ? 'run' : 'entity' } as const;
-  return new Desk(transaction, row, ledger, async () => {
-    ledger.tasks = (await writeTasks(store, holder, stored, ledger, 0)).tasks;
+  return new LockedWorkItem(transaction, row, editor, async () => {
+    editor.tasks = (await writeTasks(store, holder, stored, editor, 0)).tasks;
   });
 }
 
@@ -97,7 +97,7 @@ export async function openOnEntity(
   transaction: Transaction,
   row: WorkRow,
   entity: object,
-): Promise<Desk | undefined> {
+): Promise<LockedWorkItem | undefined> {
   const binding = store.catalog.find(entity.constructor);
   if (!binding?.model.workchart || binding.deletedAt?.read(entity)) return undefined;
   const book = await WorkBook.open(store, {
@@ -107,8 +107,8 @@ export async function openOnEntity(
     id: row.subjectId,
     at: store.now(),
   });
-  adoptTasks(entity, book.ledger.tasks);
-  return new Desk(transaction, row, book.ledger, async () => {
+  adoptTasks(entity, book.editor.tasks);
+  return new LockedWorkItem(transaction, row, book.editor, async () => {
     // A mirror that the entity's query leaves out must still be looked at before it is overwritten.
     const hidden = binding.mirrors.map(({ field }) => field).filter(({ column }) => !column.isSelect);
     const [stored] =
@@ -121,12 +121,12 @@ export async function openOnEntity(
  * Locks an item's entity and loads it. A run's item is locked itself. `'busy'` is for `skipLocked` only. An item
  * whose row was deleted past the chart, as by `delete()`, is cancelled here, and is `'gone'`.
  */
-export async function openDesk(
-  { store, types }: Workplace,
+export async function lockItem(
+  { store, types }: WorkContext,
   transaction: Transaction,
   row: WorkRow,
   skipLocked = false,
-): Promise<Desk | 'busy' | 'gone'> {
+): Promise<LockedWorkItem | 'busy' | 'gone'> {
   const { runner } = transaction;
   const rules = types.rulesOf(row.subjectType) as WorkRules;
   const lock = skipLocked ? store.dialect.forUpdateSkipLocked : store.dialect.forUpdate;
@@ -143,14 +143,14 @@ export async function openDesk(
     stub !== undefined && (await selectRows(store, runner, target, [stub], [], suffix))[0] !== null;
   if (await exists(lock)) {
     const entity = (await selectByKey(transaction.manager, shape, [row.subjectId])).get(row.subjectId);
-    const desk = entity && (await openOnEntity(store, transaction, row, entity));
-    if (desk) return desk;
+    const locked = entity && (await openOnEntity(store, transaction, row, entity));
+    if (locked) return locked;
   } else if (skipLocked && (await exists(''))) {
     return 'busy';
   }
   const orphan = await openAlone(store, transaction, row, rules, () => stub ?? { id: row.subjectId });
   if (orphan?.row.finishedAt === null) {
-    orphan.ledger.finish(orphan.task, 'cancelled');
+    orphan.editor.finish(orphan.task, 'cancelled');
     await orphan.write();
   }
   return 'gone';

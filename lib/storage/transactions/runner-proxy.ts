@@ -1,41 +1,41 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
-import type { Scope } from './scope';
+import type { TransactionContext } from './transaction-context';
 
 /** Says on whose behalf a query runner is used. */
-export interface Purpose {
+export interface ProxyOptions {
   /** The transaction that its statements belong to, wherever they are issued from. */
-  readonly scope?: Scope;
+  readonly context?: TransactionContext;
   /** Takes charted entities as they are loaded, in place of loading their work. */
   readonly onLoad?: (entity: object) => void;
   /** Is awaited before each statement that is no SELECT. */
   readonly beforeWrite?: (() => Promise<void>) | undefined;
 }
 
-const PURPOSE = Symbol('purpose');
+const OPTIONS = Symbol('purpose');
 const RUNNER = Symbol('runner');
 
-type View = QueryRunner & { [PURPOSE]?: Purpose; [RUNNER]?: QueryRunner };
+type RunnerProxy = QueryRunner & { [OPTIONS]?: ProxyOptions; [RUNNER]?: QueryRunner };
 
-export function purposeOf(runner: QueryRunner | undefined): Purpose | undefined {
-  const view: View | undefined = runner;
-  return view?.[PURPOSE];
+export function proxyOptionsOf(runner: QueryRunner | undefined): ProxyOptions | undefined {
+  const proxy: RunnerProxy | undefined = runner;
+  return proxy?.[OPTIONS];
 }
 
 export function realRunner(runner: QueryRunner): QueryRunner {
-  return (runner as View)[RUNNER] ?? runner;
+  return (runner as RunnerProxy)[RUNNER] ?? runner;
 }
 
 /** A manager on the same connection and transaction as `runner`, whose queries can be told from others. */
-export function managerFor(dataSource: DataSource, runner: QueryRunner, given: Purpose): EntityManager {
-  const purpose = { scope: purposeOf(runner)?.scope, ...given };
+export function managerFor(dataSource: DataSource, runner: QueryRunner, given: ProxyOptions): EntityManager {
+  const options = { context: proxyOptionsOf(runner)?.context, ...given };
   let manager: unknown;
-  const view = new Proxy(realRunner(runner), {
+  const proxy = new Proxy(realRunner(runner), {
     get(target, key): unknown {
-      if (key === PURPOSE) return purpose;
+      if (key === OPTIONS) return options;
       if (key === RUNNER) return target;
       if (key === 'manager') return manager;
-      if (key === 'isTransactionActive' && purpose.scope?.begin) return true;
-      if (key === 'isReleased' && purpose.scope?.expired) return true;
+      if (key === 'isTransactionActive' && options.context?.begin) return true;
+      if (key === 'isReleased' && options.context?.expired) return true;
       return Reflect.get(target, key);
     },
     set(target, key, value): boolean {
@@ -44,5 +44,5 @@ export function managerFor(dataSource: DataSource, runner: QueryRunner, given: P
       return true;
     },
   });
-  return dataSource.createEntityManager(view);
+  return dataSource.createEntityManager(proxy);
 }

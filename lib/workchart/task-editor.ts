@@ -35,7 +35,7 @@ export function checkDuring({ delegate, state }: Handover, className: string): v
  * The rules of one subject's work, with no storage. The same steps run on an instance as things happen, and
  * again on the stored tasks when it is saved.
  */
-export class Ledger {
+export class TaskEditor {
   constructor(
     readonly rules: WorkRules,
     readonly entity: object,

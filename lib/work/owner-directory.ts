@@ -7,7 +7,7 @@ import type { Store } from '../storage/store';
 import type { Question, Workowner } from '../workchart/compiled-workchart';
 import { isSameOwner, requireWorkowner, workownerOf } from '../workchart/owners';
 import { readGroup } from '../workchart/values';
-import { withColleagues } from './colleagues';
+import { withOwnerRelations } from './owner-relations';
 import type { SubjectTypes } from './subject-types';
 
 const PAGE = 1_000;
@@ -32,7 +32,7 @@ function peopleIn(answer: unknown, group: string): object[] {
  * Asks the application about its people. What a class does not say of a model is taken from the flow's options,
  * and failing those from the other classes.
  */
-export class Roster {
+export class OwnerDirectory {
   private readonly declared: readonly Workowner[];
 
   constructor(
@@ -86,7 +86,7 @@ export class Roster {
     for (let current = person; !absent.some((other) => isSameOwner(owners, other, current));) {
       const [asked, substitute] = [current, workownerOf(owners, current)?.substitute];
       if (!substitute) return current;
-      const standIn = await withColleagues(this.store, manager, owners, [asked], () =>
+      const standIn = await withOwnerRelations(this.store, manager, owners, [asked], () =>
         substitute(asked, manager),
       );
       if (standIn === null || standIn === undefined) return current;
@@ -105,7 +105,7 @@ export class Roster {
   ): Promise<readonly object[]> {
     const asked = people.filter((person) => workownerOf(owners, person)?.substitute);
     if (asked.length === 0) return people;
-    return await withColleagues(this.store, manager, owners, asked, async () => {
+    return await withOwnerRelations(this.store, manager, owners, asked, async () => {
       const found = [];
       for (const person of people) found.push(await this.present(person, owners, manager));
       return found.filter((person) => person !== null);

@@ -58,7 +58,7 @@ async function loadLinks(
  * eagerly, so `user.standIn` would read as nobody. They are taken off again, as the application may keep an
  * instance, and save it when they are out of date.
  */
-export async function withColleagues<T>(
+export async function withOwnerRelations<T>(
   store: Store,
   manager: EntityManager,
   owners: readonly Workowner[],

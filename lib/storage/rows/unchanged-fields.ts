@@ -6,19 +6,19 @@ import type { ColumnField, RelationField, RowShape, Snapshot } from './row-shape
 const COMPARABLE =
   /int(eger|\d)?$|char|text|bool|num|dec|float|double|real|date|time|uuid|enum|json|blob|bytea/;
 
-interface Veil {
-  readonly seen: Snapshot;
+interface UnchangedFields {
+  readonly snapshot: Snapshot;
   readonly fields: ReadonlyMap<Column | Relation, ColumnField | RelationField>;
 }
 
-const veils = new WeakMap<object, Veil>();
+const hidden = new WeakMap<object, UnchangedFields>();
 
 /**
  * TypeORM takes some values for changed whatever the row holds: a null relation, a cipher's text, an object
  * that it compares by identity, such as a point. No mask on the row helps with those, so while they are
  * unchanged their metadata reads them as absent. These are the columns that may hold one.
  */
-export function columnsToVeil(dataSource: DataSource, { columns }: RowShape): ColumnField[] {
+export function columnsToHide(dataSource: DataSource, { columns }: RowShape): ColumnField[] {
   const referenced = new Set(
     dataSource.entityMetadatas.flatMap((other) => other.columns.map((column) => column.referencedColumn)),
   );
@@ -29,7 +29,7 @@ export function columnsToVeil(dataSource: DataSource, { columns }: RowShape): Co
   });
 }
 
-export function relationsToVeil({ relations }: RowShape): RelationField[] {
+export function relationsToHide({ relations }: RowShape): RelationField[] {
   return relations.filter(
     ({ relation, many }) => !many && relation.isOwning && !relation.joinColumns.some((key) => key.isPrimary),
   );
@@ -43,34 +43,41 @@ function looksChanged(field: ColumnField, entity: object): boolean {
 }
 
 /** TypeORM reads a join column through its loaded relation, and would miss a change of the column alone. */
-function hidesItsKey(shape: RowShape, { relation }: RelationField, entity: object, seen: Snapshot): boolean {
-  return shape.columns.some((key) => key.column.relationMetadata === relation && key.changed(entity, seen));
+function hidesItsKey(
+  shape: RowShape,
+  { relation }: RelationField,
+  entity: object,
+  snapshot: Snapshot,
+): boolean {
+  return shape.columns.some(
+    (key) => key.column.relationMetadata === relation && key.changed(entity, snapshot),
+  );
 }
 
 /** `stored` is the entity that TypeORM will compare the copy with. */
-export function drawVeil(shape: RowShape, entity: object, seen: Snapshot, stored: object): void {
+export function hideUnchanged(shape: RowShape, entity: object, snapshot: Snapshot, stored: object): void {
   const fields = new Map<Column | Relation, ColumnField | RelationField>();
   for (const field of shape.columns) {
     const { column } = field;
     if ((column.transformer || typeof field.read(entity) === 'object') && looksChanged(field, entity))
       fields.set(column, field);
   }
-  for (const field of relationsToVeil(shape)) {
+  for (const field of relationsToHide(shape)) {
     const value = field.read(entity);
-    if (value === undefined || field.changed(entity, seen)) continue;
-    if (value !== null && !hidesItsKey(shape, field, entity, seen)) continue;
+    if (value === undefined || field.changed(entity, snapshot)) continue;
+    if (value !== null && !hidesItsKey(shape, field, entity, snapshot)) continue;
     fields.set(field.relation, field);
     if (value !== null) field.write(stored, undefined);
   }
-  if (fields.size > 0) veils.set(entity, { seen, fields });
+  if (fields.size > 0) hidden.set(entity, { snapshot, fields });
 }
 
-export function liftVeil(entity: object): void {
-  veils.delete(entity);
+export function showUnchanged(entity: object): void {
+  hidden.delete(entity);
 }
 
 /** False again as soon as a listener changes the value. */
-export function isVeiled(entity: object, member: Column | Relation): boolean {
-  const veil = veils.get(entity);
-  return veil?.fields.get(member)?.changed(entity, veil.seen) === false;
+export function isHidden(entity: object, member: Column | Relation): boolean {
+  const unchanged = hidden.get(entity);
+  return unchanged?.fields.get(member)?.changed(entity, unchanged.snapshot) === false;
 }

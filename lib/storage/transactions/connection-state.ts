@@ -4,8 +4,8 @@ import type { Dialect } from '../dialects/dialect';
 import type { Handling, Wire } from '../dialects/wire';
 import type { Abort } from './abort';
 import { type Control, controlOf, Journal } from './journal';
-import { Scope } from './scope';
-import { Turns } from './turns';
+import { TransactionContext } from './transaction-context';
+import { ReadWriteLock } from './read-write-lock';
 
 export type Isolation = Parameters<QueryRunner['startTransaction']>[0];
 
@@ -22,8 +22,8 @@ interface Counters {
 }
 
 /** What the library knows of one connection: whose turn it is, and what its transaction has done. */
-export class Link {
-  readonly turns = new Turns();
+export class ConnectionState {
+  readonly lock = new ReadWriteLock();
   readonly journal: Journal;
   /** Its transaction's callback has ended, and the connection is on its way back to the pool. */
   retired = false;
@@ -53,80 +53,84 @@ export class Link {
   }
 
   /** The scope that the caller works in. `viewed` is that of the manager it came through. */
-  scopeFor(viewed: Scope | undefined, from: Scope | undefined): Scope | undefined {
-    for (let scope = from; scope; scope = scope.parent) {
+  contextFor(
+    proxied: TransactionContext | undefined,
+    from: TransactionContext | undefined,
+  ): TransactionContext | undefined {
+    for (let context = from; context; context = context.parent) {
       // Other managers' statements do not begin a transaction that was put off.
-      const asleep = scope.begin && !scope.begun && scope !== viewed;
-      if (scope.open && scope.connection === this && !asleep) return scope;
+      const asleep = context.begin && !context.begun && context !== proxied;
+      if (context.open && context.connection === this && !asleep) return context;
     }
-    return viewed?.open ? viewed : undefined;
+    return proxied?.open ? proxied : undefined;
   }
 
   /** Waits for the caller's turn. Call `give()` on the result. */
-  async takeTurn(scope: Scope | undefined, alone = true): Promise<Turns> {
-    const turns = scope?.turns ?? this.turns;
-    if (scope?.begin) await scope.wake();
-    const waiting = turns.take(alone);
+  async acquireLock(context: TransactionContext | undefined, alone = true): Promise<ReadWriteLock> {
+    const lock = context?.lock ?? this.lock;
+    if (context?.begin) await context.wake();
+    const waiting = lock.acquire(alone);
     if (waiting) await waiting;
-    return turns;
+    return lock;
   }
 
   /** Runs `work` with the connection to itself. */
-  async exclusively<T>(viewed: Scope | undefined, work: () => Promise<T>): Promise<T> {
-    const parent = Scope.current();
-    const turns = await this.takeTurn(this.scopeFor(viewed, parent));
-    const scope = new Scope(this, parent);
-    scope.abort ??= viewed?.abort;
+  async exclusively<T>(proxied: TransactionContext | undefined, work: () => Promise<T>): Promise<T> {
+    const parent = TransactionContext.current();
+    const lock = await this.acquireLock(this.contextFor(proxied, parent));
+    const context = new TransactionContext(this, parent);
+    context.abort ??= proxied?.abort;
     try {
-      return await scope.runAbortable(work);
+      return await context.runAbortable(work);
     } finally {
-      scope.close();
-      await drain(scope);
-      turns.give();
+      context.close();
+      await drain(context);
+      lock.release();
     }
   }
 
   /** Begins or ends a transaction by hand, after whatever was started before. */
-  control(viewed: Scope | undefined, work: () => Promise<void>): Promise<void> {
+  control(proxied: TransactionContext | undefined, work: () => Promise<void>): Promise<void> {
     const isAlone =
       !this.dialect.singleConnection &&
-      !viewed &&
-      (this.scopeFor(viewed, Scope.current()) ?? this).turns.idle;
-    const abort = this.journal.active ? undefined : Scope.callerAbort();
+      !proxied &&
+      (this.contextFor(proxied, TransactionContext.current()) ?? this).lock.idle;
+    const abort = this.journal.active ? undefined : TransactionContext.callerAbort();
     const watched = abort ? () => work().then(() => this.discardOn(abort)) : work;
-    return isAlone ? watched() : this.exclusively(viewed, watched);
+    return isAlone ? watched() : this.exclusively(proxied, watched);
   }
 
   /** Runs a statement in its turn. It makes no promise where there is no wait: each is costly while context is tracked. */
   query(
-    viewed: Scope | undefined,
+    proxied: TransactionContext | undefined,
     sql: string,
     parameters?: unknown,
     structured?: boolean,
     handling?: Handling,
   ): Promise<unknown> {
-    if (viewed?.expired) return Promise.reject(new QueryRunnerAlreadyReleasedError());
-    const abort = Scope.callerAbort() ?? viewed?.abort;
-    if (!abort || isUndoing(sql)) return this.queryInTurn(viewed, sql, parameters, structured, handling);
+    if (proxied?.expired) return Promise.reject(new QueryRunnerAlreadyReleasedError());
+    const abort = TransactionContext.callerAbort() ?? proxied?.abort;
+    if (!abort || isUndoing(sql)) return this.queryInTurn(proxied, sql, parameters, structured, handling);
     const refusal = abort.refusal();
     return refusal
       ? Promise.reject(refusal)
-      : this.queryInTurn(viewed, sql, parameters, structured, handling, abort);
+      : this.queryInTurn(proxied, sql, parameters, structured, handling, abort);
   }
 
   private queryInTurn(
-    viewed: Scope | undefined,
+    proxied: TransactionContext | undefined,
     sql: string,
     parameters?: unknown,
     structured?: boolean,
     handling?: Handling,
     abort?: Abort,
   ): Promise<unknown> {
-    if (!this.shared && !viewed) return this.execute(sql, parameters, structured, handling, undefined, abort);
-    const scope = this.scopeFor(viewed, Scope.current());
-    const turns = scope?.turns ?? this.turns;
-    const waiting = scope?.begin ? this.takeTurn(scope, false) : turns.take(false);
-    const go = (): Promise<unknown> => this.execute(sql, parameters, structured, handling, turns, abort);
+    if (!this.shared && !proxied)
+      return this.execute(sql, parameters, structured, handling, undefined, abort);
+    const context = this.contextFor(proxied, TransactionContext.current());
+    const lock = context?.lock ?? this.lock;
+    const waiting = context?.begin ? this.acquireLock(context, false) : lock.acquire(false);
+    const go = (): Promise<unknown> => this.execute(sql, parameters, structured, handling, lock, abort);
     return waiting ? waiting.then(go) : go();
   }
 
@@ -136,13 +140,13 @@ export class Link {
     parameters?: unknown,
     structured?: boolean,
     handling?: Handling,
-    held?: Turns,
+    held?: ReadWriteLock,
     abort?: Abort,
   ): Promise<unknown> {
     // The library's own reads and writes, which alone have a handling, never begin or end a transaction.
     const control = !handling && this.runner.isTransactionActive ? controlOf(sql) : undefined;
     if (this.lost && control?.verb !== 'rollback') {
-      held?.give();
+      held?.release();
       throw this.refuse(this.lost, control);
     }
     if (!handling && this.journal.active && this.dialect.commitsImplicitly?.(sql)) {
@@ -162,7 +166,7 @@ export class Link {
     } catch (error) {
       throw this.noteFailure(error as Error, control);
     } finally {
-      held?.give();
+      held?.release();
     }
   }
 
@@ -280,6 +284,6 @@ function isOurs(control: Control | undefined): boolean {
 }
 
 /** Waits for what a closed scope started and did not await. */
-export function drain({ turns }: Scope): Promise<void> | undefined {
-  return turns.idle ? undefined : turns.take(true)?.then(() => turns.give());
+export function drain({ lock }: TransactionContext): Promise<void> | undefined {
+  return lock.idle ? undefined : lock.acquire(true)?.then(() => lock.release());
 }

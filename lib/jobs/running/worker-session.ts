@@ -1,9 +1,9 @@
 import type { Store } from '../../storage/store';
 import type { JobRow } from '../../storage/tables/job-tables';
-import type { JobBoard, Watcher } from '../job-board';
+import type { JobScheduler, Watcher } from '../job-scheduler';
 import type { Batching } from '../job-kind';
 import type { RetryPolicy } from '../settings';
-import { claimDue, listDue, type Wanted } from '../sql/due';
+import { claimDue, listDue, type DueQuery } from '../sql/due';
 import { giveBack } from '../sql/leased';
 import { Attempt, type AttemptHost } from './attempt';
 import { type Lease, Leases } from './leases';
@@ -15,7 +15,7 @@ import { WorkerStopped } from './worker-stopped';
 /** After this many jobs that hand over to each other, the next queues like any other. */
 const LONGEST_CHAIN = 100;
 
-export interface ShiftOptions {
+export interface WorkerSessionOptions {
   readonly retry: RetryPolicy;
   /** In milliseconds. */
   readonly lease: number;
@@ -24,7 +24,7 @@ export interface ShiftOptions {
 }
 
 /** The jobs that one worker, or one call of `runDue`, has claimed: it runs them and keeps their leases. */
-export class Shift {
+export class WorkerSession {
   /** How many jobs it has taken on, less those that it gave back. */
   taken = 0;
   /** It takes on no more than this. */
@@ -39,12 +39,12 @@ export class Shift {
   private isCutShort = false;
 
   constructor(
-    readonly board: JobBoard,
-    private readonly options: ShiftOptions,
+    readonly scheduler: JobScheduler,
+    private readonly options: WorkerSessionOptions,
   ) {
-    this.store = board.store;
-    this.leases = new Leases(board.store, options.lease, options.report);
-    board.watchers.add(this.watcher);
+    this.store = scheduler.store;
+    this.leases = new Leases(scheduler.store, options.lease, options.report);
+    scheduler.watchers.add(this.watcher);
   }
 
   async due(limit: number): Promise<Pick<JobRow, 'id' | 'attempts'>[]> {
@@ -67,14 +67,15 @@ export class Shift {
 
   /** How the job can run together with others, if it can. */
   batchingOf({ row }: Lease): Batching<unknown> | undefined {
-    const { kind, name } = this.board.routes.of(row.route);
+    const { kind, name } = this.scheduler.routes.of(row.route);
     return row.attempts === 1 && kind.batching?.accepts(name) && !isTraced() ? kind.batching : undefined;
   }
 
   /** Runs one job, or several that share their batching. It never rejects. */
   async run(leases: readonly Lease[]): Promise<void> {
     const batching = leases.length > 1 && !this.isCutShort ? this.batchingOf(leases[0] as Lease) : undefined;
-    const done = batching && (await this.limited((limit) => runBatch(this.board, batching, leases, limit)));
+    const done =
+      batching && (await this.limited((limit) => runBatch(this.scheduler, batching, leases, limit)));
     const rest = leases.filter(({ row }) => !done?.has(row.id));
     for (const lease of leases) if (done?.has(lease.row.id)) this.leases.drop(lease);
     for (const [position, lease] of rest.entries()) {
@@ -103,7 +104,7 @@ export class Shift {
   }
 
   async close(): Promise<void> {
-    this.board.watchers.delete(this.watcher);
+    this.scheduler.watchers.delete(this.watcher);
     await this.leases.close();
   }
 
@@ -117,9 +118,9 @@ export class Shift {
     }
   }
 
-  private wanted(limit: number): Wanted {
+  private wanted(limit: number): DueQuery {
     const now = this.store.now().getTime();
-    return { now, routes: this.board.routes.known(), except: this.leases.overdue(now), limit };
+    return { now, routes: this.scheduler.routes.known(), except: this.leases.overdue(now), limit };
   }
 
   private take(row: JobRow): Lease {
@@ -129,7 +130,7 @@ export class Shift {
 
   private async runInTurn(lease: Lease): Promise<void> {
     const { route, kind, subjectType, subjectId } = lease.row;
-    if (!this.board.routes.of(route).kind.inOrder) return await this.runChain(lease);
+    if (!this.scheduler.routes.of(route).kind.inOrder) return await this.runChain(lease);
     const subject = `${kind} ${subjectType} ${subjectId}`;
     const turn = this.tails.get(subject)?.then(() => this.runChain(lease)) ?? this.runChain(lease);
     this.tails.set(subject, turn);
@@ -138,10 +139,10 @@ export class Shift {
   }
 
   private async runChain(first: Lease): Promise<void> {
-    const { board, store, options } = this;
+    const { scheduler, store, options } = this;
     let length = 1;
     const host: AttemptHost = {
-      board,
+      scheduler,
       leaseLength: options.lease,
       takesNext: () => !this.stopping && length < LONGEST_CHAIN && this.taken < this.quota,
     };
@@ -149,7 +150,7 @@ export class Shift {
       if (this.isCutShort) return await this.giveBack([lease]);
       const next = await this.limited(async (limit) => {
         const attempt = new Attempt(host, lease, limit);
-        const { kind } = board.routes.of(lease.row.route);
+        const { kind } = scheduler.routes.of(lease.row.route);
         if (lease.lost) this.taken--;
         else await runAttempt(store, options.retry, kind, attempt).catch(options.report);
         return attempt.next;

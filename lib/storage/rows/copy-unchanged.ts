@@ -1,7 +1,7 @@
 import type { RelationField, RowShape, Snapshot } from './row-shape';
 import { copyValue } from './values';
 
-function maskList(field: RelationField, entity: object, before: unknown[], stored: object): void {
+function copyList(field: RelationField, entity: object, before: unknown[], stored: object): void {
   const held = new Map(
     ((field.read(entity) ?? []) as unknown[]).map((related) => [field.keyOf(related), related]),
   );
@@ -18,14 +18,14 @@ function maskList(field: RelationField, entity: object, before: unknown[], store
   );
 }
 
-function maskRelation(field: RelationField, entity: object, seen: Snapshot, stored: object): void {
+function copyRelation(field: RelationField, entity: object, snapshot: Snapshot, stored: object): void {
   const value = field.read(entity);
-  const before = seen[field.slot];
+  const before = snapshot[field.slot];
   if (value === undefined) {
     if (field.read(stored) !== undefined) field.write(stored, undefined);
   } else if (field.many) {
-    if (Array.isArray(before)) maskList(field, entity, before, stored);
-  } else if (!field.changed(entity, seen) && field.print(stored) !== before) {
+    if (Array.isArray(before)) copyList(field, entity, before, stored);
+  } else if (!field.changed(entity, snapshot) && field.print(stored) !== before) {
     const isOwned = field.relation.isOwning && typeof value === 'object' && value !== null;
     field.write(stored, isOwned ? field.relation.getRelationIdMap(value) : value);
   }
@@ -35,16 +35,16 @@ function maskRelation(field: RelationField, entity: object, seen: Snapshot, stor
  * TypeORM writes whatever differs from the row that it has just read, so a stale copy would put old values
  * back. This makes that row agree with the copy wherever the copy changed nothing.
  */
-export function maskUnchanged(shape: RowShape, entity: object, seen: Snapshot, stored: object): void {
+export function copyUnchanged(shape: RowShape, entity: object, snapshot: Snapshot, stored: object): void {
   for (const field of shape.columns) {
     const value = field.read(entity);
     if (
       value === undefined ||
-      field.changed(entity, seen) ||
-      Object.is(field.print(stored), seen[field.slot])
+      field.changed(entity, snapshot) ||
+      Object.is(field.print(stored), snapshot[field.slot])
     )
       continue;
     field.set(stored, copyValue(value));
   }
-  for (const field of shape.relations) maskRelation(field, entity, seen, stored);
+  for (const field of shape.relations) copyRelation(field, entity, snapshot, stored);
 }

@@ -3,7 +3,7 @@ import type { Action, Chart } from '../flowchart/chart';
 import type { Move } from '../flowchart/move';
 import type { State } from '../flowchart/names';
 import type { Call } from '../flowchart/transition';
-import type { Handover, Request } from '../workchart/ledger';
+import type { Handover, Request } from '../workchart/task-editor';
 import { NO_TASKS, type Task } from '../workchart/task';
 import { type Model, modelOf } from './model';
 
@@ -16,7 +16,7 @@ export interface Unsaved {
 }
 
 /** The action that an instance is in the middle of. */
-export interface Underway {
+export interface ActiveFiring {
   readonly action: Action;
   readonly manager: Call['manager'];
   /** True from the first condition to the last hook. */
@@ -29,11 +29,11 @@ export interface Underway {
 }
 
 /** What the library knows of one instance. */
-export class Memory {
+export class EntityState {
   /** By chart index. Replaced, never changed, so that a checkpoint can keep it. */
   previous: readonly (State | undefined)[] | undefined = undefined;
   unsaved: Unsaved | undefined = undefined;
-  firing: Underway | undefined = undefined;
+  firing: ActiveFiring | undefined = undefined;
   /** Undefined while the instance's work is not loaded. */
   tasks: readonly Task[] | undefined = NO_TASKS;
   /** The tasks as the instance last saw them stored. */
@@ -41,7 +41,7 @@ export class Memory {
   /** The columns that its query left out, each with the value that the instance had in their place. */
   unloaded: ReadonlyMap<string, unknown> | undefined = undefined;
   /** The row as the instance last saw it, in a form that storage owns. */
-  seen: unknown = undefined;
+  snapshot: unknown = undefined;
 
   constructor(readonly model: Model) {}
 
@@ -70,46 +70,46 @@ export class Memory {
 }
 
 /** Returning an object from a base constructor lets a subclass put private fields on it. */
-const Lend = function (target: object): object {
+const ReturnsTarget = function (target: object): object {
   return target;
 } as unknown as new (target: object) => object;
 
 /** A private field is faster than a WeakMap, and as invisible to JSON, `Object.keys` and test matchers. */
-class Remembering extends Lend {
+class StateField extends ReturnsTarget {
   /** Most loaded entities are only read, so they hold their row alone until more is asked of them. */
-  #memory: Memory | readonly unknown[] | undefined;
+  #state: EntityState | readonly unknown[] | undefined;
 
   /** Called while the instance is being made, it puts the field inside the object, which saves an allocation. */
-  static reserve(this: void, target: object): Remembering {
-    return #memory in target ? target : new Remembering(target);
+  static reserve(this: void, target: object): StateField {
+    return #state in target ? target : new StateField(target);
   }
 
-  static peek(this: void, target: object): Memory | undefined {
-    return #memory in target && target.#memory ? Remembering.of(target) : undefined;
+  static peek(this: void, target: object): EntityState | undefined {
+    return #state in target && target.#state ? StateField.of(target) : undefined;
   }
 
-  static of(this: void, target: object, model?: Model): Memory {
-    const held = #memory in target ? target.#memory : undefined;
-    if (held instanceof Memory) return held;
-    const memory = new Memory(model ?? modelOf(target.constructor));
-    return (Remembering.reserve(target).#memory = held ? loaded(memory, held) : memory);
+  static of(this: void, target: object, model?: Model): EntityState {
+    const held = #state in target ? target.#state : undefined;
+    if (held instanceof EntityState) return held;
+    const entityState = new EntityState(model ?? modelOf(target.constructor));
+    return (StateField.reserve(target).#state = held ? loaded(entityState, held) : entityState);
   }
 
   /** Notes that the instance has just been read from this row. Its work is not loaded yet. */
-  static load(this: void, target: object, seen: readonly unknown[]): void {
-    const holder = Remembering.reserve(target);
-    if (holder.#memory instanceof Memory) loaded(holder.#memory, seen);
-    else holder.#memory = seen;
+  static load(this: void, target: object, snapshot: readonly unknown[]): void {
+    const holder = StateField.reserve(target);
+    if (holder.#state instanceof EntityState) loaded(holder.#state, snapshot);
+    else holder.#state = snapshot;
   }
 }
 
-function loaded(memory: Memory, seen: readonly unknown[]): Memory {
-  memory.seen = seen;
-  if (memory.model.workchart) memory.tasks = undefined;
-  return memory;
+function loaded(entityState: EntityState, snapshot: readonly unknown[]): EntityState {
+  entityState.snapshot = snapshot;
+  if (entityState.model.workchart) entityState.tasks = undefined;
+  return entityState;
 }
 
-export const memoryOf = Remembering.of;
-export const peekMemory = Remembering.peek;
-export const rememberLoaded = Remembering.load;
-export const reserveMemory = Remembering.reserve as (target: object) => void;
+export const entityStateOf = StateField.of;
+export const peekEntityState = StateField.peek;
+export const rememberLoaded = StateField.load;
+export const reserveEntityState = StateField.reserve as (target: object) => void;

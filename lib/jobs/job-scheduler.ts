@@ -17,7 +17,7 @@ export interface Watcher {
 }
 
 /** Where the library's parts put their jobs, in the transactions that cause them. */
-export class JobBoard {
+export class JobScheduler {
   readonly routes = new Routes();
   readonly watchers = new Set<Watcher>();
 

@@ -1,5 +1,5 @@
 /** A sleep that others can cut short. A ring that comes before the sleep is not missed. */
-export class Alarm {
+export class WakeTimer {
   private ringsAt = Infinity;
   private timer: NodeJS.Timeout | undefined;
   private wake: (() => void) | undefined;
@@ -12,7 +12,7 @@ export class Alarm {
     });
   }
 
-  ringIn(milliseconds: number): void {
+  wakeIn(milliseconds: number): void {
     const at = performance.now() + milliseconds;
     if (at >= this.ringsAt) return;
     this.ringsAt = at;
