@@ -3,10 +3,10 @@ import { constants } from 'node:os';
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** Has a signal end the process with the shell's code for it, but through `exit`, whose listeners clean up. */
-export function exitOnSignal(lastWords: () => void = () => undefined): void {
+export function exitOnSignal(lastOutput: () => void = () => undefined): void {
   for (const signal of SIGNALS) {
     process.on(signal, () => {
-      lastWords();
+      lastOutput();
       process.exit(128 + constants.signals[signal]);
     });
   }

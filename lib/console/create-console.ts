@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ObjectLiteral } from 'typeorm';
 import type { Flow } from '../runtime/flow';
-import { pathBelow } from './http/arrival';
+import { pathBelow } from './http/incoming-request';
 import { nodeHandler } from './http/node-handler';
 import type { ConsoleOptions } from './options';
 import { routes } from './routes';
 import { Router } from './routing/router';
-import { Site } from './site';
+import { ConsoleApp } from './console-app';
 
 /** The console, for either kind of server. */
 export interface FlowConsole {
@@ -28,11 +28,11 @@ export interface FlowConsole {
  * app.use('/flow', ui.handler);
  */
 export function createConsole<User = ObjectLiteral>(flow: Flow, options: ConsoleOptions<User>): FlowConsole {
-  const site = new Site(flow, options);
-  const router = new Router(site, routes);
-  const base = site.basePath ?? '';
+  const app = new ConsoleApp(flow, options);
+  const router = new Router(app, routes);
+  const base = app.basePath ?? '';
   return {
-    handler: nodeHandler((arrival) => router.answer(arrival), site.basePath),
+    handler: nodeHandler((incoming) => router.answer(incoming), app.basePath),
     fetch: async (request, raw = request) =>
       await router.answer({
         request,

@@ -30,7 +30,7 @@ export const routes: readonly Route[] = [
     path: '/openapi.json',
     guard: needs('anyUser'),
     answer: { type: 'object' },
-    run: (visit) => openApiDocument(visit, routes),
+    run: (context) => openApiDocument(context, routes),
   }),
   ...assetRoutes,
 ];

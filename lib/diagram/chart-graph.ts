@@ -9,9 +9,9 @@ import { nodeId } from './node-id';
 import type { DiagramOptions } from './options';
 import { hookName, timeInWords } from './words';
 
-type Drawing = Pick<Graph, 'nodes' | 'edges'>;
+type NodesAndEdges = Pick<Graph, 'nodes' | 'edges'>;
 
-function checkedLink(href: string | undefined): string | undefined {
+function checkedHref(href: string | undefined): string | undefined {
   const base = 'https://localhost/';
   if (href === undefined || (URL.canParse(href, base) && /^https?:$/.test(new URL(href, base).protocol)))
     return href;
@@ -60,7 +60,12 @@ function transitionCaption(action: Action, rule: Rule, from: Flowstate): Caption
   };
 }
 
-function drawChart(model: Model, chart: Chart, trail: ChartTrail, { counts, link }: DiagramOptions): Drawing {
+function drawChart(
+  model: Model,
+  chart: Chart,
+  trail: ChartTrail,
+  { counts, link }: DiagramOptions,
+): NodesAndEdges {
   const nodes: GraphNode[] = [];
   const add = (node: Omit<GraphNode, 'id'>): GraphNode => {
     nodes.push({ ...node, id: nodeId(nodes.length, node.state) });
@@ -74,7 +79,7 @@ function drawChart(model: Model, chart: Chart, trail: ChartTrail, { counts, link
       final,
       mark: state === trail.current ? 'current' : trail.visited(state) ? 'visited' : undefined,
       count: counts && (Object.hasOwn(counts, state) ? Number(counts[state] ?? 0) : 0),
-      href: checkedLink(link?.(state)),
+      href: checkedHref(link?.(state)),
     });
 
   const began = trail.visited(chart.init.name);
@@ -117,7 +122,7 @@ function drawChart(model: Model, chart: Chart, trail: ChartTrail, { counts, link
   return { nodes, edges: [{ ...NO_CAPTION, from: start, to: nodeOf(chart.init), visited: began }, ...edges] };
 }
 
-function drawTasks({ workchart }: Model): Drawing {
+function drawTasks({ workchart }: Model): NodesAndEdges {
   const nodes = [...(workchart?.delegates.values() ?? [])].map((task, position): GraphNode => {
     const details = [['task', ...dueInWords(task)].join(', ')];
     return { id: nodeId(position), shape: 'state', name: task.name, details };

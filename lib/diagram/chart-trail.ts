@@ -4,7 +4,7 @@ import type { State } from '../flowchart/names';
 import { entityStateOf } from '../mixin/entity-state';
 import type { DiagramOptions } from './options';
 
-interface Step {
+interface TakenTransition {
   /** Null where no action made it, and undefined where it is not known which did. */
   readonly action?: string | null;
   readonly from: State | null;
@@ -43,7 +43,7 @@ export class ChartTrail {
     return this.moves.has(JSON.stringify([action, from, to]));
   }
 
-  private add({ action, from, to }: Step): void {
+  private add({ action, from, to }: TakenTransition): void {
     this.states.add(from).add(to);
     this.moves.add(JSON.stringify([action, from, to]));
   }

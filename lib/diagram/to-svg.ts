@@ -6,7 +6,7 @@ import { graphInWords } from './svg/describe';
 import { drawEdge } from './svg/draw-edge';
 import { drawFrame, drawTag } from './svg/draw-group';
 import { drawNode } from './svg/draw-node';
-import { type Box, layOut, type Route } from './svg/layout';
+import { type Box, layOut, type EdgePath } from './svg/layout';
 import type { Point } from './svg/text-block';
 import { oneLine } from './words';
 import { element, escapeXml } from './xml';
@@ -39,7 +39,7 @@ export async function toSvg(subject: DiagramSubject, options: DiagramOptions = {
     element('desc', {}, escapeXml(graphInWords(graph))),
     element('rect', { class: 'fc-canvas', ...canvas, fill: COLOURS.canvas, stroke: COLOURS.frame }),
     ...layout.groups.map(drawFrame),
-    ...edges.map((edge, index) => drawEdge(edge, layout.edges[index] as Route)),
+    ...edges.map((edge, index) => drawEdge(edge, layout.edges[index] as EdgePath)),
     ...groups.map((group, index) => drawTag(group, layout.groups[index] as Box)),
     ...nodes.map((node, index) => drawNode(node, layout.nodes[index] as Point, graph.direction)),
   ];

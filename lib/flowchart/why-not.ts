@@ -4,7 +4,7 @@ import { checkCall, matchingRules, reasonFor, sourceState } from './decide';
 import { Move, type MoveHost } from './move';
 import type { Call } from './transition';
 
-interface Question {
+interface WhyNotQuery {
   readonly host: MoveHost;
   readonly entity: object;
   readonly action: Action;
@@ -15,8 +15,8 @@ interface Question {
   readonly everyReason: boolean;
 }
 
-async function refusalsOf(question: Question, rule: Rule, from: Flowstate, call: Call): Promise<Reason[]> {
-  const { host, entity, action, everyReason } = question;
+async function refusalsOf(query: WhyNotQuery, rule: Rule, from: Flowstate, call: Call): Promise<Reason[]> {
+  const { host, entity, action, everyReason } = query;
   const move = new Move(host, action, rule, from, call);
   const reasons: Reason[] = [];
   for (const condition of rule.conditions) {
@@ -34,13 +34,13 @@ async function refusalsOf(question: Question, rule: Rule, from: Flowstate, call:
 }
 
 /** Why an action would not fire; empty if it would. An input is checked only when the call has one. */
-export async function whyNot(question: Question): Promise<Reason[]> {
-  const { action, value } = question;
+export async function whyNot(query: WhyNotQuery): Promise<Reason[]> {
+  const { action, value } = query;
   let from: Flowstate, rules: readonly Rule[], call: Call;
   try {
     from = sourceState(action, value);
     rules = matchingRules(action, from);
-    call = question.call.input === undefined ? question.call : await checkCall(action, question.call);
+    call = query.call.input === undefined ? query.call : await checkCall(action, query.call);
   } catch (error) {
     if (error instanceof InvalidInput) {
       return error.problems.map(({ path, message }) => ({
@@ -53,7 +53,7 @@ export async function whyNot(question: Question): Promise<Reason[]> {
   }
   const reasons: Reason[] = [];
   for (const rule of rules) {
-    const refusals = await refusalsOf(question, rule, from, call);
+    const refusals = await refusalsOf(query, rule, from, call);
     if (refusals.length === 0) return [];
     reasons.push(...refusals);
   }

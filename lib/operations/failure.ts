@@ -36,7 +36,7 @@ export function schemaFailure(
  * Something that went wrong outside the program, such as a command's exit code. It is retried and
  * parks a durable run like an exception, but `call` reports it as a failure instead of throwing it.
  */
-export class Setback extends Error {
+export class ExternalError extends Error {
   constructor(
     readonly code: string,
     message: string,
@@ -59,9 +59,9 @@ export function messageOf(thrown: unknown): string {
 export function thrownFailure(cause: unknown, step: string | null, code?: string): Failure {
   const text = messageOf(cause);
   const failure = {
-    code: code ?? (cause instanceof Setback ? cause.code : 'exception'),
+    code: code ?? (cause instanceof ExternalError ? cause.code : 'exception'),
     message: text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH)}… (cut)` : text,
-    ...(cause instanceof Setback && cause.details !== undefined && { details: freeze(cause.details) }),
+    ...(cause instanceof ExternalError && cause.details !== undefined && { details: freeze(cause.details) }),
     step,
   };
   return seal(Object.defineProperty(failure, 'cause', { value: cause }));

@@ -2,7 +2,7 @@ import { isDate } from 'node:util/types';
 import { InvalidArgument } from '../errors';
 import { splitDuration, toMilliseconds, type Duration } from './duration';
 import { showValue } from './show-value';
-import { readEntries, readTimetable } from './timetable';
+import { readEntries, readOpeningHours } from './opening-hours';
 import { WallClock } from './wall-clock';
 import { WorkingTime } from './working-time';
 
@@ -56,14 +56,14 @@ export function businessCalendar(options: BusinessCalendarOptions): BusinessCale
   readEntries(options, 'options', ['zone', 'hours', 'holidays', 'dates']);
   const { zone = 'UTC', hours, holidays = [], dates = {} } = options;
   const clock = new WallClock(zone);
-  const timetable = readTimetable(hours, holidays, dates);
-  const time = new WorkingTime(timetable, clock);
+  const openingHours = readOpeningHours(hours, holidays, dates);
+  const time = new WorkingTime(openingHours, clock);
 
   return Object.freeze<BusinessCalendar>({
     add(start, duration) {
       const { weeks, days, milliseconds } = splitDuration(duration, 'The duration given to calendar.add');
-      const openDays = weeks * timetable.openDaysPerWeek + days;
-      const partOfDay = Math.round((openDays % 1) * timetable.meanOpenDay);
+      const openDays = weeks * openingHours.openDaysPerWeek + days;
+      const partOfDay = Math.round((openDays % 1) * openingHours.meanOpenDay);
       const afterDays = time.addOpenDays(readInstant(start, 'start'), Math.floor(openDays));
       return new Date(time.addElapsed(afterDays, partOfDay + milliseconds));
     },

@@ -1,16 +1,16 @@
 import { InvalidArgument } from '../errors';
 import { DAY, MAX_YEARS } from './duration';
 import { invalidCalendar } from './shifts';
-import { toIsoDate, type Timetable } from './timetable';
+import { toIsoDate, type OpeningHours } from './opening-hours';
 import type { WallClock } from './wall-clock';
 
 const HORIZON_YEARS = 2 * MAX_YEARS;
 const HORIZON_DAYS = HORIZON_YEARS * 366;
 
-/** Sums over a timetable in a zone, in milliseconds since 1970. */
+/** Sums over opening hours in a zone, in milliseconds since 1970. */
 export class WorkingTime {
   constructor(
-    private readonly timetable: Timetable,
+    private readonly openingHours: OpeningHours,
     private readonly clock: WallClock,
   ) {}
 
@@ -19,12 +19,12 @@ export class WorkingTime {
     const wall = this.clock.toWall(start);
     const today = Math.floor(wall / DAY);
     // The small hours of a night shift belong to the day on which the shift began.
-    const lastNight = this.timetable.shiftsOn(today - 1).at(-1)?.closes ?? 0;
+    const lastNight = this.openingHours.shiftsOn(today - 1).at(-1)?.closes ?? 0;
     const first = lastNight > DAY && wall <= (today - 1) * DAY + lastNight ? today - 1 : today;
 
     let left = count;
     for (let days = 1; days <= HORIZON_DAYS; days++) {
-      if (this.timetable.shiftsOn(first + days).length > 0 && --left === 0) {
+      if (this.openingHours.shiftsOn(first + days).length > 0 && --left === 0) {
         return this.clock.toInstant(wall + days * DAY);
       }
     }
@@ -58,7 +58,7 @@ export class WorkingTime {
   private *periodsFrom(start: number, lastDay: number): Generator<[opens: number, closes: number]> {
     let reached = start;
     for (let day = this.dayOf(start) - 1; day <= lastDay; day++) {
-      for (const shift of this.timetable.shiftsOn(day)) {
+      for (const shift of this.openingHours.shiftsOn(day)) {
         const opens = Math.max(reached, this.clock.toInstant(day * DAY + shift.opens));
         const closes = this.clock.toInstant(day * DAY + shift.closes);
         if (closes <= opens) continue;

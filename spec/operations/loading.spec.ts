@@ -7,7 +7,7 @@ import { z } from 'zod';
 import { InvalidDefinition } from '../../lib/errors';
 import { compileCondition } from '../../lib/operations/loading/expression';
 import { DEFINITION_KEYS } from '../../lib/operations/loading/load-operation';
-import { FORMS } from '../../lib/operations/loading/step-forms';
+import { STEP_SYNTAX } from '../../lib/operations/loading/step-syntax';
 import schema from '../../lib/operations/operation.schema.json';
 
 const participants = {
@@ -73,7 +73,9 @@ test('the JSON Schema has the keys that the loader takes', () => {
     required[0],
     Object.keys(properties).sort(),
   ]);
-  expect(described).toEqual(Object.entries(FORMS).map(([kind, { keys }]) => [kind, [kind, ...keys].sort()]));
+  expect(described).toEqual(
+    Object.entries(STEP_SYNTAX).map(([kind, { keys }]) => [kind, [kind, ...keys].sort()]),
+  );
   expect(Object.keys(schema.properties)).toEqual(DEFINITION_KEYS);
 });
 

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { NotFound } from '../../errors';
 import type { AnyClass } from '../../flowchart/names';
-import { suggest } from '../../operations/nearest';
+import { suggest } from '../../operations/suggest';
 import type { Flow } from '../../runtime/flow';
 import { storeOf } from '../../runtime/store-of';
 import { copyAsTree, Leaf } from '../../storage/copy-as-tree';

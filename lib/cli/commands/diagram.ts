@@ -3,7 +3,7 @@ import { type DiagramOptions, type DiagramSubject, toDot, toMermaid, toSvg } fro
 import { NotFound } from '../../errors';
 import type { AnyCharted, AnyClass } from '../../flowchart/names';
 import { isCharted, modelOf } from '../../mixin/model';
-import { suggest } from '../../operations/nearest';
+import { suggest } from '../../operations/suggest';
 import type { Flow } from '../../runtime/flow';
 import { type Application, loadApplication } from '../application/application';
 import { findSubject } from '../application/records';

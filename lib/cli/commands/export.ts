@@ -5,7 +5,7 @@ import type { Binding } from '../../storage/binding';
 import { findBinding } from '../application/records';
 import { useFlow } from '../application/use-flow';
 import { LOG_FORMATS } from '../export/log-formats';
-import type { EventScope, LogEvent } from '../export/read-events';
+import type { EventFilter, LogEvent } from '../export/read-events';
 import { choice, globalsOf, instant, misuse } from '../options';
 import { counted, printJson, printLine } from '../output/print';
 import { Progress } from '../output/progress';
@@ -13,7 +13,7 @@ import { extensionOf, writeOutput } from '../output/write-output';
 
 type Format = keyof typeof LOG_FORMATS;
 
-interface Options extends Omit<EventScope, 'bindings'> {
+interface Options extends Omit<EventFilter, 'bindings'> {
   readonly format?: Format;
   readonly output?: string;
 }
@@ -35,7 +35,7 @@ function bindingsFor(flow: Flow, name: string | undefined, chart: string | undef
 
 async function exportLog(
   flow: Flow,
-  scope: EventScope,
+  eventFilter: EventFilter,
   format: Format,
   output: string | undefined,
 ): Promise<Record<'events' | 'cases', number>> {
@@ -46,13 +46,15 @@ async function exportLog(
   const progress = new Progress('Exporting');
   // A bar would mix with a log that goes to the same terminal.
   const total =
-    progress.visible && (output !== undefined || !process.stdout.isTTY) ? await countEvents(store, scope) : 0;
+    progress.visible && (output !== undefined || !process.stdout.isTTY)
+      ? await countEvents(store, eventFilter)
+      : 0;
   const written = { events: 0, cases: 0 };
 
   async function* chunks(): AsyncGenerator<string> {
     let previous: LogEvent | undefined;
     yield writer.head;
-    for await (const events of readEvents(store, scope)) {
+    for await (const events of readEvents(store, eventFilter)) {
       let chunk = '';
       for (const event of events) {
         chunk += writer.event(event, previous);
@@ -86,13 +88,22 @@ export function addExport(program: Command): void {
     .option('--from <time>', 'only moves from then on', instant)
     .option('--to <time>', 'only moves before then', instant)
     .action(
-      async (name: string | undefined, { output, format: given, ...scope }: Options, command: Command) => {
+      async (
+        name: string | undefined,
+        { output, format: given, ...eventFilter }: Options,
+        command: Command,
+      ) => {
         const { json } = globalsOf(command);
         const named = Object.keys(LOG_FORMATS).find((each) => each === extensionOf(output)) as
           Format | undefined;
         const format = given ?? named ?? (json && output === undefined ? 'jsonl' : 'csv');
         const { events, cases } = await useFlow(command, (flow) =>
-          exportLog(flow, { ...scope, bindings: bindingsFor(flow, name, scope.chart) }, format, output),
+          exportLog(
+            flow,
+            { ...eventFilter, bindings: bindingsFor(flow, name, eventFilter.chart) },
+            format,
+            output,
+          ),
         );
         if (output === undefined) return;
         if (json) printJson({ format, output, events, cases });

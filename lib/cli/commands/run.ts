@@ -9,7 +9,7 @@ import { CommandFailure } from '../command-failure';
 import { type GlobalOptions, globalsOf, jsonObject, misuse } from '../options';
 import { printJson, printLine, printNote } from '../output/print';
 import { reportError } from '../output/report-error';
-import type { Beginning, BeginOptions } from '../pipeline/begin-run';
+import type { BegunRun, BeginOptions } from '../pipeline/begin-run';
 import { type Pipeline, readPipeline } from '../pipeline/read-pipeline';
 import { defaultStateFile, openStateFile } from '../pipeline/state-file';
 import { StepLog } from '../pipeline/step-log';
@@ -18,7 +18,7 @@ import { requireRun } from './runs';
 
 /** The definition says how many steps run at once. This only bounds it. */
 const MOST_AT_ONCE = 100;
-const LOOK_EVERY = 100;
+const POLL_INTERVAL = 100;
 
 interface Options extends BeginOptions {
   readonly state?: string;
@@ -54,7 +54,7 @@ async function follow(flow: Flow, { operation }: Pipeline, { id }: Run, quietly:
   let changed = true;
   flow.on('run', () => (changed = true));
   const worker = flow.startWorker({ concurrency: MOST_AT_ONCE });
-  for (let over = false; !over; await sleep(over ? 0 : LOOK_EVERY)) {
+  for (let over = false; !over; await sleep(over ? 0 : POLL_INTERVAL)) {
     if (!changed) continue;
     changed = false;
     over = isOver(await requireRun(flow, id));
@@ -66,7 +66,7 @@ async function follow(flow: Flow, { operation }: Pipeline, { id }: Run, quietly:
   return await requireRun(flow, id);
 }
 
-function conclude(run: Run, as: Beginning['as'], { json }: GlobalOptions): void {
+function reportOutcome(run: Run, as: BegunRun['as'], { json }: GlobalOptions): void {
   const { operation, status, error, endedAt } = run;
   if (status === 'completed') {
     if (json) return;
@@ -101,7 +101,7 @@ async function runPipeline(file: string, options: Options, command: Command): Pr
     if (as === 'resumed' && !globals.json) printLine(`Resuming ${begun.operation}.`);
     const run = as === 'ended' ? begun : await follow(flow, pipeline, begun, globals.json === true);
     if (globals.json) printJson(printable(flow, run));
-    conclude(run, as, globals);
+    reportOutcome(run, as, globals);
   } finally {
     await flow.close();
     await dataSource.destroy();

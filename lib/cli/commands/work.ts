@@ -8,7 +8,7 @@ import { choice, instant, listCommand } from '../options';
 import { type Cell, type Columns, printLine, printPage, printTable } from '../output/print';
 
 type Item = Omit<WorkItem<string, string>, 'trace'>;
-type Scope = Partial<Record<'entity' | 'delegate' | 'group' | 'owner', string>>;
+type FilterOptions = Partial<Record<'entity' | 'delegate' | 'group' | 'owner', string>>;
 
 const KEYS = ['owner', 'group', 'delegate', 'priority'];
 
@@ -45,7 +45,7 @@ function printableItem(flow: Flow, item: WorkItem): Item {
   return printable(flow, { ...item, subject }) as unknown as Item;
 }
 
-function scoped(command: Command): Command {
+function withFilterOptions(command: Command): Command {
   return command
     .option('--entity <subject>', 'a class or a record: Order, Order:17')
     .option('--delegate <name>', 'only this task')
@@ -53,28 +53,28 @@ function scoped(command: Command): Command {
     .option('--owner <person>', 'only what this person holds: User:7');
 }
 
-async function scopeOf(
+async function filterOf(
   flow: Flow,
-  { entity, owner }: Scope,
+  { entity, owner }: FilterOptions,
 ): Promise<Record<'entity' | 'owner', object | undefined>> {
   return { entity: await findSubject(flow, entity), owner: await findPerson(flow, owner) };
 }
 
 function addList(work: Command): void {
-  scoped(listCommand(work, 'list open work, the most urgent first'))
+  withFilterOptions(listCommand(work, 'list open work, the most urgent first'))
     .option('--for <person>', "this person's inbox: User:7")
     .addOption(
       choice('--status <status>', 'default: what is open', ['offered', 'assigned', 'completed', 'cancelled']),
     )
     .addOption(choice('--sla <status...>', 'only these', ['onTrack', 'pastGoal', 'pastDeadline']))
-    .action((options: Scope & Pick<WorkFilter, 'status'> & { for?: string }, command: Command) =>
+    .action((options: FilterOptions & Pick<WorkFilter, 'status'> & { for?: string }, command: Command) =>
       answer(
         command,
         async (flow) => {
           const { for: reference, ...rest } = options;
           const person = await findPerson(flow, reference);
           // `for: undefined` is refused, lest a missing user see everyone's work.
-          const filter = { ...rest, ...(await scopeOf(flow, options)), ...(person && { for: person }) };
+          const filter = { ...rest, ...(await filterOf(flow, options)), ...(person && { for: person }) };
           const { items, next } = await flow.work.list(filter);
           return { items: items.map((item) => printableItem(flow, item)), next };
         },
@@ -84,13 +84,13 @@ function addList(work: Command): void {
 }
 
 function addFigures(work: Command): void {
-  scoped(work.command('counts').description('count open and late work'))
+  withFilterOptions(work.command('counts').description('count open and late work'))
     .addOption(choice('--by <key>', 'what to split it by', KEYS).default('owner'))
-    .action((options: Scope & { by: keyof WorkKeys }, command: Command) =>
+    .action((options: FilterOptions & { by: keyof WorkKeys }, command: Command) =>
       answer(
         command,
         async (flow) =>
-          printable(flow, await flow.work.counts({ ...options, ...(await scopeOf(flow, options)) })),
+          printable(flow, await flow.work.counts({ ...options, ...(await filterOf(flow, options)) })),
         (rows) =>
           printTable(
             rows,
@@ -104,15 +104,15 @@ function addFigures(work: Command): void {
           ),
       ),
     );
-  scoped(work.command('report').description('show how finished work did against its SLAs'))
+  withFilterOptions(work.command('report').description('show how finished work did against its SLAs'))
     .option('--from <time>', 'what finished from then on', instant)
     .option('--to <time>', 'what finished up to then', instant)
     .addOption(choice('--by <key>', 'what to split it by', KEYS))
-    .action((options: Scope & { by?: keyof WorkKeys }, command: Command) =>
+    .action((options: FilterOptions & { by?: keyof WorkKeys }, command: Command) =>
       answer(
         command,
         async (flow) =>
-          printable(flow, await flow.work.report({ ...options, ...(await scopeOf(flow, options)) })),
+          printable(flow, await flow.work.report({ ...options, ...(await filterOf(flow, options)) })),
         (report) =>
           options.by
             ? printTable(report.breakdown, { ...keyColumn(options.by), ...FIGURES }, 'No finished work.')

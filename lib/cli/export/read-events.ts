@@ -16,7 +16,7 @@ export interface LogEvent {
   readonly note: string | null;
 }
 
-export interface EventScope {
+export interface EventFilter {
   /** One for each stored key. */
   readonly bindings: readonly Binding[];
   readonly chart?: string | undefined;
@@ -26,7 +26,7 @@ export interface EventScope {
 
 function conditionOf(
   { key }: Binding,
-  { chart, from, to }: EventScope,
+  { chart, from, to }: EventFilter,
 ): [where: string, parameters: unknown[]] {
   const tests = Object.entries({
     '{subjectType} = ?': key,
@@ -57,10 +57,10 @@ function eventOf(row: HistoryRow, prefix: string): LogEvent {
   };
 }
 
-export async function countEvents(store: Store, scope: EventScope): Promise<number> {
+export async function countEvents(store: Store, eventFilter: EventFilter): Promise<number> {
   let total = 0;
-  for (const binding of scope.bindings) {
-    const [where, parameters] = conditionOf(binding, scope);
+  for (const binding of eventFilter.bindings) {
+    const [where, parameters] = conditionOf(binding, eventFilter);
     const { records } = await store.transactions.read((runner) =>
       store
         .table(historySchema)
@@ -72,10 +72,10 @@ export async function countEvents(store: Store, scope: EventScope): Promise<numb
 }
 
 /** Pages of events, each case's together and in order. It follows the history's index, and holds one page at a time. */
-export async function* readEvents(store: Store, scope: EventScope): AsyncGenerator<LogEvent[]> {
-  for (const binding of scope.bindings) {
-    const prefix = scope.bindings.length > 1 ? `${binding.model.name}:` : '';
-    const [where, parameters] = conditionOf(binding, scope);
+export async function* readEvents(store: Store, eventFilter: EventFilter): AsyncGenerator<LogEvent[]> {
+  for (const binding of eventFilter.bindings) {
+    const prefix = eventFilter.bindings.length > 1 ? `${binding.model.name}:` : '';
+    const [where, parameters] = conditionOf(binding, eventFilter);
     let last: HistoryRow | undefined;
     do {
       const onward = last ? ' AND {subjectId} >= ? AND ({subjectId} > ? OR {id} > ?)' : '';

@@ -14,14 +14,14 @@ export interface BeginOptions {
 }
 
 /** Digests of what the last run was launched with. */
-interface Launch {
+interface LaunchDigests {
   readonly id: string;
   readonly text: string;
   readonly shape: string;
   readonly input: string;
 }
 
-export interface Beginning {
+export interface BegunRun {
   readonly run: Run;
   readonly as: 'new' | 'resumed' | 'ended';
 }
@@ -39,8 +39,8 @@ const shapeOf = ({ kind, name, children }: Node): unknown => [kind, name, childr
 
 function changeOf(
   { file }: Pipeline,
-  last: Launch,
-  now: Omit<Launch, 'id'>,
+  last: LaunchDigests,
+  now: Omit<LaunchDigests, 'id'>,
   resume: boolean | undefined,
 ): string | undefined {
   if (last.input !== now.input)
@@ -64,7 +64,7 @@ export async function beginRun(
   flow: Flow,
   pipeline: Pipeline,
   { input = {}, fresh, resume }: BeginOptions,
-): Promise<Beginning> {
+): Promise<BegunRun> {
   const { operation, text } = pipeline;
   const now = {
     text: digest(text),
@@ -72,13 +72,13 @@ export async function beginRun(
     input: digest(input),
   };
   await lapseLeases(flow);
-  return await flow.dataSource.transaction(async (manager): Promise<Beginning> => {
+  return await flow.dataSource.transaction(async (manager): Promise<BegunRun> => {
     await manager.query(
       'CREATE TABLE IF NOT EXISTS last_launch (id text, text text, shape text, input text)',
     );
-    const [last] = await manager.query<Launch[]>('SELECT * FROM last_launch');
+    const [last] = await manager.query<LaunchDigests[]>('SELECT * FROM last_launch');
     const earlier = last && (await flow.runs.get(last.id));
-    const remember = async (run: Run, as: Beginning['as']): Promise<Beginning> => {
+    const remember = async (run: Run, as: BegunRun['as']): Promise<BegunRun> => {
       await manager.query('DELETE FROM last_launch');
       await manager.query('INSERT INTO last_launch VALUES (?, ?, ?, ?)', [
         run.id,

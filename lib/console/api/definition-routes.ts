@@ -7,7 +7,7 @@ import { path } from '../paths';
 import { resource, verb } from '../routing/define';
 import { PAGE_SIZE, PAGING, required, text, whole } from '../routing/parameters';
 import { type Guard, needs, type Route } from '../routing/route';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { aboutOperation } from './run-access';
 import { listOf, pageOf, ref } from './schemas';
 
@@ -26,9 +26,9 @@ export const definitionGuard: Guard<{ byDefault: boolean; operation: string }> =
   find: (_, { params: { name = '' } }) => ({ byDefault: false, operation: name }),
 };
 
-export async function listOperations(visit: Visit): Promise<OperationView[]> {
-  const { runs } = visit.flow;
-  const known = await visit.permitted('definition.read', await runs.operations(), aboutOperation);
+export async function listOperations(context: RequestContext): Promise<OperationView[]> {
+  const { runs } = context.flow;
+  const known = await context.permitted('definition.read', await runs.operations(), aboutOperation);
   const schedules = await runs.schedules();
   return known.map(({ name, version, stored, input }) => ({
     ...{ name, version, stored, input: input ? jsonSchemaOf(input) : null },
@@ -51,7 +51,7 @@ export const definitionRoutes: readonly Route[] = [
     path: '/operations',
     guard: needs('definition.read'),
     answer: listOf('Operation'),
-    run: async (visit) => ({ items: await listOperations(visit) }),
+    run: async (context) => ({ items: await listOperations(context) }),
   }),
   resource({
     id: 'listDefinitions',
@@ -60,9 +60,9 @@ export const definitionRoutes: readonly Route[] = [
     guard: needs('definition.read'),
     parameters: { name: text('Only the versions of this one.'), ...PAGING },
     answer: pageOf('DefinitionSummary'),
-    async run(visit, _, { limit = PAGE_SIZE, ...filter }) {
-      const { items, next } = await visit.flow.definitions.list({ ...filter, limit });
-      return { items: (await visit.permitted('definition.read', items, aboutOperation)).map(summaryOf), next };
+    async run(context, _, { limit = PAGE_SIZE, ...filter }) {
+      const { items, next } = await context.flow.definitions.list({ ...filter, limit });
+      return { items: (await context.permitted('definition.read', items, aboutOperation)).map(summaryOf), next };
     },
   }),
   resource({

@@ -5,7 +5,7 @@ import { resource, verb } from '../routing/define';
 import { oneOf, PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
 import { type Guard, needs, type Route } from '../routing/route';
 import { jobView } from '../views/job-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { JOB_STATUSES, pageOf, ref } from './schemas';
 
 export const JOB_FILTER = {
@@ -17,11 +17,11 @@ export const JOB_FILTER = {
 export const aboutJob = (job: Job): ConsoleSubject & { job: Job } => ({ byDefault: false, job });
 
 export async function listJobs(
-  visit: Visit,
+  context: RequestContext,
   { limit = PAGE_SIZE, ...filter }: Values<typeof JOB_FILTER>,
 ): Promise<JobPage> {
-  const { items, next } = await visit.flow.jobs.list({ ...filter, limit });
-  return { items: await visit.permitted('job.read', items, aboutJob), next };
+  const { items, next } = await context.flow.jobs.list({ ...filter, limit });
+  return { items: await context.permitted('job.read', items, aboutJob), next };
 }
 
 function jobGuard(permission: ConsolePermission): Guard<ReturnType<typeof aboutJob>> {
@@ -42,7 +42,7 @@ function control(name: 'retry' | 'cancel', summary: string): Route[] {
     path: `/jobs/:id/${name}`,
     guard: jobGuard('job.control'),
     answer: ref('Job'),
-    run: async (visit, { job }) => jobView(visit, await visit.flow.jobs[name](job.id)),
+    run: async (context, { job }) => jobView(context, await context.flow.jobs[name](job.id)),
     outcome: () => ({ notice: name }),
   });
 }
@@ -55,9 +55,9 @@ export const jobRoutes: readonly Route[] = [
     guard: needs('job.read'),
     parameters: JOB_FILTER,
     answer: pageOf('Job'),
-    async run(visit, _, filter) {
-      const { items, next } = await listJobs(visit, filter);
-      return { items: items.map((job) => jobView(visit, job)), next };
+    async run(context, _, filter) {
+      const { items, next } = await listJobs(context, filter);
+      return { items: items.map((job) => jobView(context, job)), next };
     },
   }),
   resource({
@@ -66,7 +66,7 @@ export const jobRoutes: readonly Route[] = [
     path: '/jobs/:id',
     guard: jobGuard('job.read'),
     answer: ref('Job'),
-    run: (visit, { job }) => jobView(visit, job),
+    run: (context, { job }) => jobView(context, job),
   }),
   ...control('retry', 'Make a failed job due now'),
   ...control('cancel', 'Cancel a scheduled, running or failed job'),

@@ -1,5 +1,5 @@
 import type { Documentation, Route } from '../routing/route';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { ref, SCHEMAS } from './schemas';
 
 const PROBLEMS = {
@@ -44,7 +44,7 @@ function operationOf({ method, path, guard }: Route, { id, summary, parameters =
 }
 
 /** The OpenAPI document of the routes that the JSON API has. */
-export function openApiDocument(visit: Visit, routes: readonly Route[]): object {
+export function openApiDocument(context: RequestContext, routes: readonly Route[]): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const route of routes) {
     if (!route.api) continue;
@@ -56,11 +56,11 @@ export function openApiDocument(visit: Visit, routes: readonly Route[]): object 
   return {
     openapi: '3.1.0',
     info: {
-      title: `${visit.site.title} API`,
+      title: `${context.app.title} API`,
       version: '1',
       description: 'Work, records, runs and jobs. The application decides how a request signs in.',
     },
-    servers: [{ url: visit.arrival.base || '/' }],
+    servers: [{ url: context.incoming.base || '/' }],
     paths,
     components: { schemas: SCHEMAS, responses: Object.fromEntries(responses) as object },
   };

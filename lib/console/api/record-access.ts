@@ -3,8 +3,8 @@ import type { Binding } from '../../storage/binding';
 import type { WorkItem } from '../../workchart/item';
 import type { ConsoleSubject } from '../options';
 import { findRecord } from '../queries/find-record';
-import type { Given, Guard } from '../routing/route';
-import type { Visit } from '../visit';
+import type { RawInput, Guard } from '../routing/route';
+import type { RequestContext } from '../request-context';
 
 export interface FoundClass extends ConsoleSubject {
   readonly binding: Binding;
@@ -22,16 +22,16 @@ export const aboutRecord = (record: object, byDefault: boolean): ConsoleSubject 
   type: record.constructor as AnyClass,
 });
 
-export function aboutAction(visit: Visit, { record, inbox }: FoundRecord, action: string): ConsoleSubject {
-  const isOwn = inbox.some(({ owner, actions }) => visit.isUser(owner) && actions.includes(action));
+export function aboutAction(context: RequestContext, { record, inbox }: FoundRecord, action: string): ConsoleSubject {
+  const isOwn = inbox.some(({ owner, actions }) => context.isUser(owner) && actions.includes(action));
   return { ...aboutRecord(record, isOwn), action };
 }
 
-async function find(visit: Visit, { params }: Given): Promise<FoundRecord> {
-  const { site, flow, person } = visit;
-  const record = await findRecord(site.store, site.bindingNamed(params.class ?? ''), params.id ?? '');
+async function find(context: RequestContext, { params }: RawInput): Promise<FoundRecord> {
+  const { app, flow, person } = context;
+  const record = await findRecord(app.store, app.bindingNamed(params.class ?? ''), params.id ?? '');
   // Under single-table inheritance the row may be of a subclass, with a chart of its own.
-  const binding = site.store.catalog.require(record);
+  const binding = app.store.catalog.require(record);
   const inbox =
     person && binding.model.workchart ? (await flow.work.list({ for: person, entity: record })).items : [];
   return { ...aboutRecord(record, inbox.length > 0), record, binding, inbox };
@@ -39,8 +39,8 @@ async function find(visit: Visit, { params }: Given): Promise<FoundRecord> {
 
 export const classGuard: Guard<FoundClass> = {
   permission: 'record.list',
-  find({ site }, { params }) {
-    const binding = site.bindingNamed(params.class ?? '');
+  find({ app }, { params }) {
+    const binding = app.bindingNamed(params.class ?? '');
     return { byDefault: false, type: binding.model.type, binding };
   },
 };
@@ -49,9 +49,9 @@ export const recordGuard: Guard<FoundRecord> = { permission: 'record.read', find
 
 export const actionGuard: Guard<FoundRecord & { readonly action: string }> = {
   permission: 'record.act',
-  async find(visit, given) {
-    const found = await find(visit, given);
+  async find(context, given) {
+    const found = await find(context, given);
     const { name } = found.binding.model.action(given.params.action ?? '');
-    return { ...found, ...aboutAction(visit, found, name), record: found.record, action: name };
+    return { ...found, ...aboutAction(context, found, name), record: found.record, action: name };
   },
 };

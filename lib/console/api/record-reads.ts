@@ -12,7 +12,7 @@ import { PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
 import { type ActionView, actionView } from '../views/action-view';
 import { stateLabel } from '../views/labels';
 import { type TimelineEntry, timelineView } from '../views/timeline-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { aboutAction, aboutRecord, type FoundRecord } from './record-access';
 
 export const RECORD_FILTER = {
@@ -34,13 +34,13 @@ export function chartOf({ model }: Binding, name: string | undefined): Chart | u
   return model.charts.find((chart) => chart.name === '') ?? model.charts[0];
 }
 
-export function listedClasses(visit: Visit): Promise<Binding[]> {
-  const { bindings } = visit.site.store.catalog;
-  return visit.permitted('record.list', bindings, ({ model }) => ({ byDefault: false, type: model.type }));
+export function listedClasses(context: RequestContext): Promise<Binding[]> {
+  const { bindings } = context.app.store.catalog;
+  return context.permitted('record.list', bindings, ({ model }) => ({ byDefault: false, type: model.type }));
 }
 
-export async function stateCounts({ site }: Visit, { model }: Binding, chart: Chart): Promise<StateCount[]> {
-  const counts = await countByState(site.store, model.type, { chart: chart.name });
+export async function stateCounts({ app }: RequestContext, { model }: Binding, chart: Chart): Promise<StateCount[]> {
+  const counts = await countByState(app.store, model.type, { chart: chart.name });
   const strays = Object.keys(counts).filter((state) => !chart.stateByValue.has(state));
   return [...chart.states.map(({ name }) => name), ...strays].map((state) => ({
     state,
@@ -51,13 +51,13 @@ export async function stateCounts({ site }: Visit, { model }: Binding, chart: Ch
 }
 
 export async function recordsPage(
-  visit: Visit,
+  context: RequestContext,
   binding: Binding,
   { state, chart, limit = PAGE_SIZE, after }: Values<typeof RECORD_FILTER>,
 ): Promise<{ items: object[]; next: string | null }> {
   const filter = { chart: chartOf(binding, chart), state, limit, after };
-  const { items, next } = await listRecords(visit.site.store, binding, filter);
-  return { items: await visit.permitted('record.read', items, (record) => aboutRecord(record, false)), next };
+  const { items, next } = await listRecords(context.app.store, binding, filter);
+  return { items: await context.permitted('record.read', items, (record) => aboutRecord(record, false)), next };
 }
 
 export interface RecordParts {
@@ -69,21 +69,21 @@ export interface RecordParts {
 }
 
 /** A record's moves and its timeline, with its work loaded on the way. */
-export async function recordPast(visit: Visit, record: object): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
-  const { store } = visit.site;
+export async function recordPast(context: RequestContext, record: object): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
+  const { store } = context.app;
   if (!entityStateOf(record).tasks) await store.transactions.read((runner) => loadWork(store, runner, [record]));
   const history = await readHistory(store, record, {});
-  return { history, timeline: await timelineView(visit, record, history) };
+  return { history, timeline: await timelineView(context, record, history) };
 }
 
-export async function recordParts(visit: Visit, found: FoundRecord): Promise<RecordParts> {
+export async function recordParts(context: RequestContext, found: FoundRecord): Promise<RecordParts> {
   const { record, binding } = found;
-  const past = await recordPast(visit, record);
+  const past = await recordPast(context, record);
   const actions = [];
   for (const action of binding.model.actions.values()) {
-    const permitted = await visit.can('record.act', aboutAction(visit, found, action.name));
-    actions.push(await actionView(visit, record, action, permitted));
+    const permitted = await context.can('record.act', aboutAction(context, found, action.name));
+    actions.push(await actionView(context, record, action, permitted));
   }
-  const items = binding.model.workchart ? (await visit.flow.work.list({ entity: record })).items : [];
+  const items = binding.model.workchart ? (await context.flow.work.list({ entity: record })).items : [];
   return { ...past, actions, items };
 }

@@ -19,14 +19,14 @@ export const recordRoutes: readonly Route[] = [
     path: '/records',
     guard: needs('record.list'),
     answer: listOf('Class'),
-    async run(visit) {
+    async run(context) {
       const items = [];
-      for (const binding of await listedClasses(visit)) {
+      for (const binding of await listedClasses(context)) {
         const charts = [];
         for (const chart of binding.model.charts) {
-          charts.push({ chart: chart.name || null, states: await stateCounts(visit, binding, chart) });
+          charts.push({ chart: chart.name || null, states: await stateCounts(context, binding, chart) });
         }
-        items.push({ name: visit.site.nameOf(binding), charts });
+        items.push({ name: context.app.nameOf(binding), charts });
       }
       return { items };
     },
@@ -38,9 +38,9 @@ export const recordRoutes: readonly Route[] = [
     guard: classGuard,
     parameters: RECORD_FILTER,
     answer: pageOf('Record'),
-    async run(visit, { binding }, filter) {
-      const { items, next } = await recordsPage(visit, binding, filter);
-      return { items: await Promise.all(items.map((record) => recordView(visit, record))), next };
+    async run(context, { binding }, filter) {
+      const { items, next } = await recordsPage(context, binding, filter);
+      return { items: await Promise.all(items.map((record) => recordView(context, record))), next };
     },
   }),
   resource({
@@ -49,10 +49,10 @@ export const recordRoutes: readonly Route[] = [
     path: '/records/:class/:id',
     guard: recordGuard,
     answer: ref('RecordDetail'),
-    async run(visit, found) {
-      const { actions, timeline, items } = await recordParts(visit, found);
-      const work = await Promise.all(items.map((item) => workView(visit, item)));
-      return { ...(await recordView(visit, found.record)), actions, work, timeline };
+    async run(context, found) {
+      const { actions, timeline, items } = await recordParts(context, found);
+      const work = await Promise.all(items.map((item) => workView(context, item)));
+      return { ...(await recordView(context, found.record)), actions, work, timeline };
     },
   }),
   ...verb({
@@ -67,17 +67,17 @@ export const recordRoutes: readonly Route[] = [
     },
     structured: { name: 'input', schema: (_, { binding, action }) => binding.model.action(action).input },
     answer: ref('Record'),
-    async run(visit, { record, binding: { model }, action }, { input, note, from }) {
+    async run(context, { record, binding: { model }, action }, { input, note, from }) {
       const { chart } = model.action(action);
 const state = currentState(record, chart);
 if (!chart.stateByValue.has(state)) throw new InvalidTransition(model.name, action, state, []);
       if (from !== undefined && from !== String(state)) throw new StaleState(model.name, from, state);
-      const call = { by: visit.user, input, note };
+      const call = { by: context.user, input, note };
       // The class may be connected to other data sources too.
-      if (!(await fireAndSave(record, action, { ...call, manager: visit.flow.dataSource.manager }))) {
+      if (!(await fireAndSave(record, action, { ...call, manager: context.flow.dataSource.manager }))) {
         throw new TransitionRefused(model.name, action, await reasonsAgainst(record, action, call, true));
       }
-      return await recordView(visit, record);
+      return await recordView(context, record);
     },
     outcome: () => ({ notice: 'act' }),
   }),

@@ -2,21 +2,21 @@ import { stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
 import type { WorkCount, WorkFigures } from '../../work/types';
 import { malformed } from '../http/problem';
-import { type Stays, stays } from '../queries/stays';
+import { type TimeInState, stays } from '../queries/time-in-state';
 import { resource } from '../routing/define';
 import { instant } from '../routing/parameters';
 import { needs } from '../routing/route';
 import type { EntityView } from '../views/describer';
 import { stateLabel } from '../views/labels';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { ref } from './schemas';
 
 export const DAY = 86_400_000;
 const MOST_PERIODS = 92;
 
-export type Load = Omit<WorkCount<'group'>, 'group'>;
+export type Workload = Omit<WorkCount<'group'>, 'group'>;
 
-export interface StayView extends Pick<Stays, 'count' | 'mean'> {
+export interface TimeInStateView extends Pick<TimeInState, 'count' | 'mean'> {
   readonly class: string;
   readonly chart: string | null;
   readonly state: State;
@@ -31,9 +31,9 @@ export interface Period extends WorkFigures {
 export interface Report extends Period {
   readonly periods: readonly Period[];
   /** Open work now, whatever the period. */
-  readonly owners: readonly (Load & { readonly owner: EntityView | null })[];
+  readonly owners: readonly (Workload & { readonly owner: EntityView | null })[];
   readonly groups: readonly WorkCount<'group'>[];
-  readonly stays: readonly StayView[];
+  readonly stays: readonly TimeInStateView[];
 }
 
 function periodOf({ from, to, completed, cancelled, met, missed, goalsMissed, median, p90 }: Period): Period {
@@ -41,39 +41,39 @@ function periodOf({ from, to, completed, cancelled, met, missed, goalsMissed, me
 }
 
 /** By class, and then in the order in which the chart lists its states. */
-function stayViews({ site }: Visit, found: readonly Stays[]): StayView[] {
-  const { bindings } = site.store.catalog;
+function timeInStateViews({ app }: RequestContext, found: readonly TimeInState[]): TimeInStateView[] {
+  const { bindings } = app.store.catalog;
   const roots = bindings.filter((binding) => bindings.find(({ key }) => key === binding.key) === binding);
   return roots.flatMap((binding) =>
     binding.model.charts.flatMap((chart) => {
-      const place = ({ state }: Stays): number => chart.states.findIndex(({ name }) => String(name) === state);
+      const place = ({ state }: TimeInState): number => chart.states.findIndex(({ name }) => String(name) === state);
       return found
         .filter((row) => row.subjectType === binding.key && row.chart === chart.name)
         .sort((left, right) => place(left) - place(right))
         .map(({ state, count, mean }) => ({
-          ...{ class: site.nameOf(binding), chart: chart.name || null, count, mean },
+          ...{ class: app.nameOf(binding), chart: chart.name || null, count, mean },
           ...{ state: stateOfValue(chart, state), label: stateLabel(chart, state) },
         }));
     }),
   );
 }
 
-export async function readReport(visit: Visit, from: Date, to: Date): Promise<Report> {
+export async function readReport(context: RequestContext, from: Date, to: Date): Promise<Report> {
   const days = (to.getTime() - from.getTime()) / DAY;
   if (days < 0) throw malformed('"from" is after "to". Swap them.');
-  const { work } = visit.flow;
+  const { work } = context.flow;
   const every = { days: days <= MOST_PERIODS ? 1 : 7 * Math.ceil(days / 7 / MOST_PERIODS) };
   const report = await work.report({ from, to, every });
   const owners = [];
   for (const { owner, open, late, pastGoal } of await work.counts({ by: 'owner' })) {
-    owners.push({ owner: owner && (await visit.describer.entity(owner)), open, late, pastGoal });
+    owners.push({ owner: owner && (await context.describer.entity(owner)), open, late, pastGoal });
   }
   return {
     ...periodOf({ ...report, from, to }),
     periods: report.periods.map(periodOf),
     owners,
     groups: await work.counts({ by: 'group' }),
-    stays: stayViews(visit, await stays(visit.site.store, from, to)),
+    stays: timeInStateViews(context, await stays(context.app.store, from, to)),
   };
 }
 
@@ -84,5 +84,5 @@ export const reportRoute = resource({
   guard: needs('report.read'),
   parameters: { from: instant('Default: 30 days before `to`.'), to: instant('Default: now.') },
   answer: ref('Report'),
-  run: (visit, _, { to = visit.now, from = new Date(to.getTime() - 30 * DAY) }) => readReport(visit, from, to),
+  run: (context, _, { to = context.now, from = new Date(to.getTime() - 30 * DAY) }) => readReport(context, from, to),
 });

@@ -5,7 +5,7 @@ import { findNode } from '../../operations/tree';
 import type { ConsolePermission, ConsoleSubject } from '../options';
 import { oneOf, PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
 import type { Guard } from '../routing/route';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
 export interface FoundRun extends ConsoleSubject {
   readonly run: Run;
@@ -37,11 +37,11 @@ export function runGuard(permission: ConsolePermission): Guard<FoundRun> {
 }
 
 export async function listRuns(
-  visit: Visit,
+  context: RequestContext,
   { limit = PAGE_SIZE, ...filter }: Values<typeof RUN_FILTER>,
 ): Promise<{ items: Run[]; next: string | null }> {
-  const { items, next } = await visit.flow.runs.list({ ...filter, limit });
-  return { items: await visit.permitted('run.read', items, aboutRun), next };
+  const { items, next } = await context.flow.runs.list({ ...filter, limit });
+  return { items: await context.permitted('run.read', items, aboutRun), next };
 }
 
 export function signalSchema({ tree }: Run, name: string): Schema | undefined {

@@ -4,19 +4,19 @@ import { resource, verb } from '../routing/define';
 import { anything, fields, PAGE_SIZE, PAGING, readParameters, required, text, type Values } from '../routing/parameters';
 import { needs, type Route } from '../routing/route';
 import { runSummary, runView, type StepView, stepView } from '../views/run-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { aboutOperation, listRuns, RUN_FILTER, runGuard, signalSchema } from './run-access';
 import { pageOf, ref } from './schemas';
 
 const OPERATION = required(text('The name of an operation or a stored definition. Its highest version runs.'));
 
 export async function historyPage(
-  visit: Visit,
+  context: RequestContext,
   run: Run,
   { limit = PAGE_SIZE, after }: Values<typeof PAGING>,
 ): Promise<{ items: StepView[]; next: string | null }> {
-  const found = await visit.flow.runs.history(run.id, { limit: limit + 1, after });
-  const items = await Promise.all(found.slice(0, limit).map((entry) => stepView(visit, entry)));
+  const found = await context.flow.runs.history(run.id, { limit: limit + 1, after });
+  const items = await Promise.all(found.slice(0, limit).map((entry) => stepView(context, entry)));
   return { items, next: found.length > limit ? (items.at(-1)?.id ?? null) : null };
 }
 
@@ -27,7 +27,7 @@ function control(name: 'pause' | 'resume' | 'cancel', summary: string): Route[] 
     path: `/runs/:id/${name}`,
     guard: runGuard('run.control'),
     answer: ref('RunSummary'),
-    run: async (visit, { run }) => await runSummary(visit, await visit.flow.runs[name](run.id)),
+    run: async (context, { run }) => await runSummary(context, await context.flow.runs[name](run.id)),
     outcome: () => ({ notice: name }),
   });
 }
@@ -40,9 +40,9 @@ export const runRoutes: readonly Route[] = [
     guard: needs('run.read'),
     parameters: RUN_FILTER,
     answer: pageOf('RunSummary'),
-    async run(visit, _, filter) {
-      const { items, next } = await listRuns(visit, filter);
-      return { items: await Promise.all(items.map((run) => runSummary(visit, run))), next };
+    async run(context, _, filter) {
+      const { items, next } = await listRuns(context, filter);
+      return { items: await Promise.all(items.map((run) => runSummary(context, run))), next };
     },
   }),
   ...verb({
@@ -64,8 +64,8 @@ export const runRoutes: readonly Route[] = [
         (await flow.runs.operations()).find(({ name }) => name === operation)?.input,
     },
     answer: ref('RunSummary'),
-    run: async (visit, _, { operation, input, key }) =>
-      await runSummary(visit, await visit.flow.runs.launch(operation, input, { key })),
+    run: async (context, _, { operation, input, key }) =>
+      await runSummary(context, await context.flow.runs.launch(operation, input, { key })),
     outcome: ({ id }) => ({ notice: 'launch', path: path`/runs/${id}` }),
   }),
   resource({
@@ -74,7 +74,7 @@ export const runRoutes: readonly Route[] = [
     path: '/runs/:id',
     guard: runGuard('run.read'),
     answer: ref('Run'),
-    run: (visit, { run }) => runView(visit, run),
+    run: (context, { run }) => runView(context, run),
   }),
   resource({
     id: 'listRunSteps',
@@ -83,7 +83,7 @@ export const runRoutes: readonly Route[] = [
     guard: runGuard('run.read'),
     parameters: PAGING,
     answer: pageOf('Step'),
-    run: (visit, { run }, paging) => historyPage(visit, run, paging),
+    run: (context, { run }, paging) => historyPage(context, run, paging),
   }),
   ...verb({
     id: 'signalRun',
@@ -93,8 +93,8 @@ export const runRoutes: readonly Route[] = [
     parameters: { name: required(text('The name of the signal.')), payload: anything('For the step that waits.') },
     structured: { name: 'payload', schema: (_, { run }, { name }) => signalSchema(run, name) },
     answer: ref('RunSummary'),
-    run: async (visit, { run }, { name, payload }) =>
-      await runSummary(visit, await visit.flow.runs.signal(run.id, name, payload)),
+    run: async (context, { run }, { name, payload }) =>
+      await runSummary(context, await context.flow.runs.signal(run.id, name, payload)),
     outcome: () => ({ notice: 'signal' }),
   }),
   ...control('pause', 'Pause a run once its steps under way have finished'),
@@ -108,7 +108,7 @@ export const runRoutes: readonly Route[] = [
     parameters: { data: fields("Joins the run's data first.") },
     structured: { name: 'data', schema: () => undefined },
     answer: ref('RunSummary'),
-    run: async (visit, { run }, call) => await runSummary(visit, await visit.flow.runs.retry(run.id, call)),
+    run: async (context, { run }, call) => await runSummary(context, await context.flow.runs.retry(run.id, call)),
     outcome: () => ({ notice: 'retry' }),
   }),
 ];

@@ -3,8 +3,8 @@ import type { AnyClass } from '../../flowchart/names';
 import type { Run } from '../../operations/durable/run-types';
 import type { WorkItem } from '../../workchart/item';
 import type { ConsolePermission, ConsoleSubject } from '../options';
-import type { Given, Guard } from '../routing/route';
-import type { Visit } from '../visit';
+import type { RawInput, Guard } from '../routing/route';
+import type { RequestContext } from '../request-context';
 
 export interface FoundWork extends ConsoleSubject {
   readonly work: WorkItem;
@@ -20,16 +20,16 @@ export function aboutWork(work: WorkItem, byDefault: boolean): FoundWork {
 }
 
 /** Whether an item is a person's to claim is for `flow.work` to say, which also tells a loser why. */
-export function aboutVerb(visit: Visit, verb: WorkVerb, work: WorkItem): FoundWork {
-  return aboutWork(work, verb === 'claim' ? visit.person !== undefined : visit.isUser(work.owner));
+export function aboutVerb(context: RequestContext, verb: WorkVerb, work: WorkItem): FoundWork {
+  return aboutWork(work, verb === 'claim' ? context.person !== undefined : context.isUser(work.owner));
 }
 
-export function may(visit: Visit, verb: WorkVerb, work: WorkItem): Promise<boolean> {
-  return visit.can(`work.${verb}`, aboutVerb(visit, verb, work));
+export function may(context: RequestContext, verb: WorkVerb, work: WorkItem): Promise<boolean> {
+  return context.can(`work.${verb}`, aboutVerb(context, verb, work));
 }
 
-async function findWork(visit: Visit, { params: { id = '' } }: Given): Promise<WorkItem> {
-  const work = await visit.flow.work.get(id);
+async function findWork(context: RequestContext, { params: { id = '' } }: RawInput): Promise<WorkItem> {
+  const work = await context.flow.work.get(id);
   if (work) return work;
   throw new NotFound(`No work item has the id ${JSON.stringify(id.slice(0, 100))}.`);
 }
@@ -37,15 +37,15 @@ async function findWork(visit: Visit, { params: { id = '' } }: Given): Promise<W
 export function verbGuard(verb: WorkVerb): Guard<FoundWork> {
   return {
     permission: `work.${verb}`,
-    find: async (visit, given) => aboutVerb(visit, verb, await findWork(visit, given)),
+    find: async (context, given) => aboutVerb(context, verb, await findWork(context, given)),
   };
 }
 
 export const itemGuard: Guard<FoundWork> = {
   permission: 'work.read',
-  async find(visit, given) {
-    const work = await findWork(visit, given);
-    const { person, flow } = visit;
+  async find(context, given) {
+    const work = await findWork(context, given);
+    const { person, flow } = context;
     return aboutWork(work, person !== undefined && (await flow.work.get(work.id, { for: person })) !== null);
   },
 };

@@ -2,24 +2,24 @@ import { WorkForbidden, WorkNotOpen, WorkTaken } from '../../errors';
 import type { HandoverCall } from '../../work/types';
 import type { WorkItem } from '../../workchart/item';
 import { Refusal } from '../http/problem';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { may } from './work-access';
 import { listWork, type WorkFilter } from './work-list';
 
-export function personOf({ person }: Visit): object {
+export function personOf({ person }: RequestContext): object {
   if (person) return person;
   throw new Refusal('FORBIDDEN', 'You are not signed in as someone who can own work.');
 }
 
 /** Not `flow.work.claimNext`, which would pass `authorize` by. */
-export async function claimNext(visit: Visit, filter: WorkFilter): Promise<WorkItem | null> {
-  const person = personOf(visit);
+export async function claimNext(context: RequestContext, filter: WorkFilter): Promise<WorkItem | null> {
+  const person = personOf(context);
   let after: string | undefined;
   do {
-    const page = await listWork(visit, 'inbox', { ...filter, status: 'offered', after });
+    const page = await listWork(context, 'inbox', { ...filter, status: 'offered', after });
     for (const item of page.items) {
       try {
-        if (await may(visit, 'claim', item)) return await visit.flow.work.claim(item.id, person);
+        if (await may(context, 'claim', item)) return await context.flow.work.claim(item.id, person);
       } catch (error) {
         if (![WorkTaken, WorkNotOpen, WorkForbidden].some((type) => error instanceof type)) throw error;
       }
@@ -30,26 +30,26 @@ export async function claimNext(visit: Visit, filter: WorkFilter): Promise<WorkI
 }
 
 /** The reason for a refusal names the group, which may be a column of a record that the user cannot see. */
-export async function claim(visit: Visit, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> {
+export async function claim(context: RequestContext, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> {
   try {
-    return await visit.flow.work.claim(id, personOf(visit), call);
+    return await context.flow.work.claim(id, personOf(context), call);
   } catch (error) {
     if (!(error instanceof WorkForbidden)) throw error;
     throw new WorkForbidden('This task is not on offer to you. Claim one from your inbox.', { cause: error });
   }
 }
 
-export const release = (visit: Visit, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> =>
-  visit.flow.work.release(id, personOf(visit), call);
+export const release = (context: RequestContext, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> =>
+  context.flow.work.release(id, personOf(context), call);
 
 /** The permission was given for the item as it was seen, so it lapses if the item has changed hands since. */
-export function handOver(visit: Visit, name: 'reassign' | 'lend', seen: WorkItem, to: object, note?: string): Promise<WorkItem> {
-  const by = visit.person ?? null;
-  return visit.site.store.transactions.run(async ({ manager }) => {
-    const item = await visit.flow.work[name](seen.id, to, by, { note, manager });
+export function handOver(context: RequestContext, name: 'reassign' | 'lend', seen: WorkItem, to: object, note?: string): Promise<WorkItem> {
+  const by = context.person ?? null;
+  return context.app.store.transactions.run(async ({ manager }) => {
+    const item = await context.flow.work[name](seen.id, to, by, { note, manager });
     const added = item.trace.slice(seen.trace.length);
     // Lending an offered item first gives it to the lender.
-    const isOurs = name === 'lend' && !seen.owner ? added.length === 2 && visit.isUser(added[0]?.assignedTo ?? null) : added.length === 1;
+    const isOurs = name === 'lend' && !seen.owner ? added.length === 2 && context.isUser(added[0]?.assignedTo ?? null) : added.length === 1;
     if (isOurs) return item;
     throw new WorkTaken('This task has changed hands in the meantime. Load it again.');
   });

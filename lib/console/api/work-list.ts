@@ -1,6 +1,6 @@
 import type { WorkItem } from '../../workchart/item';
 import { oneOf, PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { SLA_STATUSES, WORK_STATUSES } from './schemas';
 import { aboutWork } from './work-access';
 
@@ -17,12 +17,12 @@ export type WorkFilter = Partial<Values<typeof WORK_FILTER>>;
 
 /** A page of the user's inbox, or of everyone's work, less what `authorize` hides. */
 export async function listWork(
-  visit: Visit,
+  context: RequestContext,
   scope: 'inbox' | 'all',
   { class: className, limit = PAGE_SIZE, ...filter }: WorkFilter,
 ): Promise<{ items: WorkItem[]; next: string | null }> {
-  const { person, site, flow } = visit;
-  const entity = className === undefined ? undefined : site.bindingNamed(className).model.type;
+  const { person, app, flow } = context;
+  const entity = className === undefined ? undefined : app.bindingNamed(className).model.type;
   if (scope === 'inbox' && !person) return { items: [], next: null };
   const { items, next } = await flow.work.list({
     ...filter,
@@ -31,6 +31,6 @@ export async function listWork(
     ...(scope === 'inbox' && { for: person }),
   });
   const subjectOf = (item: WorkItem): ReturnType<typeof aboutWork> =>
-    aboutWork(item, item.finishedAt === null && (scope === 'inbox' || visit.isUser(item.owner)));
-  return { items: await visit.permitted('work.read', items, subjectOf), next };
+    aboutWork(item, item.finishedAt === null && (scope === 'inbox' || context.isUser(item.owner)));
+  return { items: await context.permitted('work.read', items, subjectOf), next };
 }

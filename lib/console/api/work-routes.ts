@@ -7,7 +7,7 @@ import { resource, verb } from '../routing/define';
 import { anything, required, text, textOrNumber } from '../routing/parameters';
 import { needs, type Route } from '../routing/route';
 import { workView } from '../views/work-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { listOf, object, orNull, pageOf, ref } from './schemas';
 import { itemGuard, ownGuard, verbGuard } from './work-access';
 import { claim, claimNext, handOver, personOf, release } from './work-calls';
@@ -17,9 +17,9 @@ import { listWork, WORK_FILTER, type WorkFilter } from './work-list';
 export const CANDIDATE_LIMIT = 200;
 export const NOTE = text('Kept on the timeline.', NOTE_LIMIT);
 
-const listing = (scope: 'inbox' | 'all') => async (visit: Visit, _: unknown, filter: WorkFilter) => {
-  const { items, next } = await listWork(visit, scope, filter);
-  return { items: await Promise.all(items.map((item) => workView(visit, item))), next };
+const listing = (scope: 'inbox' | 'all') => async (context: RequestContext, _: unknown, filter: WorkFilter) => {
+  const { items, next } = await listWork(context, scope, filter);
+  return { items: await Promise.all(items.map((item) => workView(context, item))), next };
 };
 
 function ownVerb(name: 'claim' | 'release', summary: string): Route[] {
@@ -30,8 +30,8 @@ function ownVerb(name: 'claim' | 'release', summary: string): Route[] {
     guard: verbGuard(name),
     parameters: { note: NOTE },
     answer: ref('WorkItem'),
-    run: async (visit, { work }, call) =>
-      await workView(visit, await { claim, release }[name](visit, work, call)),
+    run: async (context, { work }, call) =>
+      await workView(context, await { claim, release }[name](context, work, call)),
     outcome: () => ({ notice: name }),
   });
 }
@@ -47,10 +47,10 @@ function handover(name: 'reassign' | 'lend', summary: string): Route[] {
       note: NOTE,
     },
     answer: ref('WorkItem'),
-    async run(visit, { work }, { to, note }) {
-      const owner = await findOwner(visit.site.store, work, to);
+    async run(context, { work }, { to, note }) {
+      const owner = await findOwner(context.app.store, work, to);
       if (!owner) throw new InvalidWorkOwner(`Nobody who can own this item has the id ${JSON.stringify(to)}.`);
-      return await workView(visit, await handOver(visit, name, work, owner, note));
+      return await workView(context, await handOver(context, name, work, owner, note));
     },
     outcome: () => ({ notice: name }),
   });
@@ -84,9 +84,9 @@ export const workRoutes: readonly Route[] = [
     guard: ownGuard('work.claim'),
     parameters: NEXT_FILTER,
     answer: object({ item: orNull(ref('WorkItem')) }),
-    async run(visit, _, filter) {
-      const item = await claimNext(visit, filter);
-      return { item: item && (await workView(visit, item)) };
+    async run(context, _, filter) {
+      const item = await claimNext(context, filter);
+      return { item: item && (await workView(context, item)) };
     },
     outcome: ({ item }) => (item ? { notice: 'claim', path: path`/work/${item.id}` } : { notice: 'idle' }),
   }),
@@ -96,7 +96,7 @@ export const workRoutes: readonly Route[] = [
     path: '/work/:id',
     guard: itemGuard,
     answer: ref('WorkItem'),
-    run: (visit, { work }) => workView(visit, work),
+    run: (context, { work }) => workView(context, work),
   }),
   resource({
     id: 'listCandidates',
@@ -123,19 +123,19 @@ export const workRoutes: readonly Route[] = [
       input: anything('For the action, or for the run that waits on the item.'),
       note: NOTE,
     },
-    structured: { name: 'input', schema: (visit, { work }, { action }) => workInput(visit, work, action) },
+    structured: { name: 'input', schema: (context, { work }, { action }) => workInput(context, work, action) },
     answer: ref('WorkItem'),
-    async run(visit, found, call) {
+    async run(context, found, call) {
       const { work } = found;
       const { action = '', input, note } = call;
-      const by = personOf(visit);
-      if (action) await visit.require('record.act', { ...found, action });
-      await checkAnswer(visit, work, input);
-      if (!(await visit.flow.work.complete(work.id, by, call))) {
+      const by = personOf(context);
+      if (action) await context.require('record.act', { ...found, action });
+      await checkAnswer(context, work, input);
+      if (!(await context.flow.work.complete(work.id, by, call))) {
         const reasons = await reasonsAgainst(work.subject, action, { by, input, note }, true);
         throw new TransitionRefused(work.subject.constructor.name, action, reasons);
       }
-      return await workView(visit, (await visit.flow.work.get(work.id)) ?? work);
+      return await workView(context, (await context.flow.work.get(work.id)) ?? work);
     },
     outcome: ({ subject }) => ({
       notice: 'complete',

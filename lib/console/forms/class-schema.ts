@@ -1,5 +1,11 @@
 import { designType } from '../../flowchart/validation/declared-class';
-import { isNested, type Rule, type RuledClass, ruleName, rulesOf } from '../../flowchart/validation/rules';
+import {
+  isNested,
+  type ValidationRule,
+  type RuledClass,
+  ruleName,
+  rulesOf,
+} from '../../flowchart/validation/rules';
 import { DATE_SCHEMA, type JsonSchema } from '../json-schema';
 
 const NESTING_LIMIT = 3;
@@ -33,14 +39,14 @@ const FACTS = new Map<string, (constraints: readonly unknown[]) => JsonSchema>(
   }),
 );
 
-const factsOf = (rules: readonly Rule[]): JsonSchema =>
+const factsOf = (rules: readonly ValidationRule[]): JsonSchema =>
   rules.reduce((facts, rule) => ({ ...facts, ...FACTS.get(ruleName(rule))?.(rule.constraints ?? []) }), {});
 
 /** What the compiler recorded of the property's type, where `emitDecoratorMetadata` is on. */
 function declaredSchema(
   type: RuledClass,
   property: string,
-  rules: readonly Rule[],
+  rules: readonly ValidationRule[],
   depth: number,
 ): JsonSchema {
   const declared = designType(type, property);

@@ -30,13 +30,13 @@ function valueOf({ kind, choices, empty }: Field, sent: readonly string[], zone:
   }
 }
 
-function place(
+function setAtPath(
   holder: Record<string, unknown>,
   [key = '', ...rest]: readonly string[],
   value: unknown,
 ): void {
   if (rest.length === 0) holder[key] = value;
-  else place((holder[key] = Object.hasOwn(holder, key) ? holder[key] : {}) as typeof holder, rest, value);
+  else setAtPath((holder[key] = Object.hasOwn(holder, key) ? holder[key] : {}) as typeof holder, rest, value);
 }
 
 /** The input that a form's controls stand for, as the JSON API would get it. Times are read in `zone`. */
@@ -46,7 +46,7 @@ export function readInput(schema: JsonSchema, form: URLSearchParams, zone: strin
   for (const field of fieldsOf(schema)) {
     try {
       const value = valueOf(field, form.getAll(controlName(field)), zone);
-      if (value !== undefined) place(holder, ['input', ...field.path], value);
+      if (value !== undefined) setAtPath(holder, ['input', ...field.path], value);
     } catch (error) {
       problems.push({ path: field.path.join('.'), message: `must be JSON: ${(error as Error).message}` });
     }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
-import { type Arrival, pathBelow } from './arrival';
+import { type IncomingRequest, pathBelow } from './incoming-request';
 import { malformed, toProblem } from './problem';
 import { checkValue, isForm } from './read-body';
 import { problemResponse } from './responses';
@@ -30,10 +30,14 @@ function restoreBody({ body, headers }: HostRequest, form: boolean): Uint8Array 
   return Buffer.from(new URLSearchParams(pairs).toString());
 }
 
-function arrivalOf(seen: Request, incoming: HostRequest, basePath: string | undefined): Arrival {
+function toIncomingRequest(
+  seen: Request,
+  nodeRequest: HostRequest,
+  basePath: string | undefined,
+): IncomingRequest {
   // Express takes its mount path off `url`.
   const mounted = new URL(seen.url);
-  const { originalUrl, baseUrl = '' } = incoming;
+  const { originalUrl, baseUrl = '' } = nodeRequest;
   const url = originalUrl?.startsWith('/') ? new URL(mounted.origin + originalUrl) : mounted;
   const base = basePath ?? baseUrl;
   const { method, headers } = seen;
@@ -41,24 +45,24 @@ function arrivalOf(seen: Request, incoming: HostRequest, basePath: string | unde
   const request = method === 'TRACE' ? seen : new Request(url, { method, headers: [...headers] });
   return {
     request,
-    raw: incoming,
+    raw: nodeRequest,
     base,
     path: pathBelow(base, url.pathname) ?? (baseUrl ? mounted.pathname : undefined),
     body: () =>
-      incoming.readableDidRead
-        ? [restoreBody(incoming, isForm(request))]
+      nodeRequest.readableDidRead
+        ? [restoreBody(nodeRequest, isForm(request))]
         : // Destroying the stream at the limit would close the socket before the 413 is sent.
-          (incoming.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>),
+          (nodeRequest.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>),
   };
 }
 
 /** Serves the console to `node:http`, and to the frameworks that pass its objects on. */
 export function nodeHandler(
-  answer: (arrival: Arrival) => Promise<Response>,
+  answer: (incoming: IncomingRequest) => Promise<Response>,
   basePath: string | undefined,
 ): (request: IncomingMessage, response: ServerResponse) => void {
   const listener = getRequestListener(
-    (seen, { incoming }) => answer(arrivalOf(seen, incoming as HostRequest, basePath)),
+    (seen, { incoming }) => answer(toIncomingRequest(seen, incoming as HostRequest, basePath)),
     {
       overrideGlobalObjects: false,
       errorHandler: () =>

@@ -1,4 +1,4 @@
-import type { Arrival } from './arrival';
+import type { IncomingRequest } from './incoming-request';
 import { malformed, Refusal } from './problem';
 
 const DEPTH_LIMIT = 24;
@@ -26,15 +26,15 @@ export function checkValue(value: unknown, place = 'The body', depth = 0): void 
   }
 }
 
-async function readText(arrival: Arrival, limit: number): Promise<string> {
-  const { headers } = arrival.request;
+async function readText(incoming: IncomingRequest, limit: number): Promise<string> {
+  const { headers } = incoming.request;
   const tooLarge = (): Refusal =>
     new Refusal('BODY_TOO_LARGE', `The body is larger than the limit of ${limit} bytes. Send less.`);
   if (Number(headers.get('content-length')) > limit) throw tooLarge();
   if ((headers.get('content-encoding') ?? 'identity') !== 'identity') {
     throw new Refusal('UNSUPPORTED_MEDIA_TYPE', 'The body is compressed. Send it without Content-Encoding.');
   }
-  const source = arrival.body();
+  const source = incoming.body();
   const chunks = [];
   let size = 0;
   try {
@@ -53,11 +53,11 @@ async function readText(arrival: Arrival, limit: number): Promise<string> {
   }
 }
 
-export async function readJson(arrival: Arrival, limit: number): Promise<Record<string, unknown>> {
-  if (!isJson(arrival.request)) {
+export async function readJson(incoming: IncomingRequest, limit: number): Promise<Record<string, unknown>> {
+  if (!isJson(incoming.request)) {
     throw new Refusal('UNSUPPORTED_MEDIA_TYPE', 'Send JSON, with Content-Type: application/json.');
   }
-  const text = await readText(arrival, limit);
+  const text = await readText(incoming, limit);
   let body: unknown;
   try {
     body = text.trim() === '' ? {} : JSON.parse(text);
@@ -71,11 +71,11 @@ export async function readJson(arrival: Arrival, limit: number): Promise<Record<
   return body as Record<string, unknown>;
 }
 
-export async function readForm(arrival: Arrival, limit: number): Promise<URLSearchParams> {
-  if (!isForm(arrival.request)) {
+export async function readForm(incoming: IncomingRequest, limit: number): Promise<URLSearchParams> {
+  if (!isForm(incoming.request)) {
     throw new Refusal('UNSUPPORTED_MEDIA_TYPE', 'This address takes a form. The JSON API is under /api.');
   }
-  const form = new URLSearchParams(await readText(arrival, limit));
+  const form = new URLSearchParams(await readText(incoming, limit));
   checkValue([...form], 'The form');
   return form;
 }

@@ -5,18 +5,18 @@ import { listedClasses, stateCounts } from '../api/record-reads';
 import { card, empty, figure, link } from '../parts/blocks';
 import { diagram } from '../parts/diagram';
 import { type Content, html } from '../parts/html';
-import { chartTitle } from '../parts/record-bits';
+import { chartTitle } from '../parts/record-parts';
 import { path } from '../paths';
 import { page } from '../routing/define';
 import { needs } from '../routing/route';
 import { humanize } from '../views/labels';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
-async function chartCard(visit: Visit, binding: Binding, chart: Chart): Promise<Content> {
-  const name = visit.site.nameOf(binding);
+async function chartCard(context: RequestContext, binding: Binding, chart: Chart): Promise<Content> {
+  const name = context.app.nameOf(binding);
   const list = path`/records/${name}`;
-  const hrefOf = (state: State): string => visit.href(list, { chart: chart.name || undefined, state });
-  const states = await stateCounts(visit, binding, chart);
+  const hrefOf = (state: State): string => context.href(list, { chart: chart.name || undefined, state });
+  const states = await stateCounts(context, binding, chart);
   const counts = Object.fromEntries(states.map(({ state, count }) => [state, count]));
   const total = states.reduce((sum, { count }) => sum + count, 0);
   const tiles = states.map(({ state, label, declared, count }) =>
@@ -34,22 +34,22 @@ async function chartCard(visit: Visit, binding: Binding, chart: Chart): Promise<
       html`<div class="tiles">${tiles}</div>`,
       await diagram(binding.model.type, { chart: chart.name, counts, link: hrefOf }),
     ],
-    link(visit, `All ${figure(total)}`, list),
+    link(context, `All ${figure(total)}`, list),
   );
 }
 
 export const boardPage = page({
   path: '/board',
   guard: needs('record.list'),
-  async run(visit) {
+  async run(context) {
     const cards: Content[] = [];
-    for (const binding of await listedClasses(visit)) {
+    for (const binding of await listedClasses(context)) {
       const { charts, type } = binding.model;
-      const name = visit.site.nameOf(binding);
-      for (const chart of charts) cards.push(await chartCard(visit, binding, chart));
+      const name = context.app.nameOf(binding);
+      for (const chart of charts) cards.push(await chartCard(context, binding, chart));
       if (charts.length > 0) continue;
       cards.push(
-        card(humanize(name), await diagram(type), link(visit, 'All records', path`/records/${name}`)),
+        card(humanize(name), await diagram(type), link(context, 'All records', path`/records/${name}`)),
       );
     }
     const none = empty(

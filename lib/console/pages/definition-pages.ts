@@ -14,21 +14,21 @@ import { path } from '../paths';
 import { page } from '../routing/define';
 import { needs } from '../routing/route';
 import { humanize } from '../views/labels';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
-function sourceForm(visit: Visit, summary: string, source: string): Content {
-  const id = visit.newId();
+function sourceForm(context: RequestContext, summary: string, source: string): Content {
+  const id = context.newId();
   const marks = { id, name: 'source', rows: 14, class: 'mono', spellcheck: 'false', required: true };
-  return foldedForm(visit, summary, {
+  return foldedForm(context, summary, {
     path: '/definitions',
     label: 'Check and store',
     before: (sent) => labelled(id, 'YAML or JSON', textarea(marks, sent?.get('source') ?? source)),
   });
 }
 
-function launchForm(visit: Visit, { name, input }: KnownOperation): Content {
-  const id = visit.newId();
-  return form(visit, {
+function launchForm(context: RequestContext, { name, input }: KnownOperation): Content {
+  const id = context.newId();
+  return form(context, {
     path: '/runs',
     label: 'Launch',
     hidden: { operation: name },
@@ -43,19 +43,19 @@ function launchForm(visit: Visit, { name, input }: KnownOperation): Content {
   });
 }
 
-function versionsCard(visit: Visit, versions: readonly StoredDefinition[]): Content {
+function versionsCard(context: RequestContext, versions: readonly StoredDefinition[]): Content {
   const lines = versions.map(({ name, version, createdAt }): [string, Content] => [
     `Version ${version}`,
-    link(visit, time(visit, createdAt), path`/definitions/${name}`, { version }),
+    link(context, time(context, createdAt), path`/definitions/${name}`, { version }),
   ]);
   return lines.length > 0 && card('Stored versions', facts(lines));
 }
 
-const columnsOf = (visit: Visit): Column<OperationView>[] => [
+const columnsOf = (context: RequestContext): Column<OperationView>[] => [
   {
     name: 'Operation',
     kind: 'main',
-    cell: ({ name }) => link(visit, humanize(name), path`/definitions/${name}`),
+    cell: ({ name }) => link(context, humanize(name), path`/definitions/${name}`),
   },
   { name: 'Version', kind: 'number', cell: ({ version }) => version },
   { name: 'Defined', cell: ({ stored }) => (stored ? 'In the database' : 'In code') },
@@ -64,7 +64,7 @@ const columnsOf = (visit: Visit): Column<OperationView>[] => [
     cell: ({ schedules }) =>
       schedules.map(
         ({ cron, zone, nextAt }) =>
-          html`<div><code>${cron}</code> ${zone}, next ${relative(visit, nextAt)}</div>`,
+          html`<div><code>${cron}</code> ${zone}, next ${relative(context, nextAt)}</div>`,
       ),
   },
 ];
@@ -72,20 +72,20 @@ const columnsOf = (visit: Visit): Column<OperationView>[] => [
 export const definitionsPage = page({
   path: '/definitions',
   guard: needs('definition.read'),
-  async run(visit) {
-    const operations = await listOperations(visit);
+  async run(context) {
+    const operations = await listOperations(context);
     const none = empty(
       'Nothing can be launched yet',
       'Pass "operations" to connectFlowchart, or store a definition.',
     );
-    const mayWrite = await visit.can('definition.write');
+    const mayWrite = await context.can('definition.write');
     return {
       title: 'Definitions',
       section: 'Runs',
-      above: link(visit, 'Runs', '/runs'),
+      above: link(context, 'Runs', '/runs'),
       body: html`<div class="stack">
-        ${card('Operations', operations.length > 0 ? table(operations, columnsOf(visit)) : none, 'Open one to launch it')}
-        ${mayWrite && html`<div class="card">${sourceForm(visit, 'Store a new definition', '')}</div>`}
+        ${card('Operations', operations.length > 0 ? table(operations, columnsOf(context)) : none, 'Open one to launch it')}
+        ${mayWrite && html`<div class="card">${sourceForm(context, 'Store a new definition', '')}</div>`}
       </div>`,
     };
   },
@@ -95,31 +95,31 @@ export const definitionPage = page({
   path: '/definitions/:name',
   guard: definitionGuard,
   parameters: VERSION,
-  async run(visit, { operation: name }, { version }) {
-    const { runs, definitions } = visit.flow;
+  async run(context, { operation: name }, { version }) {
+    const { runs, definitions } = context.flow;
     const latest = (await runs.operations()).find((operation) => operation.name === name);
     const isLatest = latest !== undefined && (version ?? latest.version) === latest.version;
     const stored = isLatest && !latest.stored ? null : await definitions.get(name, version);
     if (!isLatest && !stored)
       throw new NotFound(`No such version of ${JSON.stringify(name.slice(0, 100))} is known.`);
     const shown = isLatest ? latest : await definitions.load(name, version);
-    const mayLaunch = isLatest && (await visit.can('run.launch', aboutOperation({ name })));
+    const mayLaunch = isLatest && (await context.can('run.launch', aboutOperation({ name })));
     const editor =
       stored &&
-      (await visit.can('definition.write')) &&
-      sourceForm(visit, 'Store a new version', stored.source);
+      (await context.can('definition.write')) &&
+      sourceForm(context, 'Store a new version', stored.source);
     return {
       title: humanize(name),
       section: 'Runs',
-      above: [link(visit, 'Definitions', '/definitions'), ` · Version ${shown.tree.version}`],
+      above: [link(context, 'Definitions', '/definitions'), ` · Version ${shown.tree.version}`],
       tools:
-        (await visit.can('run.read')) &&
-        html`<a class="button" href="${visit.href('/runs', { operation: name })}">Its runs</a>`,
+        (await context.can('run.read')) &&
+        html`<a class="button" href="${context.href('/runs', { operation: name })}">Its runs</a>`,
       body: columns(
         [card('Steps', await diagram(shown)), stored && card('Text', [code(stored.source), editor])],
         [
-          mayLaunch && card('Launch', launchForm(visit, latest)),
-          versionsCard(visit, (await definitions.list({ name })).items),
+          mayLaunch && card('Launch', launchForm(context, latest)),
+          versionsCard(context, (await definitions.list({ name })).items),
         ],
       ),
     };

@@ -2,7 +2,7 @@ import type { HttpProblem } from '../../integrations/http-problem';
 import { empty, link } from '../parts/blocks';
 import { html } from '../parts/html';
 import { layout } from '../parts/layout';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
 const TITLES: Readonly<Record<number, string>> = {
   401: 'Sign in first',
@@ -11,13 +11,13 @@ const TITLES: Readonly<Record<number, string>> = {
   500: 'Something went wrong',
 };
 
-export function errorPage(visit: Visit, { status, detail }: HttpProblem): Promise<string> {
+export function errorPage(context: RequestContext, { status, detail }: HttpProblem): Promise<string> {
   const advice =
     status === 401
       ? 'Sign in to the application, and then load this page again.'
-      : link(visit, 'Go to the inbox', '/');
-  visit.setback = undefined;
-  visit.here = '/';
+      : link(context, 'Go to the inbox', '/');
+  context.rejectedForm = undefined;
+  context.here = '/';
   const body = html`<div class="card">${empty(detail, advice)}</div>`;
-  return layout(visit, { title: TITLES[status] ?? 'That did not work', body, isError: true });
+  return layout(context, { title: TITLES[status] ?? 'That did not work', body, isError: true });
 }

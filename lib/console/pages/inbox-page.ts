@@ -4,25 +4,25 @@ import { empty, link, tabs } from '../parts/blocks';
 import { button } from '../parts/form';
 import { type Content, html } from '../parts/html';
 import type { Page } from '../parts/layout';
-import { stateBadges } from '../parts/record-bits';
+import { stateBadges } from '../parts/record-parts';
 import { type Column, pager, table } from '../parts/table';
-import { holder, timeLeft, workButtons, workRow, type WorkRow } from '../parts/work-bits';
+import { holder, timeLeft, workButtons, workRow, type WorkRow } from '../parts/work-parts';
 import { path, recordPath } from '../paths';
 import { page } from '../routing/define';
 import { needs } from '../routing/route';
 import { humanize } from '../views/labels';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
-type Scope = 'inbox' | 'all';
+type ListKind = 'inbox' | 'all';
 
-const viewsOf = (scope: Scope): Record<string, WorkFilter> => ({
+const viewsOf = (listKind: ListKind): Record<string, WorkFilter> => ({
   Open: {},
-  [scope === 'all' ? 'Assigned' : 'Mine']: { status: 'assigned' },
+  [listKind === 'all' ? 'Assigned' : 'Mine']: { status: 'assigned' },
   Offered: { status: 'offered' },
   Overdue: { sla: 'pastDeadline' },
 });
 
-function subjectCell(visit: Visit, { id, subject, delegate }: WorkRow): Content {
+function subjectCell(context: RequestContext, { id, subject, delegate }: WorkRow): Content {
   const isRecord = 'class' in subject;
   const [lead] = isRecord ? Object.values(subject.fields) : [];
   const below = [
@@ -31,33 +31,33 @@ function subjectCell(visit: Visit, { id, subject, delegate }: WorkRow): Content 
     ...(typeof lead === 'string' && lead.length <= 60 ? [lead] : []),
   ];
   return [
-    link(visit, subject.title, isRecord ? recordPath(subject) : path`/work/${id}`),
+    link(context, subject.title, isRecord ? recordPath(subject) : path`/work/${id}`),
     html`<span class="sub">${below.join(' · ')}</span>`,
   ];
 }
 
-function columnsOf(visit: Visit): Column<WorkRow>[] {
+function columnsOf(context: RequestContext): Column<WorkRow>[] {
   return [
-    { name: 'Task', kind: 'main', cell: (row) => subjectCell(visit, row) },
+    { name: 'Task', kind: 'main', cell: (row) => subjectCell(context, row) },
     { name: 'State', cell: ({ subject }) => 'class' in subject && stateBadges(subject) },
     { name: 'Priority', kind: 'number', cell: ({ priority }) => priority },
-    { name: 'Time left', cell: (row) => timeLeft(visit, row) },
+    { name: 'Time left', cell: (row) => timeLeft(context, row) },
     { name: 'Owner', cell: holder },
-    { name: 'Actions', kind: 'buttons', cell: (row) => workButtons(visit, row) },
+    { name: 'Actions', kind: 'buttons', cell: (row) => workButtons(context, row) },
   ];
 }
 
-function nothing(visit: Visit, scope: Scope, filter: WorkFilter): Content {
-  if (scope === 'inbox' && !visit.person) {
+function nothing(context: RequestContext, listKind: ListKind, filter: WorkFilter): Content {
+  if (listKind === 'inbox' && !context.person) {
     return empty(
       'You have no inbox',
       'Work goes to the models in a chart’s "owners", and you are not signed in as one.',
     );
   }
   if (Object.values(filter).some((value) => value !== undefined)) {
-    return empty('Nothing here', link(visit, 'Show all open work', scope === 'all' ? '/work' : '/'));
+    return empty('Nothing here', link(context, 'Show all open work', listKind === 'all' ? '/work' : '/'));
   }
-  return scope === 'all'
+  return listKind === 'all'
     ? empty('No work is open', 'A task shows here when a record enters its state, or when it is assigned.')
     : empty(
         'You are all caught up',
@@ -65,33 +65,35 @@ function nothing(visit: Visit, scope: Scope, filter: WorkFilter): Content {
       );
 }
 
-async function render(visit: Visit, scope: Scope, filter: WorkFilter): Promise<Page> {
-  const { items, next } = await listWork(visit, scope, filter);
-  const rows = await Promise.all(items.map((item) => workRow(visit, item, scope === 'inbox' || undefined)));
+async function render(context: RequestContext, listKind: ListKind, filter: WorkFilter): Promise<Page> {
+  const { items, next } = await listWork(context, listKind, filter);
+  const rows = await Promise.all(
+    items.map((item) => workRow(context, item, listKind === 'inbox' || undefined)),
+  );
   const narrowed = { class: filter.class, delegate: filter.delegate, group: filter.group };
-  const views = Object.entries(viewsOf(scope)).map(([label, view]) => ({
+  const views = Object.entries(viewsOf(listKind)).map(([label, view]) => ({
     label,
-    href: visit.href(scope === 'all' ? '/work' : '/', { ...narrowed, ...view }),
+    href: context.href(listKind === 'all' ? '/work' : '/', { ...narrowed, ...view }),
     current: view.status === filter.status && view.sla === filter.sla,
   }));
-  const hasBoth = visit.person !== undefined && (await visit.can('work.list'));
+  const hasBoth = context.person !== undefined && (await context.can('work.list'));
   const scopes = [
-    { label: 'My inbox', href: visit.href('/'), current: scope === 'inbox' },
-    { label: 'Everyone', href: visit.href('/work'), current: scope === 'all' },
+    { label: 'My inbox', href: context.href('/'), current: listKind === 'inbox' },
+    { label: 'Everyone', href: context.href('/work'), current: listKind === 'all' },
   ];
-  const mayClaim = visit.person !== undefined && (await visit.can('work.claim', { byDefault: true }));
+  const mayClaim = context.person !== undefined && (await context.can('work.claim', { byDefault: true }));
   return {
-    title: scope === 'all' ? 'All work' : 'Inbox',
+    title: listKind === 'all' ? 'All work' : 'Inbox',
     section: 'Inbox',
     above: Object.values(narrowed).filter(Boolean).join(' · '),
     tools:
       mayClaim &&
-      button(visit, { path: '/work/next', label: 'Claim next', hidden: narrowed, style: 'primary' }),
+      button(context, { path: '/work/next', label: 'Claim next', hidden: narrowed, style: 'primary' }),
     body: html`<div class="toolbar">${tabs('Filter', views)}${hasBoth && tabs('Whose work', scopes)}</div>
       <div class="card">
-        ${rows.length > 0 ? table(rows, columnsOf(visit)) : nothing(visit, scope, filter)}
+        ${rows.length > 0 ? table(rows, columnsOf(context)) : nothing(context, listKind, filter)}
       </div>
-      ${pager(visit, next)}`,
+      ${pager(context, next)}`,
   };
 }
 
@@ -99,9 +101,9 @@ export const inboxPage = page({
   path: '/',
   guard: ownGuard('work.read'),
   parameters: WORK_FILTER,
-  async run(visit, _, filter) {
-    const isOperator = !visit.person && (await visit.can('work.list'));
-    return await render(visit, isOperator ? 'all' : 'inbox', filter);
+  async run(context, _, filter) {
+    const isOperator = !context.person && (await context.can('work.list'));
+    return await render(context, isOperator ? 'all' : 'inbox', filter);
   },
 });
 
@@ -109,5 +111,5 @@ export const allWorkPage = page({
   path: '/work',
   guard: needs('work.list'),
   parameters: WORK_FILTER,
-  run: (visit, _, filter) => render(visit, 'all', filter),
+  run: (context, _, filter) => render(context, 'all', filter),
 });

@@ -4,7 +4,7 @@ import { JOB_STATUSES } from '../api/schemas';
 import { empty, link } from '../parts/blocks';
 import { button } from '../parts/form';
 import { type Content, html } from '../parts/html';
-import { shortId, statusTabs } from '../parts/run-bits';
+import { shortId, statusTabs } from '../parts/run-parts';
 import { type Column, pager, table } from '../parts/table';
 import { relative, time } from '../parts/time';
 import { path, recordPath } from '../paths';
@@ -12,7 +12,7 @@ import { page } from '../routing/define';
 import { needs } from '../routing/route';
 import { type JobView, jobView } from '../views/job-view';
 import { humanize } from '../views/labels';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
 type Row = JobView & { readonly mayControl: boolean };
 
@@ -25,11 +25,11 @@ const ADVICE: Readonly<Record<JobStatus, string>> = {
   cancelled: 'A job is cancelled when its record moves on, or by hand.',
 };
 
-function subjectOf(visit: Visit, { subject }: Row): Content {
+function subjectOf(context: RequestContext, { subject }: Row): Content {
   if (!subject) return null;
   const { type, id, class: name } = subject;
-  if (name) return link(visit, `${humanize(name)} ${id}`, recordPath({ class: name, id }));
-  return type === 'run' ? link(visit, `Run ${shortId(id)}`, path`/runs/${id}`) : humanize(type);
+  if (name) return link(context, `${humanize(name)} ${id}`, recordPath({ class: name, id }));
+  return type === 'run' ? link(context, `Run ${shortId(id)}`, path`/runs/${id}`) : humanize(type);
 }
 
 function jobCell({ kind, name, error, reasons }: Row): Content {
@@ -38,47 +38,49 @@ function jobCell({ kind, name, error, reasons }: Row): Content {
     ${reasons.map(({ message }) => html`<span class="sub">${message}</span>`)}`;
 }
 
-function buttonsOf(visit: Visit, { id, name, status, mayControl }: Row): Content {
+function buttonsOf(context: RequestContext, { id, name, status, mayControl }: Row): Content {
   if (!mayControl || !['failed', 'scheduled', 'running'].includes(status)) return null;
   return html`<div class="buttons">
-    ${status === 'failed' && button(visit, { path: path`/jobs/${id}/retry`, label: 'Retry', about: name })}
-    ${button(visit, { path: path`/jobs/${id}/cancel`, label: 'Cancel', about: name })}
+    ${status === 'failed' && button(context, { path: path`/jobs/${id}/retry`, label: 'Retry', about: name })}
+    ${button(context, { path: path`/jobs/${id}/cancel`, label: 'Cancel', about: name })}
   </div>`;
 }
 
-function columnsOf(visit: Visit, status: JobStatus): Column<Row>[] {
+function columnsOf(context: RequestContext, status: JobStatus): Column<Row>[] {
   const whenOf = ({ runAt, finishedAt }: Row): Content =>
-    html`${time(visit, finishedAt ?? runAt)}<span class="sub">${relative(visit, finishedAt ?? runAt)}</span>`;
+    html`${time(context, finishedAt ?? runAt)}<span class="sub"
+        >${relative(context, finishedAt ?? runAt)}</span
+      >`;
   return [
     { name: 'Job', kind: 'main', cell: jobCell },
-    { name: 'For', cell: (row) => subjectOf(visit, row) },
+    { name: 'For', cell: (row) => subjectOf(context, row) },
     { name: status === 'scheduled' || status === 'running' ? 'Due' : 'Ended', cell: whenOf },
     { name: 'Attempts', kind: 'number', cell: ({ attempts }) => attempts },
-    { name: 'Actions', kind: 'buttons', cell: (row) => buttonsOf(visit, row) },
+    { name: 'Actions', kind: 'buttons', cell: (row) => buttonsOf(context, row) },
   ];
 }
 
-async function rowOf(visit: Visit, job: Job): Promise<Row> {
-  return { ...jobView(visit, job), mayControl: await visit.can('job.control', aboutJob(job)) };
+async function rowOf(context: RequestContext, job: Job): Promise<Row> {
+  return { ...jobView(context, job), mayControl: await context.can('job.control', aboutJob(job)) };
 }
 
 export const jobsPage = page({
   path: '/jobs',
   guard: needs('job.read'),
   parameters: JOB_FILTER,
-  async run(visit, _, { status = 'failed', ...filter }) {
-    const { items, next } = await listJobs(visit, { ...filter, status });
-    const rows = await Promise.all(items.map((job) => rowOf(visit, job)));
+  async run(context, _, { status = 'failed', ...filter }) {
+    const { items, next } = await listJobs(context, { ...filter, status });
+    const rows = await Promise.all(items.map((job) => rowOf(context, job)));
     const list =
-      rows.length > 0 ? table(rows, columnsOf(visit, status)) : empty(`No ${status} jobs`, ADVICE[status]);
+      rows.length > 0 ? table(rows, columnsOf(context, status)) : empty(`No ${status} jobs`, ADVICE[status]);
     return {
       title: 'Jobs',
       section: 'Jobs',
       body: html`<div class="toolbar">
-          ${statusTabs(visit, '/jobs', JOB_STATUSES, { status, kind: filter.kind })}
+          ${statusTabs(context, '/jobs', JOB_STATUSES, { status, kind: filter.kind })}
         </div>
         <div class="card">${list}</div>
-        ${pager(visit, next)}`,
+        ${pager(context, next)}`,
     };
   },
 });

@@ -1,16 +1,16 @@
 import { DateTime } from 'luxon';
-import { type Load, type Period, readReport, type Report } from '../api/report-route';
+import { type Workload, type Period, readReport, type Report } from '../api/report-route';
 import { malformed } from '../http/problem';
 import { type Bar, barChart, columnChart, legend, type Series } from '../parts/bars';
 import { card, empty, figure, halves, tabs } from '../parts/blocks';
 import { type Content, html } from '../parts/html';
-import { chartTitle } from '../parts/record-bits';
+import { chartTitle } from '../parts/record-parts';
 import { table } from '../parts/table';
 import { span } from '../parts/time';
 import { page } from '../routing/define';
 import { text, whole } from '../routing/parameters';
 import { needs } from '../routing/route';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 
 const SPANS = [7, 30, 90, 365];
 const MOST_BARS = 12;
@@ -29,7 +29,7 @@ const spanOrDash = (milliseconds: number | null): string =>
   milliseconds === null ? '–' : span(milliseconds);
 
 function tiles({ completed, met, missed, median, p90, groups }: Report): Content {
-  const total = (name: keyof Load): string => figure(groups.reduce((sum, group) => sum + group[name], 0));
+  const total = (name: keyof Workload): string => figure(groups.reduce((sum, group) => sum + group[name], 0));
   const figures = {
     // Rounded down, so that 100% means that none was missed.
     'SLAs met': met + missed > 0 ? `${Math.floor((100 * met) / (met + missed))}%` : '–',
@@ -46,7 +46,7 @@ function tiles({ completed, met, missed, median, p90, groups }: Report): Content
   return html`<div class="card tiles">${all}</div>`;
 }
 
-function overTime({ zone }: Visit, { periods, completed }: Report): Content {
+function overTime({ zone }: RequestContext, { periods, completed }: Report): Content {
   const title = 'Completed work';
   if (completed === 0)
     return card(title, empty('No work was completed in this period', 'Try a longer or an earlier one.'));
@@ -84,7 +84,7 @@ function overTime({ zone }: Visit, { periods, completed }: Report): Content {
   );
 }
 
-function loadCard(title: string, loads: readonly (Load & { readonly label: string })[]): Content {
+function loadCard(title: string, loads: readonly (Workload & { readonly label: string })[]): Content {
   if (loads.length === 0) return card(title, empty('No work is open', 'Open tasks are counted here.'));
   const bars = loads.slice(0, MOST_BARS).map(({ label, open, late, pastGoal }): Bar => {
     const text = `${figure(open)} open` + (late > 0 ? `, ${figure(late)} overdue` : '');
@@ -96,7 +96,7 @@ function loadCard(title: string, loads: readonly (Load & { readonly label: strin
   return card(title, [barChart(bars, LOADS), more], legend(LOADS));
 }
 
-function stayCards({ stays }: Report): Content {
+function timeInStateCards({ stays }: Report): Content {
   const titleOf = (stay: Report['stays'][number]): string => chartTitle(stay.class, stay.chart);
   return [...new Set(stays.map(titleOf))].map((title) => {
     const bars = stays
@@ -114,17 +114,17 @@ export const slaPage = page({
   path: '/sla',
   guard: needs('report.read'),
   parameters: { days: whole('How many days.', 1, 3660), until: text('The last day. Default: today.', 10) },
-  async run(visit, _, { days = 30, until }) {
-    const { zone, now } = visit;
+  async run(context, _, { days = 30, until }) {
+    const { zone, now } = context;
     const last = until
       ? DateTime.fromFormat(until, 'yyyy-MM-dd', { zone })
       : DateTime.fromJSDate(now, { zone });
     if (!last.isValid) throw malformed('"until" must be a date such as 2026-01-31.');
     const from = last.startOf('day').minus({ days: days - 1 });
-    const report = await readReport(visit, from.toJSDate(), last.endOf('day').toJSDate());
+    const report = await readReport(context, from.toJSDate(), last.endOf('day').toJSDate());
     const spans = SPANS.map((count) => ({
       label: `${count} days`,
-      href: visit.href('/sla', { days: count, until }),
+      href: context.href('/sla', { days: count, until }),
       current: count === days,
     }));
     const owners = report.owners.map((load) => ({ ...load, label: load.owner?.title ?? 'Unclaimed' }));
@@ -134,15 +134,15 @@ export const slaPage = page({
       section: 'SLA',
       body: html`<div class="toolbar">
           ${tabs('Period', spans)}
-          <form class="inline" action="${visit.href('/sla')}">
+          <form class="inline" action="${context.href('/sla')}">
             <input type="hidden" name="days" value="${days}" />
             <label for="until">Until</label>
             <input id="until" type="date" name="until" value="${last.toISODate()}" /><button>Show</button>
           </form>
         </div>
         <div class="stack">
-          ${tiles(report)}${overTime(visit, report)}
-          ${halves(loadCard('Open work by owner', owners), [loadCard('Open work by group', groups), stayCards(report)])}
+          ${tiles(report)}${overTime(context, report)}
+          ${halves(loadCard('Open work by owner', owners), [loadCard('Open work by group', groups), timeInStateCards(report)])}
         </div>`,
     };
   },

@@ -1,11 +1,11 @@
 import type { ActionView } from '../views/action-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { foldedForm, type FormSpec } from './form';
 import { type Content, html } from './html';
 
 /** A form for each action that can fire, and then the others, disabled, with their reasons. */
 export function actionForms(
-  visit: Visit,
+  context: RequestContext,
   actions: readonly ActionView[],
   targetOf: (action: ActionView) => Omit<FormSpec, 'label'>,
   opensFirst = false,
@@ -14,7 +14,7 @@ export function actionForms(
   const forms = allowed.map((action, position) => {
     const { label, input } = action;
     return foldedForm(
-      visit,
+      context,
       label,
       { ...targetOf(action), label, input, note: true },
       opensFirst && position === 0,
@@ -29,7 +29,7 @@ export function actionForms(
     byReasons.set(reasons, [...(byReasons.get(reasons) ?? []), action]);
   }
   const barred = [...byReasons].map(([reasons, alike]) => {
-    const id = visit.newId();
+    const id = context.newId();
     const buttons = alike.map(
       ({ label }) => html`<button type="button" disabled aria-describedby="${id}">${label}</button>`,
     );

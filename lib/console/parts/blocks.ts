@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { Query, Visit } from '../visit';
+import type { Query, RequestContext } from '../request-context';
 import { attributes, type Content, type Html, html } from './html';
 import { time } from './time';
 
@@ -10,8 +10,8 @@ export const figure = (value: number): string => value.toLocaleString('en');
 export const badge = (text: string, tone: Tone = 'plain'): Html =>
   html`<span class="badge ${tone}">${text}</span>`;
 
-export const link = (visit: Visit, text: Content, path: string, query?: Query): Html =>
-  html`<a href="${visit.href(path, query)}">${text}</a>`;
+export const link = (context: RequestContext, text: Content, path: string, query?: Query): Html =>
+  html`<a href="${context.href(path, query)}">${text}</a>`;
 
 export function card(title: string, body: Content, aside?: Content): Html {
   return html`<section class="card">
@@ -43,13 +43,13 @@ export function empty(headline: string, advice: Content): Html {
   </div>`;
 }
 
-export function valueOf(visit: Visit, value: unknown): Content {
-  if (types.isDate(value)) return Number.isNaN(value.getTime()) ? '–' : time(visit, value);
+export function valueOf(context: RequestContext, value: unknown): Content {
+  if (types.isDate(value)) return Number.isNaN(value.getTime()) ? '–' : time(context, value);
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   if (typeof value === 'string' || typeof value === 'number') return value;
   if (value === null || value === undefined) return '–';
   if (Array.isArray(value))
-    return value.map((item, position) => [position > 0 && ', ', valueOf(visit, item)]);
+    return value.map((item, position) => [position > 0 && ', ', valueOf(context, item)]);
   const { title, class: type } = value as Record<string, unknown>;
   return typeof title === 'string' && type !== undefined ? title : JSON.stringify(value);
 }

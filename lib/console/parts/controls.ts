@@ -1,7 +1,7 @@
 import { DateTime } from 'luxon';
 import { controlName, type Field } from '../forms/fields';
 import { humanize } from '../views/labels';
-import type { Setback, Visit } from '../visit';
+import type { RejectedForm, RequestContext } from '../request-context';
 import { attributes, type Content, type Html, html } from './html';
 
 const INPUT_TYPES: Readonly<Record<string, string>> = { email: 'email', uri: 'url' };
@@ -63,20 +63,25 @@ function hintOf({ kind, schema }: Field, zone: string): Content {
   return (schema.description ?? form[kind]) && [schema.description, ' ', form[kind]];
 }
 
-export function problemsOf({ path }: Field, setback: Setback | undefined): string[] {
+export function problemsOf({ path }: Field, rejectedForm: RejectedForm | undefined): string[] {
   const own = path.join('.');
-  return (setback?.problem.problems ?? [])
+  return (rejectedForm?.problem.problems ?? [])
     .filter((problem) => own === '' || `${problem.path}.`.startsWith(`${own}.`))
     .map(({ message = '' }) => message);
 }
 
 /** One field, with what was typed in it and what is wrong with that, if its form was turned down. */
-export function control(visit: Visit, field: Field, setback: Setback | undefined, autofocus: boolean): Html {
+export function control(
+  context: RequestContext,
+  field: Field,
+  rejectedForm: RejectedForm | undefined,
+  autofocus: boolean,
+): Html {
   const { kind, path, schema, required, choices } = field;
-  const [id, name] = [visit.newId(), controlName(field)];
-  const isSecret = kind === 'text' && visit.site.store.scrubber.isSecret(path.at(-1) ?? '');
-  const values = isSecret ? [] : (setback?.form.getAll(name) ?? defaults(field, visit.zone));
-  const [problems, hint] = [problemsOf(field, setback), hintOf(field, visit.zone)];
+  const [id, name] = [context.newId(), controlName(field)];
+  const isSecret = kind === 'text' && context.app.store.scrubber.isSecret(path.at(-1) ?? '');
+  const values = isSecret ? [] : (rejectedForm?.form.getAll(name) ?? defaults(field, context.zone));
+  const [problems, hint] = [problemsOf(field, rejectedForm), hintOf(field, context.zone)];
   const text = schema.title ?? (path.map(humanize).join(': ') || 'Data');
   const label = [text, !required && kind !== 'checkbox' && html` <span class="muted">(optional)</span>`];
   const below = html`<div id="${id}-about">

@@ -1,7 +1,7 @@
 import { fieldsOf } from '../forms/fields';
 import type { JsonSchema } from '../json-schema';
-import { withNotice } from '../routing/back';
-import type { Query, Setback, Visit } from '../visit';
+import { withNotice } from '../routing/return-path';
+import type { Query, RejectedForm, RequestContext } from '../request-context';
 import { control, labelled, problemsOf, textarea } from './controls';
 import { attributes, type Content, type Html, html } from './html';
 
@@ -28,58 +28,58 @@ export interface FilledForm extends FormSpec {
 const keyOf = ({ path, hidden: { from: _from, ...hidden } = {} }: FormSpec): string =>
   [path, ...Object.values(hidden)].join(' ');
 
-function setbackOf({ setback }: Visit, spec: FormSpec): Setback | undefined {
-  return setback?.form.get('form') === keyOf(spec) ? setback : undefined;
+function rejectedFormOf({ rejectedForm }: RequestContext, spec: FormSpec): RejectedForm | undefined {
+  return rejectedForm?.form.get('form') === keyOf(spec) ? rejectedForm : undefined;
 }
 
-function frame(visit: Visit, spec: FormSpec, controls: Content, style: string): Html {
+function frame(context: RequestContext, spec: FormSpec, controls: Content, style: string): Html {
   const { path, label, hidden, about } = spec;
   const values = {
     ...hidden,
     form: keyOf(spec),
-    back: withNotice(visit.here, undefined),
-    token: visit.site.tokens.of(visit.identity),
+    back: withNotice(context.here, undefined),
+    token: context.app.tokens.of(context.identity),
   };
   const inputs = Object.entries(values).map(
     ([name, value]) => value !== undefined && html`<input type="hidden" name="${name}" value="${value}" />`,
   );
   const marks = attributes({ class: spec.style, 'aria-label': about && `${label}: ${about}` });
   // The schema's messages are the only ones: a browser's would differ from them, and hide them.
-  return html`<form method="post" action="${visit.href(path)}" class="${style}" novalidate>
+  return html`<form method="post" action="${context.href(path)}" class="${style}" novalidate>
     ${inputs}${controls}<button type="submit" ${marks}>${label}</button>
   </form>`;
 }
 
-export function button(visit: Visit, spec: FormSpec): Html {
-  return frame(visit, spec, null, 'inline');
+export function button(context: RequestContext, spec: FormSpec): Html {
+  return frame(context, spec, null, 'inline');
 }
 
-export function form(visit: Visit, spec: FilledForm): Html {
-  const setback = setbackOf(visit, spec);
+export function form(context: RequestContext, spec: FilledForm): Html {
+  const rejectedForm = rejectedFormOf(context, spec);
   const fields = spec.input ? fieldsOf(spec.input) : [];
-  const firstWrong = fields.find((field) => problemsOf(field, setback).length > 0);
-  const id = visit.newId();
+  const firstWrong = fields.find((field) => problemsOf(field, rejectedForm).length > 0);
+  const id = context.newId();
   const controls = [
-    spec.before?.(setback?.form),
-    fields.map((field) => control(visit, field, setback, field === firstWrong)),
-    spec.after?.(setback?.form),
+    spec.before?.(rejectedForm?.form),
+    fields.map((field) => control(context, field, rejectedForm, field === firstWrong)),
+    spec.after?.(rejectedForm?.form),
     fields.some(({ kind }) => kind === 'time') &&
-      html`<input type="hidden" name="zone" value="${visit.zone}" />`,
+      html`<input type="hidden" name="zone" value="${context.zone}" />`,
     spec.note &&
       labelled(
         id,
         html`Note <span class="muted">(optional)</span>`,
-        textarea({ id, name: 'note', rows: 2 }, setback?.form.get('note') ?? ''),
+        textarea({ id, name: 'note', rows: 2 }, rejectedForm?.form.get('note') ?? ''),
       ),
   ];
-  return frame(visit, { style: 'primary', ...spec }, controls, 'filled');
+  return frame(context, { style: 'primary', ...spec }, controls, 'filled');
 }
 
 /** A form that is folded away until it is wanted, or was turned down. */
-export function foldedForm(visit: Visit, summary: Content, spec: FilledForm, open = false): Html {
-  const isOpen = visit.setback ? setbackOf(visit, spec) !== undefined : open;
+export function foldedForm(context: RequestContext, summary: Content, spec: FilledForm, open = false): Html {
+  const isOpen = context.rejectedForm ? rejectedFormOf(context, spec) !== undefined : open;
   return html`<details class="fold" ${attributes({ open: isOpen })}>
     <summary>${summary}</summary>
-    ${form(visit, spec)}
+    ${form(context, spec)}
   </details>`;
 }

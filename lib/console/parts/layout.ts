@@ -1,7 +1,7 @@
 import { assetPath } from '../assets/asset-routes';
 import type { ConsolePermission } from '../options';
-import { withNotice } from '../routing/back';
-import type { Visit } from '../visit';
+import { withNotice } from '../routing/return-path';
+import type { RequestContext } from '../request-context';
 import { attributes, type Content, html } from './html';
 import { banner } from './notices';
 
@@ -27,48 +27,48 @@ export interface Page {
   readonly isError?: boolean;
 }
 
-async function navigation(visit: Visit, { section }: Page): Promise<Content> {
-  if (visit.user === undefined) return null;
+async function navigation(context: RequestContext, { section }: Page): Promise<Content> {
+  if (context.user === undefined) return null;
   const links = [];
   for (const [name, [path, permission]] of Object.entries(SECTIONS)) {
-    if (!(await visit.can(permission, { byDefault: name === 'Inbox' }))) continue;
+    if (!(await context.can(permission, { byDefault: name === 'Inbox' }))) continue;
     const marks = attributes({ 'aria-current': name === section && 'page' });
-    links.push(html`<a href="${visit.href(path)}" ${marks}>${name}</a>`);
+    links.push(html`<a href="${context.href(path)}" ${marks}>${name}</a>`);
   }
-  const user = await visit.describer.actor(visit.user);
+  const user = await context.describer.actor(context.user);
   return html`<nav aria-label="Sections">${links}</nav>
     <span class="user">${user?.title}</span>`;
 }
 
-export async function layout(visit: Visit, page: Page): Promise<string> {
-  const { site, zone } = visit;
+export async function layout(context: RequestContext, page: Page): Promise<string> {
+  const { app, zone } = context;
   // An `authorize` that throws must not cost the page that says so.
-  const links = await navigation(visit, page).catch((error: unknown) => void site.store.report(error));
+  const links = await navigation(context, page).catch((error: unknown) => void app.store.report(error));
   return html`<!doctype html>
     <html
       lang="en"
-      data-base="${visit.arrival.base}"
+      data-base="${context.incoming.base}"
       data-zone="${zone}"
-      data-here="${page.isError ? '' : visit.href(withNotice(visit.here, undefined))}"
+      data-here="${page.isError ? '' : context.href(withNotice(context.here, undefined))}"
     >
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>${page.title} · ${site.title}</title>
-        <link rel="icon" href="${visit.href(assetPath('icon.svg'))}" />
-        <link rel="stylesheet" href="${visit.href(assetPath('console.css'))}" />
-        <script defer src="${visit.href(assetPath('console.js'))}"></script>
+        <title>${page.title} · ${app.title}</title>
+        <link rel="icon" href="${context.href(assetPath('icon.svg'))}" />
+        <link rel="stylesheet" href="${context.href(assetPath('console.css'))}" />
+        <script defer src="${context.href(assetPath('console.js'))}"></script>
       </head>
       <body>
         <header class="top">
           <a class="skip" href="#main">Skip to the content</a>
-          <a class="brand" href="${visit.href('/')}">
-            <img src="${visit.href(assetPath('icon.svg'))}" alt="" width="22" height="22" />${site.title}
+          <a class="brand" href="${context.href('/')}">
+            <img src="${context.href(assetPath('icon.svg'))}" alt="" width="22" height="22" />${app.title}
           </a>
           ${links}
         </header>
         <main id="main">
-          ${banner(visit)}
+          ${banner(context)}
           <div class="heading">
             <div>
               ${page.above && html`<p class="above">${page.above}</p>`}

@@ -1,5 +1,5 @@
 import type { HttpProblem } from '../../integrations/http-problem';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { type Content, html } from './html';
 
 const NOTICES = {
@@ -29,7 +29,7 @@ const HEADLINES: Readonly<Record<string, string>> = {
   INVALID_DEFINITION: 'The definition was not stored.',
 };
 
-export function noticeOf({ here }: Visit): Notice | undefined {
+export function noticeOf({ here }: RequestContext): Notice | undefined {
   const key = new URL(`http://host${here}`).searchParams.get('done') ?? '';
   return Object.hasOwn(NOTICES, key) ? (key as Notice) : undefined;
 }
@@ -47,8 +47,8 @@ function causes({ detail, problems = [], reasons = [] }: HttpProblem): string[] 
 }
 
 /** How the form that was just posted fared. */
-export function banner(visit: Visit): Content {
-  const problem = visit.setback?.problem;
+export function banner(context: RequestContext): Content {
+  const problem = context.rejectedForm?.problem;
   if (problem) {
     return html`<div class="banner bad" role="alert">
       <strong>${HEADLINES[problem.code] ?? 'That did not work.'}</strong>
@@ -57,6 +57,6 @@ export function banner(visit: Visit): Content {
       </ul>
     </div>`;
   }
-  const notice = noticeOf(visit);
+  const notice = noticeOf(context);
   return notice && html`<div class="banner good" role="status">${NOTICES[notice]}</div>`;
 }

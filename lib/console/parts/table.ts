@@ -1,4 +1,4 @@
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { type Content, type Html, html } from './html';
 
 export interface Column<Row> {
@@ -36,12 +36,12 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
 }
 
 /** Links to the first and the next page of the list that is being shown. */
-export function pager(visit: Visit, next: string | null): Content {
-  const { pathname, searchParams } = new URL(`http://host${visit.here}`);
+export function pager(context: RequestContext, next: string | null): Content {
+  const { pathname, searchParams } = new URL(`http://host${context.here}`);
   const { after, done: _done, ...query } = Object.fromEntries(searchParams);
   if (!after && next === null) return null;
   return html`<nav class="pager" aria-label="Pages">
-    ${after && html`<a class="button" href="${visit.href(pathname, query)}">First page</a>`}
-    ${next !== null && html`<a class="button" rel="next" href="${visit.href(pathname, { ...query, after: next })}">Next page</a>`}
+    ${after && html`<a class="button" href="${context.href(pathname, query)}">First page</a>`}
+    ${next !== null && html`<a class="button" rel="next" href="${context.href(pathname, { ...query, after: next })}">Next page</a>`}
   </nav>`;
 }

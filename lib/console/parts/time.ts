@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 import { TIME_FORMAT } from '../assets/script';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { attributes, type Html, html } from './html';
 
 const UNITS = [
@@ -20,13 +20,13 @@ export function span(milliseconds: number): string {
   return `${count} ${unit[0]}${rest > 0 ? ` ${rest} ${next?.[0]}` : ''}`;
 }
 
-export function relative({ now }: Visit, at: Date): string {
+export function relative({ now }: RequestContext, at: Date): string {
   const ahead = at.getTime() - now.getTime();
   if (Math.abs(ahead) < 1000) return 'now';
   return ahead > 0 ? `in ${span(ahead)}` : `${span(-ahead)} ago`;
 }
 
-export function time({ zone, now }: Visit, at: Date): Html {
+export function time({ zone, now }: RequestContext, at: Date): Html {
   const year = at.getUTCFullYear() !== now.getUTCFullYear();
   const format = { ...TIME_FORMAT, ...(year && { year: 'numeric' as const }) };
   const text = DateTime.fromJSDate(at, { zone }).toLocaleString(format, { locale: 'en-GB' });

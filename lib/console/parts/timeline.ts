@@ -1,7 +1,7 @@
 import type { Model } from '../../mixin/model';
 import { actionLabel, humanize, stateLabel } from '../views/labels';
 import type { MoveView, TaskEventView, TimelineEntry } from '../views/timeline-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { badge, card, empty, facts, valueOf } from './blocks';
 import { type Content, type Html, html } from './html';
 import { time } from './time';
@@ -28,7 +28,7 @@ function taskEvent({ kind, delegate, owner, by }: TaskEventView): Content {
   return html`${task} ${words[kind] ?? `${kind}, held by`} ${owner.title}`;
 }
 
-function entryOf(visit: Visit, model: Model, entry: TimelineEntry): Html {
+function entryOf(context: RequestContext, model: Model, entry: TimelineEntry): Html {
   const { at, by, note } = entry;
   const isMove = entry.kind === 'move';
   const input = isMove ? Object.entries(entry.input) : [];
@@ -39,14 +39,14 @@ function entryOf(visit: Visit, model: Model, entry: TimelineEntry): Html {
         >${isMove ? move(model, entry) : taskEvent(entry)}
         ${by && !isNamed && html`<span class="muted">by ${by.title}</span>`}</span
       >
-      ${time(visit, at)}
+      ${time(context, at)}
     </div>
-    ${facts(input.map(([name, value]) => [humanize(name), valueOf(visit, value)]))}
+    ${facts(input.map(([name, value]) => [humanize(name), valueOf(context, value)]))}
     ${note && html`<blockquote>${note}</blockquote>`}
   </li>`;
 }
 
-export function timeline(visit: Visit, model: Model, entries: readonly TimelineEntry[]): Html {
+export function timeline(context: RequestContext, model: Model, entries: readonly TimelineEntry[]): Html {
   if (entries.length === 0) {
     return card(
       'Timeline',
@@ -56,7 +56,7 @@ export function timeline(visit: Visit, model: Model, entries: readonly TimelineE
   const items = entries
     .slice(-SHOWN)
     .reverse()
-    .map((entry) => entryOf(visit, model, entry));
+    .map((entry) => entryOf(context, model, entry));
   const aside = entries.length > SHOWN ? `The latest ${SHOWN} of ${entries.length}` : 'Newest first';
   return card(
     'Timeline',

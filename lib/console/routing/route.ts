@@ -1,10 +1,10 @@
 import type { JsonSchema } from '../json-schema';
 import type { ConsolePermission, ConsoleSubject } from '../options';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import type { Parameters } from './parameters';
 
 /** What a request holds, unchecked. */
-export interface Given {
+export interface RawInput {
   /** The parts of the path. */
   readonly params: Readonly<Record<string, string>>;
   /** The query of a GET, or the body of a POST. */
@@ -17,7 +17,7 @@ export interface Given {
 export interface Guard<Found extends ConsoleSubject = ConsoleSubject> {
   readonly permission: ConsolePermission | 'anyone' | 'anyUser';
   /** Loads what the request is about. `authorize` sees only the members of `ConsoleSubject`. */
-  find(this: void, visit: Visit, given: Given): Found | Promise<Found>;
+  find(this: void, context: RequestContext, given: RawInput): Found | Promise<Found>;
 }
 
 /** What OpenAPI says of a route. */
@@ -36,7 +36,7 @@ export interface Route {
   /** Present on the routes of the JSON API. */
   readonly api?: Documentation;
   /** Runs only once the guard has passed, with what it found. */
-  respond(visit: Visit, found: ConsoleSubject, given: Given): Response | Promise<Response>;
+  respond(context: RequestContext, found: ConsoleSubject, given: RawInput): Response | Promise<Response>;
 }
 
 /** For a route that is about nothing in particular, and closed without `authorize`. */

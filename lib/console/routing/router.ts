@@ -1,7 +1,7 @@
 import { TrieRouter } from 'hono/router/trie-router';
 import { NotFound } from '../../errors';
 import type { HttpProblem } from '../../integrations/http-problem';
-import type { Arrival } from '../http/arrival';
+import type { IncomingRequest } from '../http/incoming-request';
 import { checkOrigin } from '../http/cross-site';
 import { malformed, Refusal, toProblem } from '../http/problem';
 import { checkValue, isForm, isJson, readForm, readJson } from '../http/read-body';
@@ -9,17 +9,17 @@ import { pageResponse, problemResponse, redirect } from '../http/responses';
 import type { ConsoleSubject } from '../options';
 import { errorPage } from '../pages/error-page';
 import { noticeOf } from '../parts/notices';
-import type { Site } from '../site';
-import { Visit } from '../visit';
-import { backOf, withNotice } from './back';
-import type { Given, Route } from './route';
+import type { ConsoleApp } from '../console-app';
+import { RequestContext } from '../request-context';
+import { returnPathOf, withNotice } from './return-path';
+import type { RawInput, Route } from './route';
 
 interface Match {
   readonly route: Route;
-  readonly params: Given['params'];
+  readonly params: RawInput['params'];
 }
 
-function decodeParams(params: Given['params']): Given['params'] {
+function decodeParams(params: RawInput['params']): RawInput['params'] {
   try {
     return Object.fromEntries(Object.entries(params).map(([name, part]) => [name, decodeURIComponent(part)]));
   } catch {
@@ -32,7 +32,7 @@ function subjectOf(found: ConsoleSubject): ConsoleSubject {
   return { byDefault, type, record, action, work, run, operation, job };
 }
 
-const unvouched = (): Refusal =>
+const missingTokenError = (): Refusal =>
   new Refusal(
     'CROSS_SITE',
     'Nothing shows where this was posted from. Load the form again, or use the API with Content-Type: application/json.',
@@ -43,45 +43,46 @@ export class Router {
   private readonly paths = new TrieRouter<Route>();
 
   constructor(
-    private readonly site: Site,
+    private readonly app: ConsoleApp,
     routes: readonly Route[],
   ) {
     for (const route of routes) this.paths.add('ALL', route.path, route);
   }
 
-  async answer(arrival: Arrival): Promise<Response> {
-    const visit = new Visit(this.site, arrival);
-    const response = await this.dispatch(visit).catch((error: unknown) => this.fail(visit, error));
-    return arrival.request.method === 'HEAD' ? new Response(null, response) : response;
+  async answer(incoming: IncomingRequest): Promise<Response> {
+    const context = new RequestContext(this.app, incoming);
+    const response = await this.dispatch(context).catch((error: unknown) => this.fail(context, error));
+    return incoming.request.method === 'HEAD' ? new Response(null, response) : response;
   }
 
-  private async dispatch(visit: Visit): Promise<Response> {
-    const { request, raw, path } = visit.arrival;
-    const { options, bodyLimit } = this.site;
+  private async dispatch(context: RequestContext): Promise<Response> {
+    const { request, raw, path } = context.incoming;
+    const { options, bodyLimit } = this.app;
     const match = this.match(request.method === 'HEAD' ? 'GET' : request.method, path);
     const { route } = match;
-    const isVouched = route.method === 'GET' || checkOrigin(request, options.origins ?? []);
+    const isOriginChecked = route.method === 'GET' || checkOrigin(request, options.origins ?? []);
     if (route.guard.permission !== 'anyone') {
-      visit.user = (await options.authenticate(request, raw)) || undefined;
-      if (visit.user === undefined) throw new Refusal('UNAUTHENTICATED', 'You are not signed in.');
+      context.user = (await options.authenticate(request, raw)) || undefined;
+      if (context.user === undefined) throw new Refusal('UNAUTHENTICATED', 'You are not signed in.');
     }
-    if (route.method === 'GET') return await this.read(visit, match, path + new URL(request.url).search);
-    if (!isVouched && !(route.api ? isJson(request) : isForm(request))) throw unvouched();
-    if (route.api) return await this.enter(visit, match, await readJson(visit.arrival, bodyLimit));
+    if (route.method === 'GET') return await this.read(context, match, path + new URL(request.url).search);
+    if (!isOriginChecked && !(route.api ? isJson(request) : isForm(request))) throw missingTokenError();
+    if (route.api) return await this.enter(context, match, await readJson(context.incoming, bodyLimit));
 
-    const form = await readForm(visit.arrival, bodyLimit);
-    if (!isVouched && !this.site.tokens.matches(visit.identity, form.get('token'))) throw unvouched();
+    const form = await readForm(context.incoming, bodyLimit);
+    if (!isOriginChecked && !this.app.tokens.matches(context.identity, form.get('token')))
+      throw missingTokenError();
     try {
-      return await this.enter(visit, match, Object.fromEntries(form), form);
+      return await this.enter(context, match, Object.fromEntries(form), form);
     } catch (error) {
-      visit.setback = { form, problem: this.problem(error) };
-      return await this.showSetback(visit, backOf(form), visit.setback.problem);
+      context.rejectedForm = { form, problem: this.problem(error) };
+      return await this.showRejectedForm(context, returnPathOf(form), context.rejectedForm.problem);
     }
   }
 
   private matches(path: string | undefined): Match[] {
     if (path === undefined) return [];
-    const [found] = this.paths.match('ALL', path.replace(/(?<=.)\/$/, '')) as [[Route, Given['params']][]];
+    const [found] = this.paths.match('ALL', path.replace(/(?<=.)\/$/, '')) as [[Route, RawInput['params']][]];
     return found.map(([route, params]) => ({ route, params }));
   }
 
@@ -97,60 +98,64 @@ export class Router {
     return [...new Set(this.matches(path).map(({ route }) => route.method))].join(', ');
   }
 
-  private read(visit: Visit, match: Match, here: string): Promise<Response> {
+  private read(context: RequestContext, match: Match, here: string): Promise<Response> {
     const { searchParams } = new URL(`http://host${here}`);
     checkValue([...searchParams], 'The query');
-    visit.here = here;
-    return this.enter(visit, match, Object.fromEntries(searchParams));
+    context.here = here;
+    return this.enter(context, match, Object.fromEntries(searchParams));
   }
 
   private async enter(
-    visit: Visit,
+    context: RequestContext,
     { route, params }: Match,
-    values: Given['values'],
+    values: RawInput['values'],
     form = new URLSearchParams(),
   ): Promise<Response> {
     const given = { params: decodeParams(params), values, form };
     checkValue(given.params, 'The address');
     const { permission, find } = route.guard;
-    const found = await find(visit, given);
+    const found = await find(context, given);
     if (permission !== 'anyone' && permission !== 'anyUser')
-      await visit.require(permission, subjectOf(found));
-    return await route.respond(visit, found, given);
+      await context.require(permission, subjectOf(found));
+    return await route.respond(context, found, given);
   }
 
   /** On the page that the form was on. Whoever lost a claim may no longer see that page, and gets the inbox. */
-  private async showSetback(visit: Visit, back: string, problem: HttpProblem): Promise<Response> {
+  private async showRejectedForm(
+    context: RequestContext,
+    back: string,
+    problem: HttpProblem,
+  ): Promise<Response> {
     for (const here of new Set([back, '/'])) {
       try {
         const match = this.match('GET', here.split('?')[0]);
         const isPage = !match.route.api && match.route.guard.permission !== 'anyone';
-        if (isPage) return await this.read(visit, match, here);
+        if (isPage) return await this.read(context, match, here);
       } catch (error) {
         this.problem(error);
       }
     }
-    return pageResponse(await errorPage(visit, problem), problem.status);
+    return pageResponse(await errorPage(context, problem), problem.status);
   }
 
   private problem(error: unknown): HttpProblem {
-    return toProblem(error, (cause) => this.site.store.report(cause));
+    return toProblem(error, (cause) => this.app.store.report(cause));
   }
 
-  private async fail(visit: Visit, error: unknown): Promise<Response> {
+  private async fail(context: RequestContext, error: unknown): Promise<Response> {
     const problem = this.problem(error);
-    const { path = '' } = visit.arrival;
-    const { loginUrl } = this.site.options;
+    const { path = '' } = context.incoming;
+    const { loginUrl } = this.app.options;
     const isApi = /^\/api(\/|$)/.test(path);
     if (!isApi && problem.status === 401 && loginUrl) return redirect(loginUrl);
     // Finishing a task may end the right to see its record.
-    const notice = noticeOf(visit);
+    const notice = noticeOf(context);
     if (!isApi && notice && problem.status === 403 && path !== '/') {
-      return redirect(visit.href(withNotice('/', notice)));
+      return redirect(context.href(withNotice('/', notice)));
     }
     const response = isApi
       ? problemResponse(problem)
-      : pageResponse(await errorPage(visit, problem), problem.status);
+      : pageResponse(await errorPage(context, problem), problem.status);
     if (problem.status === 405) response.headers.set('allow', this.methods(path));
     return response;
   }

@@ -6,7 +6,7 @@ import { currentState } from '../../mixin/members';
 import { jsonSchemaOf } from '../forms/json-schema-of';
 import { toProblem } from '../http/problem';
 import type { JsonSchema } from '../json-schema';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { actionLabel, stateLabel } from './labels';
 
 export interface ActionView {
@@ -22,7 +22,7 @@ export interface ActionView {
 const FORBIDDEN: Reason = { code: 'FORBIDDEN', message: 'You lack the permission for it.' };
 
 async function reasonsFor(
-  visit: Visit,
+  context: RequestContext,
   record: object,
   action: Action,
   permitted: boolean,
@@ -38,22 +38,22 @@ async function reasonsFor(
   // A condition's reasons may tell of the record, so they are only for those who may act.
   if (!permitted) return [FORBIDDEN];
   try {
-    const reasons = await reasonsAgainst(record, action.name, { by: visit.user }, true);
+    const reasons = await reasonsAgainst(record, action.name, { by: context.user }, true);
     return reasons.map(({ code, message }) => ({ code, message }));
   } catch (error) {
-    const { code, detail } = toProblem(error, (cause) => visit.site.store.report(cause));
+    const { code, detail } = toProblem(error, (cause) => context.app.store.report(cause));
     return [{ code, message: detail }];
   }
 }
 
 export async function actionView(
-  visit: Visit,
+  context: RequestContext,
   record: object,
   action: Action,
   permitted: boolean,
 ): Promise<ActionView> {
   const from = currentState(record, action.chart);
-  const reasons = await reasonsFor(visit, record, action, permitted);
+  const reasons = await reasonsFor(context, record, action, permitted);
   return {
     name: action.name,
     label: actionLabel(action, from),

@@ -3,7 +3,7 @@ import type { EntityMetadata } from 'typeorm';
 import { copyAsTree, Leaf } from '../../storage/copy-as-tree';
 import { rootOf } from '../../storage/rows/column';
 import type { Description } from '../options';
-import type { Site } from '../site';
+import type { ConsoleApp } from '../console-app';
 
 /** All that leaves the console of an entity, but for its state. */
 export interface EntityView {
@@ -22,12 +22,12 @@ const DEPTH_LIMIT = 24;
 export class Describer {
   private readonly descriptions = new Map<object, Promise<Exclude<Description, string> | undefined>>();
 
-  constructor(private readonly site: Site) {}
+  constructor(private readonly app: ConsoleApp) {}
 
   /** The same text for every copy of one row; undefined for what is no saved entity. */
   identify(value: unknown): string | undefined {
     const metadata = this.metadataOf(value);
-    const key = metadata && this.site.store.catalog.shapeOf(metadata).key.of(value as object);
+    const key = metadata && this.app.store.catalog.shapeOf(metadata).key.of(value as object);
     return metadata && key !== undefined ? `${rootOf(metadata).tablePath}:${key}` : undefined;
   }
 
@@ -52,7 +52,7 @@ export class Describer {
     const tree = copyAsTree(value, {
       maxDepth: DEPTH_LIMIT,
       replace: (key, item) => {
-        if (scrub && key !== '' && this.site.store.scrubber.isSecret(key)) return '[scrubbed]';
+        if (scrub && key !== '' && this.app.store.scrubber.isSecret(key)) return '[scrubbed]';
         if (typeof item === 'bigint') return String(item);
         return typeof item === 'function' ? null : (item ?? null);
       },
@@ -69,16 +69,16 @@ export class Describer {
   }
 
   private async heading(entity: object): Promise<Omit<EntityView, 'fields'>> {
-    const { site } = this;
+    const { app } = this;
     const metadata = this.metadataOf(entity);
     // The stand-in for an owner whose model is no longer declared has only `id`.
     if (!metadata) return { class: '', id: String((entity as { id: unknown }).id), title: 'Someone' };
-    const { key } = site.store.catalog.shapeOf(metadata);
+    const { key } = app.store.catalog.shapeOf(metadata);
     const text = key.of(entity) ?? '';
     const value: unknown = key.columns[0]?.getEntityValue(entity);
-    const binding = site.store.catalog.find(metadata.target);
+    const binding = app.store.catalog.find(metadata.target);
     return {
-      class: binding ? site.nameOf(binding) : metadata.name,
+      class: binding ? app.nameOf(binding) : metadata.name,
       id: typeof value === 'number' && String(value) === text ? value : text,
       title: (await this.describe(entity))?.title || `${metadata.name} ${text}`,
     };
@@ -86,7 +86,7 @@ export class Describer {
 
   private metadataOf(value: unknown): EntityMetadata | undefined {
     if (typeof value !== 'object' || value === null) return undefined;
-    const { entityMetadatasMap } = this.site.store.dataSource;
+    const { entityMetadatasMap } = this.app.store.dataSource;
     const prototype = Object.getPrototypeOf(value) as object | null;
     return (prototype && entityMetadatasMap.get(prototype.constructor)) ?? this.metadataOf(prototype);
   }
@@ -100,12 +100,12 @@ export class Describer {
   /** One row that `describe` trips on, such as a deleted owner with only its key, must not cost the page. */
   private async ask(it: object): Promise<Exclude<Description, string> | undefined> {
     try {
-      const given = await this.site.options.describe?.(it);
+      const given = await this.app.options.describe?.(it);
       if (given === null || given === undefined) return undefined;
       const { title, fields } = typeof given === 'object' ? given : { title: given, fields: undefined };
       return { title: String(title ?? ''), fields: fields ?? {} };
     } catch (error) {
-      this.site.store.report(error);
+      this.app.store.report(error);
       return undefined;
     }
   }

@@ -1,6 +1,6 @@
 import { stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import type { EntityView } from './describer';
 import { stateLabel } from './labels';
 
@@ -17,8 +17,8 @@ export interface RecordView extends EntityView {
   readonly states: readonly StateView[];
 }
 
-export async function recordView({ site, describer }: Visit, record: object): Promise<RecordView> {
-  const charts = site.store.catalog.find(record.constructor)?.model.charts ?? [];
+export async function recordView({ app, describer }: RequestContext, record: object): Promise<RecordView> {
+  const charts = app.store.catalog.find(record.constructor)?.model.charts ?? [];
   const states = charts.flatMap((chart) => {
     const value = (record as Record<string, unknown>)[chart.stateColumn];
     // Of a row that is gone, only the key is left.

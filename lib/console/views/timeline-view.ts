@@ -4,16 +4,16 @@ import type { Model } from '../../mixin/model';
 import type { HistoryEntry } from '../../storage/history/read-history';
 import type { Task } from '../../workchart/task';
 import { jsonSchemaOf } from '../forms/json-schema-of';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import type { ActorView, EntityView } from './describer';
 
-interface Moment {
+interface TimelineEntryBase {
   readonly at: Date;
   readonly by: ActorView | null;
   readonly note: string | null;
 }
 
-export interface MoveView extends Moment {
+export interface MoveView extends TimelineEntryBase {
   readonly kind: 'move';
   readonly chart: string | null;
   readonly action: string | null;
@@ -22,7 +22,7 @@ export interface MoveView extends Moment {
   readonly input: Readonly<Record<string, unknown>>;
 }
 
-export interface TaskEventView extends Moment {
+export interface TaskEventView extends TimelineEntryBase {
   readonly kind: 'opened' | 'assigned' | 'released' | 'completed' | 'cancelled';
   readonly delegate: string;
   readonly owner: EntityView | null;
@@ -44,7 +44,7 @@ function shownInput(model: Model, { action, input }: HistoryEntry): MoveView['in
   );
 }
 
-async function taskEvents({ describer }: Visit, task: Task): Promise<TaskEventView[]> {
+async function taskEvents({ describer }: RequestContext, task: Task): Promise<TaskEventView[]> {
   const { delegate, status, openedAt, finishedAt, trace } = task;
   const bare = { delegate, by: null, note: null, owner: null };
   const events: TaskEventView[] = [{ ...bare, kind: 'opened', at: openedAt }];
@@ -69,7 +69,7 @@ async function taskEvents({ describer }: Visit, task: Task): Promise<TaskEventVi
 
 /** Moves and assignments together, oldest first. The record's work must be loaded. */
 export async function timelineView(
-  visit: Visit,
+  context: RequestContext,
   record: object,
   history: readonly HistoryEntry[],
 ): Promise<TimelineEntry[]> {
@@ -77,14 +77,14 @@ export async function timelineView(
   const entries: TimelineEntry[] = [];
   for (const entry of history) {
     const { chart, action, from, to, note, at } = entry;
-    const [by, input] = [await visit.describer.actor(entry.by), shownInput(entityState.model, entry)];
+    const [by, input] = [await context.describer.actor(entry.by), shownInput(entityState.model, entry)];
     entries.push({ kind: 'move', chart, action, from, to, note, at, by, input });
   }
   // Completing a task with an action puts one note on both.
   const noted = new Set(history.map(({ at, note }) => `${at.getTime()} ${note}`));
   for (const task of entityState.loadedTasks()) {
     const isRepeat = noted.has(`${task.finishedAt?.getTime()} ${task.note}`);
-    entries.push(...(await taskEvents(visit, isRepeat ? { ...task, note: null } : task)));
+    entries.push(...(await taskEvents(context, isRepeat ? { ...task, note: null } : task)));
   }
   // The sort is stable, so a move stays ahead of the work that it opened or ended.
   return entries.sort((left, right) => left.at.getTime() - right.at.getTime());

@@ -1,6 +1,6 @@
 import type { Run } from '../../operations/durable/run-types';
 import type { WorkItem } from '../../workchart/item';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import type { EntityView } from './describer';
 import { humanize } from './labels';
 import { type RecordView, recordView } from './record-view';
@@ -26,14 +26,14 @@ function runSubject({ id, operation, key }: Partial<Run> & Pick<Run, 'id'>): Run
   };
 }
 
-export async function workView(visit: Visit, item: WorkItem): Promise<WorkView> {
+export async function workView(context: RequestContext, item: WorkItem): Promise<WorkView> {
   const { id, delegate, kind, status, group, priority, actions, sla } = item;
   const { openedAt, goalAt, deadlineAt, pausedAt, finishedAt } = item;
   return {
     ...{ id, delegate, kind, status, group, priority, actions, sla },
     ...{ openedAt, goalAt, deadlineAt, pausedAt, finishedAt },
-    subject: kind === 'run' ? runSubject(item.subject as Run) : await recordView(visit, item.subject),
-    owner: item.owner && (await visit.describer.entity(item.owner)),
-    lender: item.lender && (await visit.describer.entity(item.lender)),
+    subject: kind === 'run' ? runSubject(item.subject as Run) : await recordView(context, item.subject),
+    owner: item.owner && (await context.describer.entity(item.owner)),
+    lender: item.lender && (await context.describer.entity(item.lender)),
   };
 }

@@ -1,7 +1,7 @@
 import type { Edge } from '../graph';
 import { COLOURS, PAINTS } from '../palette';
 import { element } from '../xml';
-import type { Route } from './layout';
+import type { EdgePath } from './layout';
 import { edgeText } from './measure';
 import type { Point } from './text-block';
 
@@ -16,7 +16,7 @@ function arrowhead(base: Point, tip: Point): string {
   return `M${pair(tip)}L${pair(barb(0.4))}L${pair(barb(-0.4))}Z`;
 }
 
-export function drawEdge(edge: Edge, { points, tip, label }: Route): string {
+export function drawEdge(edge: Edge, { points, tip, label }: EdgePath): string {
   const { timer, visited } = edge;
   const colour = visited ? COLOURS.accent : COLOURS.line;
   const [start = tip, ...curves] = points;

@@ -5,7 +5,7 @@ import type { Point, Size } from './text-block';
 
 export interface Box extends Point, Size {}
 
-export interface Route {
+export interface EdgePath {
   /** A start, then three points for each cubic curve. */
   readonly points: readonly Point[];
   readonly tip: Point;
@@ -15,16 +15,16 @@ export interface Route {
 /** Where everything goes, in the order of the graph's lists. A node's point is its middle, a group's its corner. */
 export interface Layout extends Size {
   readonly nodes: readonly Point[];
-  readonly edges: readonly Route[];
+  readonly edges: readonly EdgePath[];
   readonly groups: readonly Box[];
 }
 
-type Placed = Readonly<Partial<Record<'id' | 'pos' | 'lp' | 'bb', string>>>;
+type GraphvizAttributes = Readonly<Partial<Record<'id' | 'pos' | 'lp' | 'bb', string>>>;
 
 const POINTS_PER_INCH = 72;
 const CACHED_LAYOUTS = 100;
 /** With more arrows than this beyond one for each node, routing curves takes seconds, so lines are straight. */
-const TANGLED = 60;
+const MAX_CURVED_EXTRA_EDGES = 60;
 const EFFORT = {
   full: 'nslimit=20 mclimit=2',
   quick: 'nslimit=0.2 mclimit=0.1 remincross=false splines=line',
@@ -65,7 +65,7 @@ function skeletonOf(graph: Graph): string {
   });
   return [
     `digraph { rankdir=${down ? 'TB' : 'LR'} nodesep=0.36 ranksep=${down ? 0.42 : 0.36} labeljust=l`,
-    EFFORT[graph.edges.length - graph.nodes.length > TANGLED ? 'quick' : 'full'],
+    EFFORT[graph.edges.length - graph.nodes.length > MAX_CURVED_EXTRA_EDGES ? 'quick' : 'full'],
     'node [label="" fixedsize=true] edge [arrowsize=0.75]',
     ...nodes,
     ...edges,
@@ -78,7 +78,7 @@ function readLayout(graph: Graph, json: string): Layout {
     bb = '',
     objects = [],
     edges = [],
-  } = JSON.parse(json) as Placed & Record<'objects' | 'edges', Placed[] | undefined>;
+  } = JSON.parse(json) as GraphvizAttributes & Record<'objects' | 'edges', GraphvizAttributes[] | undefined>;
   const placed = new Map([...objects, ...edges].map((each) => [each.id, each]));
   const numbers = (text = ''): number[] => text.split(',').map(Number);
   const [left = 0, bottom = 0, right = 0, top = 0] = numbers(bb);

@@ -15,7 +15,14 @@ import {
   withRules,
 } from './declared-class';
 import type { ValidationOptions } from './options';
-import { constraintsOf, type Rule, type RuledClass, ruleName, type RuleSet, rulesOf } from './rules';
+import {
+  constraintsOf,
+  type ValidationRule,
+  type RuledClass,
+  ruleName,
+  type RuleSet,
+  rulesOf,
+} from './rules';
 
 /** What storage knows about an entity, or about an object embedded in one. */
 export interface Mapping {
@@ -32,12 +39,12 @@ interface LibraryExecutor {
   metadataStorage: object;
   execute(object: object, schema: string | undefined, errors: ValidationProblem[]): void;
   whitelist(object: object, rules: unknown, errors: ValidationProblem[]): void;
-  nestedValidations(value: unknown, rules: readonly Rule[], errors: unknown): void;
+  nestedValidations(value: unknown, rules: readonly ValidationRule[], errors: unknown): void;
   stripEmptyErrors(errors: ValidationProblem[]): ValidationProblem[];
 }
 
 /** What the executors of one validation share. */
-interface Context {
+interface ValidationContext {
   readonly options: ValidationOptions;
   readonly promises: PromiseLike<unknown>[];
   /** The root is an entity, so a plain value in it may have come from a JSON column. */
@@ -47,7 +54,7 @@ interface Context {
 }
 
 type ExecutorClass = new (
-  context: Context,
+  context: ValidationContext,
   object: object,
   mapping: Mapping | undefined,
 ) => LibraryExecutor & { run(errors: ValidationProblem[]): void };
@@ -59,7 +66,7 @@ const DATE_RULES = new Set(['isDate', 'minDate', 'maxDate']);
 const classOf = (value: object): RuledClass =>
   ((Object.getPrototypeOf(value) as object | null)?.constructor ?? Object) as RuledClass;
 
-function isFirstVisit(context: Context, value: object, as: unknown): boolean {
+function isFirstVisit(context: ValidationContext, value: object, as: unknown): boolean {
   const checked = (context.checked ??= new Map<object, Set<unknown>>());
   const known = checked.get(value) ?? new Set();
   if (known.has(as)) return false;
@@ -121,7 +128,7 @@ function defineExecutor(): ExecutorClass {
     private child: Executor | undefined;
 
     constructor(
-      private readonly context: Context,
+      private readonly context: ValidationContext,
       private readonly object: object,
       private readonly mapping: Mapping | undefined,
     ) {
@@ -149,7 +156,7 @@ function defineExecutor(): ExecutorClass {
         super.whitelist(object, rules, errors);
     }
 
-    override nestedValidations(value: unknown, rules: readonly Rule[], errors: unknown): void {
+    override nestedValidations(value: unknown, rules: readonly ValidationRule[], errors: unknown): void {
       const [rule] = rules;
       if (!rule) return;
       if (typeof value !== 'object' || value === null) return super.nestedValidations(value, rules, errors);
@@ -208,7 +215,7 @@ export function brokenRules(
   options?: ValidationOptions,
   mapping?: Mapping,
 ): MaybePromise<ValidationProblem[]> {
-  const context: Context = {
+  const context: ValidationContext = {
     options: options ? { ...options, forbidUnknownValues: options.forbidUnknownValues ?? false } : DEFAULTS,
     promises: [],
     isEntity: mapping !== undefined,

@@ -1,14 +1,14 @@
 import { describeValue } from '../definition-reader';
 import type { ValidationOptions } from './options';
 
-type Kind = readonly [description: string, test: (value: unknown) => boolean];
+type OptionType = readonly [description: string, test: (value: unknown) => boolean];
 
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const FLAG: Kind = ['true or false', (value) => typeof value === 'boolean'];
+const FLAG: OptionType = ['true or false', (value) => typeof value === 'boolean'];
 
-const KINDS: Record<keyof ValidationOptions, Kind> = {
+const OPTION_TYPES: Record<keyof ValidationOptions, OptionType> = {
   groups: [
     'a list of names',
     (value) => Array.isArray(value) && value.every((group) => typeof group === 'string'),
@@ -32,9 +32,9 @@ export function optionsFault(given: unknown): string | undefined {
   if (!isObject(given))
     return `must be class-validator's options, like { groups: ['update'] }, not ${describeValue(given)}.`;
   for (const [key, value] of Object.entries(given)) {
-    if (!Object.hasOwn(KINDS, key))
-      return `has the unknown key "${key}". It takes: ${Object.keys(KINDS).join(', ')}.`;
-    const [description, test] = KINDS[key as keyof ValidationOptions];
+    if (!Object.hasOwn(OPTION_TYPES, key))
+      return `has the unknown key "${key}". It takes: ${Object.keys(OPTION_TYPES).join(', ')}.`;
+    const [description, test] = OPTION_TYPES[key as keyof ValidationOptions];
     if (value !== undefined && !test(value)) return `must have ${description} as "${key}".`;
   }
   return undefined;

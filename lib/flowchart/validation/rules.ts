@@ -1,13 +1,15 @@
 import type * as ClassValidator from 'class-validator';
 import type { ValidationOptions } from './options';
 
-export type Rule = ReturnType<ClassValidator.MetadataStorage['getTargetValidationMetadatas']>[number];
+export type ValidationRule = ReturnType<
+  ClassValidator.MetadataStorage['getTargetValidationMetadatas']
+>[number];
 export type RuledClass = new () => object;
 
 /** The rules of one class that apply under some options. */
 export interface RuleSet {
-  readonly all: readonly Rule[];
-  readonly byProperty: Readonly<Record<string, readonly Rule[]>>;
+  readonly all: readonly ValidationRule[];
+  readonly byProperty: Readonly<Record<string, readonly ValidationRule[]>>;
 }
 
 /** Groups may be computed from a row's data, so their combinations have no natural limit. */
@@ -55,10 +57,10 @@ export function constraintsOf(type: object | undefined): readonly { readonly nam
 }
 
 /** A name such as `isInt`. Before 0.14 only the rule's validator has it. */
-export function ruleName(rule: Rule): string {
+export function ruleName(rule: ValidationRule): string {
   return rule.name ?? constraintsOf(rule.constraintCls)[0]?.name ?? '';
 }
 
-export function isNested({ type }: Rule): boolean {
+export function isNested({ type }: ValidationRule): boolean {
   return type === 'nestedValidation';
 }

@@ -4,7 +4,7 @@ import type { Empty, Received } from '../../operations/builder/data-types';
 import { Settings } from '../../operations/builder/settings';
 import type { StepContext } from '../../operations/context';
 import type { Flow } from '../../runtime/flow';
-import { Link } from './link';
+import { LazyConnection } from './lazy-connection';
 import { messageStep } from './message-step';
 import { isName, NAME_RULE, readName } from './names';
 import { Publisher } from './publisher';
@@ -85,14 +85,14 @@ function readReceiveOptions(options: ReceiveOptions): ConstructorParameters<type
 export function amqpBroker(options: AmqpOptions): AmqpBroker {
   checkConnection((options as Partial<AmqpOptions> | undefined)?.connection);
   const settings = new Settings('amqpBroker', options, ['connection', 'socketOptions', 'reconnectFor']);
-  const publisher = new Publisher(new Link(options), settings.duration('reconnectFor') ?? 30_000);
+  const publisher = new Publisher(new LazyConnection(options), settings.duration('reconnectFor') ?? 30_000);
   const receivers = new Set<Receiver>();
   let closing: Promise<void> | undefined;
 
   async function receive(flow: Flow, given: ReceiveOptions): Promise<AmqpReceiver> {
     if (closing) throw new InvalidArgument('This AMQP broker is closed. Make another with amqpBroker().');
     // A connection of its own, as the broker blocks those that publish when it runs short of memory.
-    const receiver = new Receiver(flow, new Link(options), readReceiveOptions(given));
+    const receiver = new Receiver(flow, new LazyConnection(options), readReceiveOptions(given));
     const stop = (): Promise<void> => receiver.stop().finally(() => receivers.delete(receiver));
     receivers.add(receiver);
     await receiver.subscribe().catch(async (error: unknown) => {

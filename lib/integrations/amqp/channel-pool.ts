@@ -1,5 +1,5 @@
 import type { ChannelModel } from 'amqplib';
-import { Outlet } from './outlet';
+import { PublishChannel } from './publish-channel';
 
 const MAX_CHANNELS = 100;
 
@@ -8,30 +8,30 @@ const MAX_CHANNELS = 100;
  * channel, without saying which message it was, and drops the confirms of any others that were on it.
  */
 export class ChannelPool {
-  private readonly idle: Outlet[] = [];
+  private readonly idle: PublishChannel[] = [];
   private readonly waiting: (() => void)[] = [];
-  private vacancies: number;
+  private freeSlots: number;
 
   constructor(readonly model: ChannelModel) {
     // One of the channels that the broker allows is left for a receiver's consumer.
     const { channelMax } = model.connection as { channelMax?: number };
-    this.vacancies = Math.max(1, Math.min(MAX_CHANNELS, (channelMax || Infinity) - 1));
+    this.freeSlots = Math.max(1, Math.min(MAX_CHANNELS, (channelMax || Infinity) - 1));
   }
 
-  async use(work: (outlet: Outlet) => Promise<unknown>): Promise<void> {
-    if (this.vacancies > 0) this.vacancies--;
+  async use(work: (publishChannel: PublishChannel) => Promise<unknown>): Promise<void> {
+    if (this.freeSlots > 0) this.freeSlots--;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
-      const outlet = this.takeIdle() ?? new Outlet(await this.model.createConfirmChannel());
-      await work(outlet).finally(() => this.idle.push(outlet));
+      const publishChannel = this.takeIdle() ?? new PublishChannel(await this.model.createConfirmChannel());
+      await work(publishChannel).finally(() => this.idle.push(publishChannel));
     } finally {
       const next = this.waiting.shift();
       if (next) next();
-      else this.vacancies++;
+      else this.freeSlots++;
     }
   }
 
-  private takeIdle(): Outlet | undefined {
+  private takeIdle(): PublishChannel | undefined {
     while (this.idle.at(-1)?.closed) this.idle.pop();
     return this.idle.pop();
   }

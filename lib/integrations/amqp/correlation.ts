@@ -7,7 +7,7 @@ const RUN_ID_LENGTH = 36;
 export const correlationIdOf = (stepKey: string): string => PREFIX + stepKey;
 
 /** The step that a delivery answers. One that asks for an answer elsewhere is another application's request. */
-export function addresseeOf(
+export function replyTargetOf(
   properties: MessageProperties,
   queue: string,
 ): { run: string; signal: string } | undefined {

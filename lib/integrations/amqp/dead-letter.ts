@@ -1,12 +1,12 @@
 import type { Message, Options } from 'amqplib';
-import { Setback } from '../../operations/failure';
-import type { Link } from './link';
+import { ExternalError } from '../../operations/failure';
+import type { LazyConnection } from './lazy-connection';
 
 const MAX_REASON_LENGTH = 1000;
 
 /** Copies a delivery to a queue, with the reason in a header, and resolves once the broker has it. */
 export async function deadLetter(
-  link: Link,
+  lazyConnection: LazyConnection,
   queue: string,
   delivery: Message,
   reason: string,
@@ -20,16 +20,16 @@ export async function deadLetter(
     'x-flowchart-routing-key': delivery.fields.routingKey,
   };
   const send = (properties: Options.Publish): Promise<void> =>
-    link.publish({
+    lazyConnection.publish({
       exchange: '',
       routingKey: queue,
       content: delivery.content,
       properties: { ...properties, persistent: true, mandatory: true },
     });
 
-  await link.ensureQueue(queue);
+  await lazyConnection.ensureQueue(queue);
   await send({ ...kept, headers: { ...theirs, ...ours } }).catch((error: unknown) => {
-    if (!(error instanceof Setback)) throw error;
+    if (!(error instanceof ExternalError)) throw error;
     // amqplib reads some properties that it cannot write, such as very large headers.
     return send({ headers: ours });
   });

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { Setback } from '../../operations/failure';
+import { ExternalError } from '../../operations/failure';
 
 function refuse(path: readonly string[], cause: string): never {
   const subject = path.length > 0 ? `the header "${path.join('.')}"` : '"headers"';
-  throw new Setback(
+  throw new ExternalError(
     'publish_failed',
     `The message cannot be encoded: ${subject} ${cause}. Use text, numbers, dates, bytes, lists or plain objects.`,
   );

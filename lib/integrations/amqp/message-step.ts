@@ -7,7 +7,7 @@ import { encodeBody } from './content';
 import { correlationIdOf } from './correlation';
 import { encodeHeaders } from './headers';
 import { isName, NAME_RULE, readName } from './names';
-import type { Outgoing } from './outlet';
+import type { OutgoingMessage } from './publish-channel';
 import type { Publisher } from './publisher';
 
 const PUBLISH_OPTIONS = ['queue', 'exchange', 'routingKey', 'body', 'headers', 'type', 'mandatory'];
@@ -20,7 +20,7 @@ function paramsOf(context: object): unknown {
 
 function readTarget(
   settings: Settings,
-): (context: StepContext) => Promise<Pick<Outgoing, 'exchange' | 'routingKey'>> {
+): (context: StepContext) => Promise<Pick<OutgoingMessage, 'exchange' | 'routingKey'>> {
   const { queue, routingKey } = settings.values;
   const exchange = readName(settings, 'exchange') ?? '';
   if (queue === undefined && exchange === '')

@@ -7,14 +7,15 @@ import { storeOf } from '../../runtime/store-of';
 import { backOff } from './backoff';
 import { closeQuietly } from './close-quietly';
 import { deadLetter } from './dead-letter';
-import type { Link } from './link';
-import { obey } from './obey';
+import type { LazyConnection } from './lazy-connection';
+import { handleDelivery } from './handle-delivery';
 import type { ReceiveOptions } from './types';
 
 /** How often a message may fail, while the database answers, before it is dead-lettered. */
 const ATTEMPTS = 3;
 
-type Settled = Required<Pick<ReceiveOptions, 'deadLetterQueue' | 'concurrency'>> & ReceiveOptions;
+type ResolvedReceiveOptions = Required<Pick<ReceiveOptions, 'deadLetterQueue' | 'concurrency'>> &
+  ReceiveOptions;
 
 /** One consumer on one channel. When either ends, the broker gives its unacknowledged messages out again. */
 interface Subscription {
@@ -33,8 +34,8 @@ export class Receiver {
 
   constructor(
     private readonly flow: Flow,
-    private readonly link: Link,
-    private readonly options: Settled,
+    private readonly lazyConnection: LazyConnection,
+    private readonly options: ResolvedReceiveOptions,
   ) {
     const store = storeOf(flow);
     this.report = (error): void => store.report(error);
@@ -43,9 +44,9 @@ export class Receiver {
   /** Rejects if the first try fails, as that is more often a wrong setting than an outage. */
   async subscribe(): Promise<void> {
     const { queue, deadLetterQueue, concurrency } = this.options;
-    await this.link.ensureQueue(queue);
-    if (deadLetterQueue !== false) await this.link.ensureQueue(deadLetterQueue);
-    const channel = await (await this.link.connection()).createChannel();
+    await this.lazyConnection.ensureQueue(queue);
+    if (deadLetterQueue !== false) await this.lazyConnection.ensureQueue(deadLetterQueue);
+    const channel = await (await this.lazyConnection.connection()).createChannel();
     const subscription = (this.current = { channel, over: new AbortController() });
     const { over } = subscription;
     setMaxListeners(0, over.signal);
@@ -67,7 +68,7 @@ export class Receiver {
     await Promise.all(this.underWay);
     // Closing the channel first sends the last acknowledgements, which the connection's close would overtake.
     if (this.current) await closeQuietly(this.current.channel);
-    await this.link.close();
+    await this.lazyConnection.close();
   }
 
   private async recover(lost: Channel): Promise<void> {
@@ -121,13 +122,13 @@ export class Receiver {
   /** Rejects when the delivery is to be tried again. */
   private async handle(delivery: Message, tally: { failures: number }): Promise<'ack' | 'reject'> {
     try {
-      await obey(this.flow.runs, delivery, this.options);
+      await handleDelivery(this.flow.runs, delivery, this.options);
       return 'ack';
     } catch (error) {
       if (!(await this.blamesMessage(error, tally))) throw error;
       const { queue, deadLetterQueue } = this.options;
       const reason = messageOf(error);
-      if (deadLetterQueue !== false) await deadLetter(this.link, deadLetterQueue, delivery, reason);
+      if (deadLetterQueue !== false) await deadLetter(this.lazyConnection, deadLetterQueue, delivery, reason);
       this.report(new Error(`A message of "${queue}" was dead-lettered. ${reason}`, { cause: error }));
       return deadLetterQueue === false ? 'reject' : 'ack';
     }

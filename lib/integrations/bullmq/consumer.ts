@@ -2,22 +2,22 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { type ConnectionOptions, Queue, Worker } from 'bullmq';
 import type { JobSource, JobWorker } from '../../jobs/worker-types';
 import { forceClose, roundTrip } from './backend';
-import { LOW_WATER, Sweeper, type Ticket } from './sweeper';
+import { LOW_WATER, Sweeper, type QueuedJobData } from './sweeper';
 
 /** How long a worker that stops waits for a Redis that does not answer. */
 const GRACE_MILLISECONDS = 1_000;
 
-interface Address {
+interface QueueLocation {
   readonly connection: ConnectionOptions;
   readonly prefix: string;
 }
 
-async function briefly(work: Promise<unknown>): Promise<void> {
+async function waitForGracePeriod(work: Promise<unknown>): Promise<void> {
   await Promise.race([work.catch(() => undefined), sleep(GRACE_MILLISECONDS, undefined, { ref: false })]);
 }
 
 /** Lets a fetch that is under way come back, and then its job end, as one left active is not sent again for a while. */
-async function settle(worker: Worker<Ticket>): Promise<void> {
+async function settle(worker: Worker<QueuedJobData>): Promise<void> {
   for (let trip = 0; trip < 2; trip++) {
     await nextTurn();
     await roundTrip(worker);
@@ -25,7 +25,7 @@ async function settle(worker: Worker<Ticket>): Promise<void> {
 }
 
 /** One process's two ends of the queue: it sends what is due, and runs what it is handed. */
-export function startConsumer(source: JobSource, name: string, address: Address): JobWorker {
+export function startConsumer(source: JobSource, name: string, address: QueueLocation): JobWorker {
   const running = new Set<Promise<unknown>>();
   let ranSinceHurry = 0;
   let stopping = false;
@@ -39,14 +39,14 @@ export function startConsumer(source: JobSource, name: string, address: Address)
     sweeper.hurry();
   };
 
-  async function run({ data }: { data: Ticket }): Promise<void> {
+  async function run({ data }: { data: QueuedJobData }): Promise<void> {
     const job = source.run(data.id).catch(report);
     running.add(job);
     if (await job) ranSinceHurry++;
     running.delete(job);
     hurryAfter(LOW_WATER / 2);
   }
-  const worker = new Worker<Ticket>(name, run, {
+  const worker = new Worker<QueuedJobData>(name, run, {
     ...address,
     concurrency: source.concurrency,
     lockDuration: source.lease,
@@ -56,7 +56,7 @@ export function startConsumer(source: JobSource, name: string, address: Address)
     drainDelay: 1,
   });
   worker.on('error', report).on('drained', () => hurryAfter(1));
-  const queue = new Queue<Ticket>(name, { ...address, streams: { events: { maxLen: 100 } } }).on(
+  const queue = new Queue<QueuedJobData>(name, { ...address, streams: { events: { maxLen: 100 } } }).on(
     'error',
     report,
   );
@@ -77,9 +77,9 @@ export function startConsumer(source: JobSource, name: string, address: Address)
       stopping = true;
       stopListening();
       await Promise.all([worker.pause(true), sweeper.stop(), ...running]);
-      await briefly(settle(worker));
+      await waitForGracePeriod(settle(worker));
       // Forced, as a polite close waits for ever while Redis is down.
-      await briefly(Promise.all([worker.close(true), forceClose(queue)]));
+      await waitForGracePeriod(Promise.all([worker.close(true), forceClose(queue)]));
     },
   };
 }

@@ -2,7 +2,7 @@ import type { Queue } from 'bullmq';
 import type { JobSource } from '../../jobs/worker-types';
 import { WakeTimer } from '../../jobs/running/wake-timer';
 
-export interface Ticket {
+export interface QueuedJobData {
   readonly id: string;
 }
 
@@ -23,7 +23,7 @@ export class Sweeper {
 
   constructor(
     private readonly source: JobSource,
-    private readonly queue: Queue<Ticket>,
+    private readonly queue: Queue<QueuedJobData>,
   ) {
     void this.run();
   }

@@ -12,7 +12,7 @@ import {
   type TracerProvider,
 } from '@opentelemetry/api';
 import { enclosures } from '../../flowchart/traced';
-import { SPAN_FORMS, type SpanForm } from './span-forms';
+import { SPAN_MAPPINGS, type SpanMapping } from './span-mappings';
 
 export interface InstrumentOptions {
   /** Default: the global one. */
@@ -46,16 +46,16 @@ function guarded(listener: (message: object) => void): (message: unknown) => voi
   };
 }
 
-function subscribe(tracer: Tracer, form: SpanForm): () => void {
-  const channel = tracingChannel(form.channel);
+function subscribe(tracer: Tracer, mapping: SpanMapping): () => void {
+  const channel = tracingChannel(mapping.channel);
   const open = new Map<object, Span>();
   let stopped = false;
 
   const start = guarded((message) => {
     const parent = parentContext();
-    const { name, attributes } = form.begin(message as never);
-    const kind = form.root ? SpanKind.CONSUMER : SpanKind.INTERNAL;
-    const span = tracer.startSpan(name, { attributes, kind, root: form.root }, parent);
+    const { name, attributes } = mapping.begin(message as never);
+    const kind = mapping.root ? SpanKind.CONSUMER : SpanKind.INTERNAL;
+    const span = tracer.startSpan(name, { attributes, kind, root: mapping.root }, parent);
     const inside = trace.setSpan(parent, span);
     open.set(message, span);
     enclosures.set(message, (work) => ownContext.run(inside, () => context.with(inside, work)));
@@ -66,7 +66,7 @@ function subscribe(tracer: Tracer, form: SpanForm): () => void {
     open.delete(message);
     releaseIfDone();
     if ('error' in message) recordError(span, message.error);
-    else span.setAttributes(form.end?.(message as never) ?? {});
+    else span.setAttributes(mapping.end?.(message as never) ?? {});
     span.end();
   });
   const releaseIfDone = (): void => {
@@ -98,6 +98,6 @@ let stopCurrent: (() => void) | undefined;
 export function instrumentFlowchart({ tracerProvider }: InstrumentOptions = {}): () => void {
   const tracer = (tracerProvider ?? trace).getTracer('typeorm-flowchart');
   stopCurrent?.();
-  const stops = SPAN_FORMS.map((form) => subscribe(tracer, form));
+  const stops = SPAN_MAPPINGS.map((mapping) => subscribe(tracer, mapping));
   return (stopCurrent = () => stops.forEach((stop) => stop()));
 }

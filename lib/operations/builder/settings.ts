@@ -4,7 +4,7 @@ import { isSchema, type Schema } from '../../flowchart/schema';
 import { NAME_LIMIT } from '../../mixin/read-names';
 import { toMilliseconds } from '../../time/duration';
 import { isPlain } from '../data';
-import { suggest } from '../nearest';
+import { suggest } from '../suggest';
 import type { Reader } from '../tree';
 
 /** A wrong option. `option` lets a definition that was read from text point to the line. */

@@ -1,7 +1,7 @@
 import { InvalidDefinition } from '../../errors';
 import { isPlain, type Data } from '../data';
-import { Setback } from '../failure';
-import { suggest } from '../nearest';
+import { ExternalError } from '../failure';
+import { suggest } from '../suggest';
 import { stepTemplates } from '../step-template';
 import { asText, compileText } from '../substitute';
 import { type CommandResult, runProcess } from './run-process';
@@ -59,10 +59,14 @@ function compileOne(source: Argument): (data: Data) => string {
   return (data) => asText(read(data), String(source));
 }
 
-function failed(program: string, result: CommandResult): Setback {
+function failed(program: string, result: CommandResult): ExternalError {
   const how = result.exitCode === null ? 'was ended by a signal' : `exited with ${result.exitCode}`;
-  const lastWords = result.stderr.trim().split('\n').at(-1)?.slice(0, 500);
-  return new Setback('command_failed', `"${program}" ${how}${lastWords ? `: ${lastWords}` : '.'}`, result);
+  const lastOutput = result.stderr.trim().split('\n').at(-1)?.slice(0, 500);
+  return new ExternalError(
+    'command_failed',
+    `"${program}" ${how}${lastOutput ? `: ${lastOutput}` : '.'}`,
+    result,
+  );
 }
 
 /**
@@ -100,7 +104,7 @@ export function command<const Into extends string = 'command'>(
       (error: Error) => {
         const missing = `there is no such program${settings.cwd === undefined ? '' : `, or no folder "${settings.cwd}"`}.`;
         const why = (error as { code?: unknown }).code === 'ENOENT' ? missing : error.message;
-        throw new Setback('command_failed', `"${program}" could not start: ${why}`);
+        throw new ExternalError('command_failed', `"${program}" could not start: ${why}`);
       },
     );
     if (result.exitCode === null || !exitCodes.includes(result.exitCode)) throw failed(program, result);

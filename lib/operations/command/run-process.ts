@@ -24,7 +24,7 @@ export interface ProcessOptions {
   readonly signal: AbortSignal;
 }
 
-const living = new Set<ChildProcess.ChildProcess>();
+const runningChildren = new Set<ChildProcess.ChildProcess>();
 
 function send(child: ChildProcess.ChildProcess, signal: NodeJS.Signals): void {
   try {
@@ -36,11 +36,11 @@ function send(child: ChildProcess.ChildProcess, signal: NodeJS.Signals): void {
 }
 
 function endAll(): void {
-  for (const child of living) send(child, 'SIGKILL');
+  for (const child of runningChildren) send(child, 'SIGKILL');
 }
 
 /** A terminal's Ctrl-C does not reach another group. If nothing else handles the signal, we end as Node would. */
-function endWithUs(signal: NodeJS.Signals): void {
+function endOnExit(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 1) return;
   endAll();
   watchExit('off');
@@ -50,7 +50,7 @@ function endWithUs(signal: NodeJS.Signals): void {
 function watchExit(how: 'prependListener' | 'off'): void {
   const events: NodeJS.EventEmitter = process;
   events[how]('exit', endAll);
-  if (GROUPED) for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) events[how](signal, endWithUs);
+  if (GROUPED) for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) events[how](signal, endOnExit);
 }
 
 /** Runs a program, with no shell. Resolves once it has ended, also after an abort. */
@@ -81,16 +81,16 @@ export function runProcess(argv: readonly string[], options: ProcessOptions): Pr
       timer = setTimeout(kill, TIME_TO_END);
     };
 
-    if (living.size === 0) watchExit('prependListener');
-    living.add(child);
+    if (runningChildren.size === 0) watchExit('prependListener');
+    runningChildren.add(child);
     signal.addEventListener('abort', abort, { once: true });
     child.on('error', reject);
     child.on('close', (exitCode) => {
       clearTimeout(timer);
       signal.removeEventListener('abort', abort);
       if (signal.aborted) send(child, 'SIGKILL');
-      living.delete(child);
-      if (living.size === 0) watchExit('off');
+      runningChildren.delete(child);
+      if (runningChildren.size === 0) watchExit('off');
       const truncated = stdout.truncated || stderr.truncated;
       resolve({ exitCode, stdout: stdout.toString(), stderr: stderr.toString(), truncated });
     });

@@ -2,14 +2,14 @@ import { newId } from '../../storage/tables/new-id';
 import type { RunRow } from '../../storage/tables/run-tables';
 import { checkRunItem } from '../../work/run-items';
 import type { Data } from '../data';
-import type { Assignment, Host, Place, RunEvent, StepRecord } from '../interpreter/host';
+import type { Assignment, Host, RerunPoint, RunEvent, StepRecord } from '../interpreter/host';
 import { Interpreter } from '../interpreter/interpreter';
 import { type Kept, openWaits, type RunState, type Task, type Timer, type Wait } from '../interpreter/state';
 import type { OperationNode } from '../tree';
 import { Decoder } from './encoding/decoder';
 import { describeRun, statusOf } from './calls/describe-run';
 import { Effects } from './saving/effects';
-import { Encoder, type Spelling } from './encoding/encoder';
+import { Encoder, type EncodedValue } from './encoding/encoder';
 import type { Engine } from './engine';
 import type { Run } from './run-types';
 import type { Source } from './encoding/source';
@@ -18,7 +18,7 @@ import { toAscii } from './encoding/stored-text';
 import { jobOf, waitOfJob } from './working/tickets';
 
 /** An event, or word that one of the run's jobs came due. */
-export type Letter =
+export type QueuedEvent =
   Exclude<RunEvent, { type: 'task' | 'timer' }> | { readonly type: 'due'; readonly job: string };
 
 /** Hosts a stored run from one revision to the next. It only notes its effects; `saveRun` writes them. */
@@ -26,8 +26,8 @@ export class DurableRun implements Host {
   readonly durable = true;
   readonly effects = new Effects();
   readonly encoder: Encoder;
-  /** Letters that wait until the run is resumed, or is in a process that has its operation. */
-  mail: Letter[] = [];
+  /** Events that wait until the run is resumed, or is in a process that has its operation. */
+  mail: QueuedEvent[] = [];
   paused: boolean;
   state!: RunState;
   /** Its state may differ from its row. */
@@ -40,7 +40,7 @@ export class DurableRun implements Host {
     public row: RunRow,
     readonly root: OperationNode | undefined,
     public source: Source,
-    readonly known = new Map<unknown, Spelling>(),
+    readonly known = new Map<unknown, EncodedValue>(),
   ) {
     this.encoder = new Encoder(engine.store.references, known);
     this.paused = row.status === 'paused';
@@ -59,7 +59,7 @@ export class DurableRun implements Host {
       .documents([row.id], row.mail === null ? [row.state] : [row.state, row.mail]);
     const { strands, end } = state as RunState;
     const storedData = [...strands, ...(end ? [end] : [])].map(({ data }) => data);
-    return Object.assign(run, { state: state as RunState, mail: mail as Letter[], storedData });
+    return Object.assign(run, { state: state as RunState, mail: mail as QueuedEvent[], storedData });
   }
 
   interpreter(): Interpreter {
@@ -72,13 +72,13 @@ export class DurableRun implements Host {
     return new Decoder(store, cache, this.source, { known: this.known, unsaved: this.encoder.newValues });
   }
 
-  /** Hands the run its mail, oldest first, if it can take it here and now. */
+  /** Hands the run the events queued in `mail`, oldest first, if it can take it here and now. */
   async deliver(): Promise<void> {
     if (this.state.end) this.paused = false;
     if (this.paused) return;
     if (!this.root) return void (this.effects.needsWorker = this.mail.length > 0);
-    for (const letter of this.mail.splice(0)) {
-      await (letter.type === 'due' ? this.wake(letter.job) : this.interpreter().handle(letter));
+    for (const event of this.mail.splice(0)) {
+      await (event.type === 'due' ? this.wake(event.job) : this.interpreter().handle(event));
     }
   }
 
@@ -140,9 +140,9 @@ export class DurableRun implements Host {
   /** The task's worker watches the run, and finds the task marked as stopping. */
   stop(): void {}
 
-  record(record: StepRecord, place: () => Place | undefined): void {
+  record(record: StepRecord, rerunPoint: () => RerunPoint | undefined): void {
     const { row, effects, encoder } = this;
-    effects.steps.push(stepRow(encoder, row.id, row.steps + effects.steps.length + 1, record, place()));
+    effects.steps.push(stepRow(encoder, row.id, row.steps + effects.steps.length + 1, record, rerunPoint()));
   }
 
   check(data: Data): void {

@@ -14,9 +14,9 @@ export class Engine {
 
   constructor(
     readonly store: Store,
-    loading: LoadOptions,
+    loadContext: LoadOptions,
   ) {
-    this.definitions = new Definitions(store, loading);
+    this.definitions = new Definitions(store, loadContext);
     this.registry = new Registry(this.definitions);
     this.watcher = new Watcher(store);
   }

@@ -2,7 +2,7 @@ import { InvalidArgument, InvalidDefinition, NotFound } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
 import type { RunRow } from '../../storage/tables/run-tables';
 import { isOperation } from '../is-operation';
-import { suggest } from '../nearest';
+import { suggest } from '../suggest';
 import type { Node, OperationNode } from '../tree';
 import type { Definitions } from './definitions';
 import type { KnownOperation } from './run-types';

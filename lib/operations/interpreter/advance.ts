@@ -4,15 +4,15 @@ import { thrownFailure } from '../failure';
 import { behaviourOf } from '../nodes';
 import { TASK_KINDS } from '../tree';
 import { Cursor } from './cursor';
-import { ENTER, exitWith, type Move, PASS, RESUME, REST } from './moves';
-import { parentOf, placeOf, type Scene, startTimer } from './scene';
+import { ENTER, exitWith, type Instruction, SKIP, RESUME, SUSPEND } from './instructions';
+import { parentOf, requireNode, type InterpreterContext, startTimer } from './interpreter-context';
 import { type Closing, type Exit, type Frame, MAIN, type Redo, type Strand } from './state';
-import { handleTrouble, raise } from './trouble';
+import { runNextErrorHandler, raise } from './error-handlers';
 import { logUndo } from './undo-log';
 import { beginClosing, nextCleanUp } from './unwind';
 
-function endStrand(scene: Scene, strand: Strand, exit?: Exit): Move {
-  const { state, host } = scene;
+function endStrand(context: InterpreterContext, strand: Strand, exit?: Exit): Instruction {
+  const { state, host } = context;
   state.strands.splice(state.strands.indexOf(strand), 1);
   if (strand.id === MAIN) {
     state.end = { ...state.end, exit, data: omit(strand.data, strand.scratch), written: strand.written };
@@ -20,56 +20,56 @@ function endStrand(scene: Scene, strand: Strand, exit?: Exit): Move {
     if (state.expiry) host.withdraw(state.expiry);
     state.expiry = undefined;
   }
-  const parent = parentOf(scene, strand);
+  const parent = parentOf(context, strand);
   if (parent) {
     parent.branches--;
-    const at = new Cursor(scene, parent);
+    const at = new Cursor(context, parent);
     behaviourOf(at.node).collect?.(at, strand, exit);
     // Ahead of the other strands, so that the first branch to end settles a race.
-    scene.agenda.unshift({ strand: parent, move: RESUME });
+    context.readyQueue.unshift({ strand: parent, instruction: RESUME });
   }
-  return REST;
+  return SUSPEND;
 }
 
-export function armTimer(scene: Scene, frame: Frame): void {
-  const { node } = placeOf(scene.root, frame.path, frame.name);
+export function armTimer(context: InterpreterContext, frame: Frame): void {
+  const { node } = requireNode(context.root, frame.path, frame.name);
   const timedWhole = !TASK_KINDS.includes(node.kind) || behaviourOf(node).timedWhole;
   if (node.timeout !== undefined && timedWhole)
-    frame.timer = startTimer(scene.host, scene.host.now() + node.timeout);
+    frame.timer = startTimer(context.host, context.host.now() + node.timeout);
 }
 
-function disarm({ host }: Scene, frame: Frame): void {
+function disarm({ host }: InterpreterContext, frame: Frame): void {
   if (frame.timer) host.withdraw(frame.timer);
   frame.timer = undefined;
 }
 
-function pop(scene: Scene, strand: Strand, exit?: Exit): Move {
-  disarm(scene, strand.frames.pop() as Frame);
+function pop(context: InterpreterContext, strand: Strand, exit?: Exit): Instruction {
+  disarm(context, strand.frames.pop() as Frame);
   // A time limit ends with its frame.
   const { interrupt } = strand;
   if (interrupt?.type === 'timeout' && interrupt.depth >= strand.frames.length) strand.interrupt = undefined;
-  if (strand.frames.length === 0) return endStrand(scene, strand, exit);
+  if (strand.frames.length === 0) return endStrand(context, strand, exit);
   return exit ? exitWith(exit) : RESUME;
 }
 
-function visit(scene: Scene, strand: Strand, path: string, key: string): Move {
-  const { name, kind } = placeOf(scene.root, path).node;
-  strand.frames.push({ path, name, kind, key, startedAt: scene.host.now(), mark: scene.state.undo.size });
+function visit(context: InterpreterContext, strand: Strand, path: string, key: string): Instruction {
+  const { name, kind } = requireNode(context.root, path).node;
+  strand.frames.push({ path, name, kind, key, startedAt: context.host.now(), mark: context.state.undo.size });
   return ENTER;
 }
 
-async function enter(at: Cursor): Promise<Move> {
+async function enter(at: Cursor): Promise<Instruction> {
   const { node, frame } = at;
-  if ((node.if && !(await node.if(at.context))) || (node.unless && (await node.unless(at.context)))) {
+  if ((node.if && !(await node.if(at.readContext))) || (node.unless && (await node.unless(at.readContext)))) {
     if (node.kind !== 'finish') at.record('skipped');
-    return PASS;
+    return SKIP;
   }
-  if (!frame.timer) armTimer(at.scene, frame);
+  if (!frame.timer) armTimer(at.context, frame);
   return behaviourOf(node).enter(at);
 }
 
 /** Conditions and the like are the user's code, so what they throw belongs to the node. */
-async function proceed(at: Cursor, redo: Redo): Promise<Move> {
+async function proceed(at: Cursor, redo: Redo): Promise<Instruction> {
   try {
     return await (redo === 'enter' ? enter(at) : (behaviourOf(at.node).resume?.(at) ?? at.complete()));
   } catch (error) {
@@ -77,60 +77,67 @@ async function proceed(at: Cursor, redo: Redo): Promise<Move> {
   }
 }
 
-function leave(at: Cursor, undoable: boolean, left: Data | undefined): Move {
-  const { scene, strand, frame } = at;
+function leave(at: Cursor, undoable: boolean, left: Data | undefined): Instruction {
+  const { context, strand, frame } = at;
   if (undoable && at.node.undo) {
-    logUndo(scene.state, at.host, { path: frame.path, key: frame.key, data: left ?? strand.data });
+    logUndo(context.state, at.host, { path: frame.path, key: frame.key, data: left ?? strand.data });
   }
-  return pop(scene, strand);
+  return pop(context, strand);
 }
 
-function exit(at: Cursor, reason: Exit): Move {
-  disarm(at.scene, at.frame);
+function exit(at: Cursor, reason: Exit): Instruction {
+  disarm(at.context, at.frame);
   if (reason.type !== 'finish') return beginClosing(at, reason);
-  if (at.node.kind !== 'operation') return pop(at.scene, at.strand, reason);
+  if (at.node.kind !== 'operation') return pop(at.context, at.strand, reason);
   (at.memo as { next: number }).next = at.node.children.length;
   return RESUME;
 }
 
-async function close(at: Cursor): Promise<Move> {
+async function close(at: Cursor): Promise<Instruction> {
   const closing = at.frame.closing as Closing;
   const cleanUp = await nextCleanUp(at, closing);
   if (cleanUp) return cleanUp;
   behaviourOf(at.node).abandon?.(at);
-  if (!closing.recovered) return pop(at.scene, at.strand, closing.exit);
+  if (!closing.recovered) return pop(at.context, at.strand, closing.exit);
   at.write(closing.recovered);
-  return PASS;
+  return SKIP;
 }
 
-function take(scene: Scene, strand: Strand, move: Move): MaybePromise<Move> {
+function execute(
+  context: InterpreterContext,
+  strand: Strand,
+  instruction: Instruction,
+): MaybePromise<Instruction> {
   const { interrupt } = strand;
-  if (interrupt && (move.to === 'visit' || move.to === 'enter' || move.to === 'resume')) {
-    if (strand.branches > 0) return REST;
-    return strand.frames.length === 0 ? endStrand(scene, strand, interrupt) : exitWith(interrupt);
+  if (
+    interrupt &&
+    (instruction.to === 'visit' || instruction.to === 'enter' || instruction.to === 'resume')
+  ) {
+    if (strand.branches > 0) return SUSPEND;
+    return strand.frames.length === 0 ? endStrand(context, strand, interrupt) : exitWith(interrupt);
   }
-  if (move.to === 'visit') return visit(scene, strand, move.path, move.key);
-  const at = new Cursor(scene, strand);
-  switch (move.to) {
+  if (instruction.to === 'visit') return visit(context, strand, instruction.path, instruction.key);
+  const at = new Cursor(context, strand);
+  switch (instruction.to) {
     case 'leave':
-      return leave(at, move.undoable, move.left);
+      return leave(at, instruction.undoable, instruction.left);
     case 'exit':
-      return exit(at, move.exit);
+      return exit(at, instruction.exit);
     case 'close':
       return close(at);
     case 'raise':
-      return raise(at, move.failure, move.redo);
-    case 'trouble':
-      return handleTrouble(at);
+      return raise(at, instruction.failure, instruction.redo);
+    case 'onError':
+      return runNextErrorHandler(at);
     default:
-      return proceed(at, move.to as Redo);
+      return proceed(at, instruction.to as Redo);
   }
 }
 
-/** Moves every strand on the agenda until each waits for something or has ended. */
-export async function advance(scene: Scene): Promise<void> {
-  for (let turn = scene.agenda.shift(); turn; turn = scene.agenda.shift()) {
-    let { move } = turn;
-    while (move.to !== 'rest') move = await take(scene, turn.strand, move);
+/** Moves every strand in the ready queue until each waits for something or has ended. */
+export async function advance(context: InterpreterContext): Promise<void> {
+  for (let ready = context.readyQueue.shift(); ready; ready = context.readyQueue.shift()) {
+    let { instruction } = ready;
+    while (instruction.to !== 'suspend') instruction = await execute(context, ready.strand, instruction);
   }
 }

@@ -2,9 +2,9 @@ import type { ReadContext } from '../context';
 import { type Data, merge, NOTHING, omit, pick } from '../data';
 import type { Failure } from '../failure';
 import { childPath, type Node, type OperationNode } from '../tree';
-import type { Host, Place, StepRecord, StepStatus } from './host';
-import { exitWith, type Move, REST } from './moves';
-import { placeOf, type Scene } from './scene';
+import type { Host, RerunPoint, StepRecord, StepStatus } from './host';
+import { exitWith, type Instruction, SUSPEND } from './instructions';
+import { requireNode, type InterpreterContext } from './interpreter-context';
 import { type Frame, MAIN, newStrand, type Strand, type Task, type Wait } from './state';
 
 export function depsOf(owner: OperationNode, overrides: object | undefined): object {
@@ -19,14 +19,14 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
   private readonly owner: OperationNode;
 
   constructor(
-    readonly scene: Scene,
+    readonly context: InterpreterContext,
     readonly strand: Strand,
   ) {
     this.frame = strand.frames.at(-1) as Frame;
-    const { node, owner } = placeOf(scene.root, this.frame.path, this.frame.name);
+    const { node, owner } = requireNode(context.root, this.frame.path, this.frame.name);
     this.node = node as N;
     this.owner = owner;
-    this.host = scene.host;
+    this.host = context.host;
   }
 
   get memo(): Memo {
@@ -37,18 +37,18 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
     this.frame.memo = memo;
   }
 
-  get context(): ReadContext {
+  get readContext(): ReadContext {
     return { data: this.strand.data, deps: depsOf(this.owner, this.host.deps) };
   }
 
   /** Goes into a child. `visit` tells the rounds of a loop apart. */
-  descend(index: number, visit = index): Extract<Move, { to: 'visit' }> {
+  descend(index: number, visit = index): Extract<Instruction, { to: 'visit' }> {
     return { to: 'visit', path: childPath(this.frame.path, index), key: `${this.frame.key}/${visit}` };
   }
 
-  /** Starts a strand of its own, whose first move is `move`. */
-  spawn(move: Move, traits: Partial<Strand>): void {
-    const { state, agenda } = this.scene;
+  /** Starts a strand of its own, which begins with `instruction`. */
+  spawn(instruction: Instruction, traits: Partial<Strand>): void {
+    const { state, readyQueue } = this.context;
     const { data, scratch, detached } = this.strand;
     const strand = {
       ...newStrand(state.nextStrand++, data),
@@ -58,15 +58,15 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
     };
     state.strands.push(strand);
     if (strand.parent !== undefined) this.strand.branches++;
-    agenda.push({ strand, move });
+    readyQueue.push({ strand, instruction });
   }
 
-  waitOn(wait: Wait): Move {
+  waitOn(wait: Wait): Instruction {
     this.strand.wait = wait;
-    return REST;
+    return SUSPEND;
   }
 
-  startTask(task: Partial<Task> = {}): Move {
+  startTask(task: Partial<Task> = {}): Instruction {
     const { path, key } = this.frame;
     const first = { role: 'step', path, key, attempt: 1, errors: 0, dueAt: this.host.now() } as const;
     const started: Task = { type: 'task', ...first, ...task, ticket: this.host.newTicket() };
@@ -84,7 +84,7 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
   }
 
   /** Ends a step with success. */
-  complete(changes: Data = NOTHING): Move {
+  complete(changes: Data = NOTHING): Instruction {
     const { scratch } = this.node;
     const left = this.node.undo && merge(this.strand.data, changes);
     this.record('completed', { changes: scratch === true ? NOTHING : omit(changes, scratch ?? []) });
@@ -92,7 +92,7 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
     return { to: 'leave', left, undoable: true };
   }
 
-  fail(failure: Failure): Move {
+  fail(failure: Failure): Instruction {
     this.record('failed', { error: failure });
     return exitWith({ type: 'failure', failure });
   }
@@ -111,11 +111,11 @@ export class Cursor<N extends Node = Node, Memo = unknown> {
       changes: NOTHING,
       ...extra,
     };
-    host.record(record, () => (extra.kind ? undefined : this.place()));
+    host.record(record, () => (extra.kind ? undefined : this.rerunPoint()));
   }
 
-  place(): Place | undefined {
-    const main = this.scene.state.strands[0];
+  rerunPoint(): RerunPoint | undefined {
+    const main = this.context.state.strands[0];
     const top = main?.frames.at(-1);
     if (main?.id !== MAIN || !top || this.strand.detached) return undefined;
     return {

@@ -6,7 +6,7 @@ import type { Frame, Kept, Signal, Task, Timer, Wait } from './state';
 export type StepStatus = 'completed' | 'failed' | 'skipped' | 'cancelled' | 'undone';
 
 /** Where the main strand stood, which is what `rerun` goes back to. */
-export interface Place {
+export interface RerunPoint {
   frames: Frame[];
   data: Data;
 }
@@ -55,7 +55,7 @@ export type RunEvent =
   | { readonly type: 'cancel' }
   | { readonly type: 'fail'; readonly failure: Failure }
   | { readonly type: 'retry'; readonly changes: Data }
-  | { readonly type: 'rerun'; readonly place: Place };
+  | { readonly type: 'rerun'; readonly place: RerunPoint };
 
 export type Assignment = Omit<RunItem, 'runId'>;
 
@@ -73,7 +73,7 @@ export interface Host {
   withdraw(wait: Wait): void;
   /** Aborts the task, whose outcome is still awaited. */
   stop(task: Task): void;
-  record(record: StepRecord, place: () => Place | undefined): void;
+  record(record: StepRecord, rerunPoint: () => RerunPoint | undefined): void;
   /** Throws when the data could not be kept. */
   check(data: Data): void;
   keep(value: object): Kept;

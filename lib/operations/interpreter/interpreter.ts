@@ -3,10 +3,10 @@ import { type Failure, makeFailure } from '../failure';
 import type { OperationNode } from '../tree';
 import { advance, armTimer } from './advance';
 import { Cursor } from './cursor';
-import type { Host, Place, RunEvent } from './host';
+import type { Host, RerunPoint, RunEvent } from './host';
 import { interrupt } from './interrupt';
-import { type Move, RESUME } from './moves';
-import { type Scene, startTimer } from './scene';
+import { type Instruction, RESUME } from './instructions';
+import { type InterpreterContext, startTimer } from './interpreter-context';
 import {
   findTask,
   type Frame,
@@ -20,100 +20,106 @@ import {
 import { taskEnded } from './task-ended';
 import { logUndo } from './undo-log';
 
-const START: Move = { to: 'visit', path: '', key: '' };
+const START: Instruction = { to: 'visit', path: '', key: '' };
 
-function wake({ agenda }: Scene, strand: Strand, move: Move): void {
+function wake({ readyQueue }: InterpreterContext, strand: Strand, instruction: Instruction): void {
   strand.wait = undefined;
-  agenda.push({ strand, move });
+  readyQueue.push({ strand, instruction });
 }
 
-function timeOut(scene: Scene, strand: Strand, depth: number, failure: Failure): void {
-  interrupt(scene, strand, { type: 'timeout', depth, failure });
+function timeOut(context: InterpreterContext, strand: Strand, depth: number, failure: Failure): void {
+  interrupt(context, strand, { type: 'timeout', depth, failure });
 }
 
-function timerFired(scene: Scene, ticket: string): void {
-  const { state } = scene;
+function timerFired(context: InterpreterContext, ticket: string): void {
+  const { state } = context;
   if (state.expiry?.ticket === ticket) {
     state.expiry = undefined;
     const failure = makeFailure('expired', 'The run did not end within its "expiresIn".', null);
-    return timeOut(scene, state.strands[0] as Strand, 0, failure);
+    return timeOut(context, state.strands[0] as Strand, 0, failure);
   }
   for (const strand of state.strands) {
     if (strand.wait?.type === 'timer' && strand.wait.ticket === ticket) {
-      return wake(scene, strand, strand.frames.length === 0 ? START : RESUME);
+      return wake(context, strand, strand.frames.length === 0 ? START : RESUME);
     }
     const depth = strand.frames.findIndex(({ timer }) => timer?.ticket === ticket);
     const frame = strand.frames[depth];
     if (frame) {
       frame.timer = undefined;
-      return timeOut(scene, strand, depth, makeFailure('timeout', `"${frame.name}" timed out.`, frame.name));
+      return timeOut(
+        context,
+        strand,
+        depth,
+        makeFailure('timeout', `"${frame.name}" timed out.`, frame.name),
+      );
     }
   }
 }
 
-function signalled(scene: Scene, signal: Signal): void {
-  const { state, host } = scene;
+function signalled(context: InterpreterContext, signal: Signal): void {
+  const { state, host } = context;
   const strand = state.strands.find(({ wait }) => wait?.type === 'signal' && wait.name === signal.name);
-  if (strand) wake(scene, strand, RESUME);
+  if (strand) wake(context, strand, RESUME);
   state.signals.push({ name: signal.name, kept: host.keep(signal) });
 }
 
-function rewind(scene: Scene, { frames, data }: Place): void {
-  const { state, host } = scene;
+function rewind(context: InterpreterContext, { frames, data }: RerunPoint): void {
+  const { state, host } = context;
   for (const wait of openWaits(state)) host.withdraw(wait);
   const { path, key, mark } = frames.pop() as Frame;
   const strand = { ...newStrand(MAIN, data), frames, written: Object.keys(data) };
   Object.assign(state, { strands: [strand], end: undefined, expiry: undefined, undoErrors: [] });
   state.epoch++;
   logUndo(state, host, { scope: '', since: mark });
-  for (const frame of frames) armTimer(scene, frame);
-  wake(scene, strand, { to: 'visit', path, key });
+  for (const frame of frames) armTimer(context, frame);
+  wake(context, strand, { to: 'visit', path, key });
 }
 
-function apply(scene: Scene, event: RunEvent): void {
-  const { strands } = scene.state;
+function apply(context: InterpreterContext, event: RunEvent): void {
+  const { strands } = context.state;
   switch (event.type) {
     case 'task': {
-      const found = findTask(scene.state, event.ticket);
+      const found = findTask(context.state, event.ticket);
       if (!found) return;
-      const move = taskEnded(new Cursor(scene, found.strand), found.task, event.outcome);
-      return void scene.agenda.push({ strand: found.strand, move });
+      const instruction = taskEnded(new Cursor(context, found.strand), found.task, event.outcome);
+      return void context.readyQueue.push({ strand: found.strand, instruction });
     }
     case 'timer':
-      return timerFired(scene, event.ticket);
+      return timerFired(context, event.ticket);
     case 'signal':
-      return signalled(scene, event.signal);
+      return signalled(context, event.signal);
     case 'work': {
       const strand = strands.find(({ wait }) => wait?.type === 'work' && wait.ticket === event.ticket);
-      if (strand) new Cursor(scene, strand).memo = event.answer;
-      return strand && wake(scene, strand, RESUME);
+      if (strand) new Cursor(context, strand).memo = event.answer;
+      return strand && wake(context, strand, RESUME);
     }
     case 'cancel':
       for (const strand of strands)
-        if (strand.parent === undefined) interrupt(scene, strand, { type: 'cancel' });
+        if (strand.parent === undefined) interrupt(context, strand, { type: 'cancel' });
       return;
     case 'fail':
-      if (strands[0]?.id === MAIN) interrupt(scene, strands[0], { type: 'failure', failure: event.failure });
+      if (strands[0]?.id === MAIN)
+        interrupt(context, strands[0], { type: 'failure', failure: event.failure });
       return;
     case 'retry':
       for (const strand of strands) {
         if (strand.wait?.type !== 'parked') continue;
         strand.data = merge(strand.data, event.changes);
         strand.written = [...new Set([...strand.written, ...Object.keys(event.changes)])];
-        wake(scene, strand, { to: strand.wait.redo });
+        wake(context, strand, { to: strand.wait.redo });
       }
       return;
     case 'rerun':
-      return rewind(scene, event.place);
+      return rewind(context, event.place);
   }
 }
 
 /** The one interpreter. It changes `state` in place, and leaves all else to the host. */
 export class Interpreter {
-  private readonly scene: Scene;
+  private readonly context: InterpreterContext;
 
   constructor(root: OperationNode, state: RunState, host: Host) {
-    this.scene = { root, state, host, agenda: [], rounds: 0 };
+    this.context = { root, state, host, readyQueue: [], rounds: 0 };
   }
 
   /** Starts a new run: at the root, or at the body of a block; now, or at the time `at`. */
@@ -121,19 +127,19 @@ export class Interpreter {
     from = START,
     at,
     expiresAt,
-  }: { from?: Move; at?: number; expiresAt?: number } = {}): Promise<void> {
-    const { state, host } = this.scene;
+  }: { from?: Instruction; at?: number; expiresAt?: number } = {}): Promise<void> {
+    const { state, host } = this.context;
     const main = state.strands[0] as Strand;
     if (expiresAt !== undefined) state.expiry = startTimer(host, expiresAt);
     if (at !== undefined) main.wait = startTimer(host, at);
-    else wake(this.scene, main, from);
-    await advance(this.scene);
+    else wake(this.context, main, from);
+    await advance(this.context);
   }
 
   /** An event that nothing waits for any more changes nothing. */
   async handle(event: RunEvent): Promise<void> {
-    this.scene.rounds = 0;
-    apply(this.scene, event);
-    await advance(this.scene);
+    this.context.rounds = 0;
+    apply(this.context, event);
+    await advance(this.context);
   }
 }

@@ -7,14 +7,14 @@ import { childPath, type OperationNode } from '../tree';
 import { callTask } from './call-task';
 import { depsOf } from './cursor';
 import type { BlockReport, Outcome, Result } from './host';
-import { lingers } from './interrupt';
-import { later } from './later';
-import { placeOf } from './scene';
+import { mustAwaitAbort } from './interrupt';
+import { setLongTimeout } from './long-timeout';
+import { requireNode } from './interpreter-context';
 import type { Task } from './state';
 import { stepKeyOf } from './step-key';
 import { TaskContext } from './task-context';
 
-/** How long an aborted task that lingers is waited for. */
+/** How long an aborted task is waited for, where its outcome matters. */
 const GRACE = 5000;
 
 export interface Block {
@@ -25,7 +25,7 @@ export interface Block {
 }
 
 /** What is the same for all the tasks of a run. */
-export interface Stage {
+export interface TaskEnvironment {
   readonly root: OperationNode;
   readonly runId: string;
   readonly epoch: number;
@@ -34,21 +34,21 @@ export interface Stage {
   now(): number;
   /** Undefined in a call that was given none. */
   manager(): EntityManager | undefined;
-  runBlock(stage: Stage, block: Block): Promise<{ result: Result; report: BlockReport }>;
+  runBlock(environment: TaskEnvironment, block: Block): Promise<{ result: Result; report: BlockReport }>;
 }
 
-export interface Performance {
+export interface RunningAttempt {
   /** Never rejects. */
   readonly outcome: Promise<Outcome>;
   readonly abort: () => void;
 }
 
 /** Makes one attempt at a task, within its time limit. */
-export function perform(stage: Stage, task: Task, data: Data): Performance {
-  const place = placeOf(stage.root, task.path);
-  const { node } = place;
+export function perform(environment: TaskEnvironment, task: Task, data: Data): RunningAttempt {
+  const located = requireNode(environment.root, task.path);
+  const { node } = located;
   const { name: step } = node;
-  const startedAt = stage.now();
+  const startedAt = environment.now();
   const controller = new AbortController();
   const timers: (() => void)[] = [];
   let decided: Result | undefined;
@@ -67,18 +67,18 @@ export function perform(stage: Stage, task: Task, data: Data): Performance {
   const abort = (wait: boolean, reason?: Error): void => {
     if (over || controller.signal.aborted) return;
     controller.abort(reason);
-    if (wait) timers.push(later(GRACE, () => settle({ type: 'stopped' })));
+    if (wait) timers.push(setLongTimeout(GRACE, () => settle({ type: 'stopped' })));
     else settle({ type: 'stopped' });
   };
   const decide = (result: Result): void => void (decided ??= result);
   const manager = (): EntityManager | undefined => {
     if (over) controller.signal.throwIfAborted();
-    return stage.manager();
+    return environment.manager();
   };
   const runBody = async (given: EntityManager | undefined): Promise<Result> => {
     const body = { path: childPath(task.path, 0), key: `${task.key}/0`, data, signal: controller.signal };
-    const { result, report } = await stage.runBlock(
-      { ...stage, manager: given ? () => given : manager },
+    const { result, report } = await environment.runBlock(
+      { ...environment, manager: given ? () => given : manager },
       body,
     );
     block = report;
@@ -90,24 +90,24 @@ export function perform(stage: Stage, task: Task, data: Data): Performance {
     const message = `"${step}" took longer than its timeout of ${node.timeout} ms.`;
     const timeOut = (): void => {
       timedOut = { type: 'timeout', failure: makeFailure('timeout', message, step) };
-      abort(lingers({ ...node, undo: undefined }), new TimedOut(message));
+      abort(mustAwaitAbort({ ...node, undo: undefined }), new TimedOut(message));
     };
-    timers.push(later(node.timeout, timeOut));
+    timers.push(setLongTimeout(node.timeout, timeOut));
   }
 
-  const { runId, epoch, durable } = stage;
-  const facts = { data: task.data ?? data, deps: depsOf(place.owner, stage.deps), step, runId };
+  const { runId, epoch, durable } = environment;
+  const info = { data: task.data ?? data, deps: depsOf(located.owner, environment.deps), step, runId };
   const context = new TaskContext(
-    { ...facts, stepKey: stepKeyOf(runId, epoch, task), attempt: task.attempt, error: task.failure },
+    { ...info, stepKey: stepKeyOf(runId, epoch, task), attempt: task.attempt, error: task.failure },
     { durable, controller, manager, decide },
   );
   const threw = (error: unknown): void =>
     settle(
       decided && 'failure' in decided ? decided : { type: 'error', failure: thrownFailure(error, step) },
     );
-  callTask(place, task, context, { runBody, decide, manager })
+  callTask(located, task, context, { runBody, decide, manager })
     .then((returned) => settle(decided ?? { type: 'done', changes: changesFrom(returned) }))
     .catch(threw);
 
-  return { outcome, abort: () => abort(lingers(node)) };
+  return { outcome, abort: () => abort(mustAwaitAbort(node)) };
 }

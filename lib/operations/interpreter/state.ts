@@ -99,7 +99,7 @@ export interface Strand {
   /** How many of its branches are alive. */
   branches: number;
   wait?: Wait;
-  /** Takes effect in place of the strand's next move forward. */
+  /** Takes effect in place of the strand's next instruction that goes forward. */
   interrupt?: Exit;
   /** An exception whose `onError` handlers are being run. */
   trouble?: { failure: Failure; redo: Redo; handlers: { path: string; key: string }[] };

@@ -18,7 +18,7 @@ class StepFailed extends Error {
   }
 }
 
-export interface TaskFacts {
+export interface TaskInfo {
   readonly data: Data;
   readonly deps: object;
   readonly step: string;
@@ -46,8 +46,8 @@ export class TaskContext implements HandlerContext {
   declare readonly error: Failure;
   readonly #access: TaskAccess;
 
-  constructor(facts: TaskFacts, access: TaskAccess) {
-    Object.assign(this, facts);
+  constructor(info: TaskInfo, access: TaskAccess) {
+    Object.assign(this, info);
     this.#access = access;
   }
 

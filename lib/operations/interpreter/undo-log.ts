@@ -1,21 +1,21 @@
 /*
  * One list for the whole run, newest first, so that steps are undone in the reverse of the order in which
- * they finished, across branches. The host keeps its links, and the state holds only its head.
+ * they finished, across branches. The host keeps its items, and the state holds only its head.
  */
 import type { Host, UndoEntry } from './host';
 import type { Closing, RunState, UndoMark } from './state';
 
 /** Says that the steps in `scope` that came after `since` need no undoing any more. */
-interface Settled {
+interface UndoneRange {
   readonly scope: string;
   readonly since: number;
 }
 
-type Link = (UndoEntry | Settled) & { readonly previous: UndoMark };
+type UndoLogItem = (UndoEntry | UndoneRange) & { readonly previous: UndoMark };
 
 const inScope = (key: string, scope: string): boolean => key.startsWith(`${scope}/`) || key === scope;
 
-export function logUndo(state: RunState, host: Host, entry: UndoEntry | Settled): void {
+export function logUndo(state: RunState, host: Host, entry: UndoEntry | UndoneRange): void {
   state.undo = { size: state.undo.size + 1, head: host.keep({ ...entry, previous: state.undo }) };
 }
 
@@ -23,16 +23,16 @@ export function logUndo(state: RunState, host: Host, entry: UndoEntry | Settled)
 export async function nextUndo(
   host: Host,
   walk: NonNullable<Closing['undoing']>,
-  { scope, since }: Settled,
+  { scope, since }: UndoneRange,
 ): Promise<UndoEntry | undefined> {
   while (walk.next.size > since) {
     const { size, head } = walk.next;
-    const link = await host.fetch<Link>(head);
-    walk.next = link.previous;
+    const item = await host.fetch<UndoLogItem>(head);
+    walk.next = item.previous;
     walk.skip = walk.skip.filter((settled) => size > settled.since);
-    if ('scope' in link) walk.skip.push({ scope: link.scope, since: link.since });
-    else if (inScope(link.key, scope) && !walk.skip.some((settled) => inScope(link.key, settled.scope))) {
-      return { path: link.path, key: link.key, data: link.data };
+    if ('scope' in item) walk.skip.push({ scope: item.scope, since: item.since });
+    else if (inScope(item.key, scope) && !walk.skip.some((settled) => inScope(item.key, settled.scope))) {
+      return { path: item.path, key: item.key, data: item.data };
     }
   }
   return undefined;

@@ -1,5 +1,5 @@
 import type { Cursor } from './cursor';
-import { CLOSE, type Move } from './moves';
+import { CLOSE, type Instruction } from './instructions';
 import type { Closing, Exit } from './state';
 import { logUndo, nextUndo } from './undo-log';
 
@@ -12,7 +12,7 @@ function undoesOwnSteps({ node, strand }: Cursor, exit: Exit): boolean {
 }
 
 /** Begins to leave the innermost frame without success. */
-export function beginClosing(at: Cursor, exit: Exit): Move {
+export function beginClosing(at: Cursor, exit: Exit): Instruction {
   const { node, frame, strand } = at;
   const timedOut = exit.type === 'timeout' && exit.depth === strand.frames.length - 1;
   const cancelled = exit.type === 'cancel' || (exit.type === 'timeout' && !timedOut);
@@ -25,8 +25,8 @@ export function beginClosing(at: Cursor, exit: Exit): Move {
   return CLOSE;
 }
 
-async function startUndo(at: Cursor, closing: Closing): Promise<Move | undefined> {
-  const { state } = at.scene;
+async function startUndo(at: Cursor, closing: Closing): Promise<Instruction | undefined> {
+  const { state } = at.context;
   const own = { scope: at.frame.key, since: at.frame.mark };
   closing.undoing ??= { next: state.undo, skip: [] };
   const entry = await nextUndo(at.host, closing.undoing, own);
@@ -36,7 +36,7 @@ async function startUndo(at: Cursor, closing: Closing): Promise<Move | undefined
 }
 
 /** Starts the frame's next handler or undo, if it has one left. */
-export async function nextCleanUp(at: Cursor, closing: Closing): Promise<Move | undefined> {
+export async function nextCleanUp(at: Cursor, closing: Closing): Promise<Instruction | undefined> {
   for (let [role] = closing.todo; role !== undefined; [role] = closing.todo) {
     const undo = role === 'undo' && (await startUndo(at, closing));
     if (undo) return undo;

@@ -24,9 +24,9 @@ function decode(bytes: Uint8Array): string {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const text = new TextDecoder(encoding).decode(bytes);
-    const spot = { offset: text.indexOf('\uFFFD'), path: '' };
+    const location = { offset: text.indexOf('\uFFFD'), path: '' };
     return new Problems(text).stop(
-      spot,
+      location,
       `This is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`,
     );
   }

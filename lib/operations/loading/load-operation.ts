@@ -7,7 +7,7 @@ import type { OperationNode } from '../tree';
 import { decodeText } from './decode-text';
 import { parseDocument } from './parse-document';
 import { Problems } from './problems';
-import { readHandler } from './read-deed';
+import { readHandler } from './read-step-action';
 import { readSteps } from './read-steps';
 import { type LoadOptions, StepReader } from './step-reader';
 

@@ -1,18 +1,18 @@
 import type * as Yaml from 'yaml';
-import type { Problems, Spot } from './problems';
+import type { Problems, SourceLocation } from './problems';
 
 const MAX_DEPTH = 64;
 const MAX_VALUES = 100_000;
 
 /** A value of the document, with where it stands. */
-export interface Item extends Spot {
+export interface Item extends SourceLocation {
   readonly value: unknown;
   /** For a scalar: as it was written, so that an argument such as `1.10` keeps its zero. */
   readonly text?: string;
   readonly items?: readonly Item[];
   readonly fields?: ReadonlyMap<string, Item>;
   /** Where its key stands, if it has one. */
-  readonly key?: Spot;
+  readonly key?: SourceLocation;
   /** How many values it holds, and how deep, once aliases are expanded. */
   readonly size: number;
   readonly depth: number;
@@ -26,50 +26,51 @@ class DocumentReader {
     private readonly problems: Problems,
   ) {}
 
-  read(node: unknown, near: Spot, level: number): Item {
+  read(node: unknown, near: SourceLocation, level: number): Item {
     const { yaml, problems } = this;
-    const spot = { offset: (node as Yaml.Node | null)?.range?.[0] ?? near.offset, path: near.path };
-    const tooDeep = (): never => problems.stop(spot, `This is nested more than ${MAX_DEPTH} levels deep.`);
+    const location = { offset: (node as Yaml.Node | null)?.range?.[0] ?? near.offset, path: near.path };
+    const tooDeep = (): never =>
+      problems.stop(location, `This is nested more than ${MAX_DEPTH} levels deep.`);
     if (level > MAX_DEPTH) tooDeep();
     if (yaml.isAlias(node)) {
       const target = this.anchors.get(node.source);
-      if (!target) return problems.stop(spot, `No anchor &${node.source} is complete before this alias.`);
-      return level + target.depth > MAX_DEPTH ? tooDeep() : { ...target, ...spot };
+      if (!target) return problems.stop(location, `No anchor &${node.source} is complete before this alias.`);
+      return level + target.depth > MAX_DEPTH ? tooDeep() : { ...target, ...location };
     }
-    const item = this.content(node, spot, level);
+    const item = this.content(node, location, level);
     if (item.size > MAX_VALUES)
-      problems.stop(spot, `With its aliases expanded, this has more than ${MAX_VALUES} values.`);
+      problems.stop(location, `With its aliases expanded, this has more than ${MAX_VALUES} values.`);
     if (yaml.isNode(node) && node.anchor !== undefined) this.anchors.set(node.anchor, item);
     return item;
   }
 
-  private content(node: unknown, spot: Spot, level: number): Item {
+  private content(node: unknown, location: SourceLocation, level: number): Item {
     const measure = (parts: readonly Item[]): Pick<Item, 'size' | 'depth'> => ({
       size: parts.reduce((sum, { size }) => sum + size, 1),
       depth: parts.reduce((most, { depth }) => Math.max(most, depth + 1), 0),
     });
     if (this.yaml.isSeq(node)) {
       const items = node.items.map((item, index) =>
-        this.read(item, { ...spot, path: `${spot.path}[${index}]` }, level + 1),
+        this.read(item, { ...location, path: `${location.path}[${index}]` }, level + 1),
       );
-      return { ...spot, ...measure(items), items, value: items.map(({ value }) => value) };
+      return { ...location, ...measure(items), items, value: items.map(({ value }) => value) };
     }
     if (this.yaml.isMap(node)) {
-      const fields = this.fields(node, spot, level);
+      const fields = this.fields(node, location, level);
       const value = Object.fromEntries([...fields].map(([name, field]) => [name, field.value]));
-      return { ...spot, ...measure([...fields.values()]), fields, value };
+      return { ...location, ...measure([...fields.values()]), fields, value };
     }
     const { value = null, source = '' } = (node ?? {}) as Partial<Yaml.Scalar>;
     // Long text counts for more, or aliases of it could still fill the memory.
-    return { ...spot, value, text: source, size: 1 + Math.floor(source.length / 32), depth: 0 };
+    return { ...location, value, text: source, size: 1 + Math.floor(source.length / 32), depth: 0 };
   }
 
-  private fields(map: Yaml.YAMLMap, spot: Spot, level: number): Map<string, Item> {
+  private fields(map: Yaml.YAMLMap, location: SourceLocation, level: number): Map<string, Item> {
     const own = new Map<string, Item>();
     for (const pair of map.items) {
-      const key = this.read(pair.key, spot, level + 1);
+      const key = this.read(pair.key, location, level + 1);
       const name = key.text ?? '';
-      const at = { offset: key.offset, path: spot.path === '' ? name : `${spot.path}.${name}` };
+      const at = { offset: key.offset, path: location.path === '' ? name : `${location.path}.${name}` };
       if (key.text === undefined) this.problems.add(at, 'A key must be text.');
       else if (own.has(name)) this.problems.add(at, `The key "${name}" is here twice.`);
       else own.set(name, { ...this.read(pair.value, at, level + 1), key: at });
@@ -85,13 +86,13 @@ class DocumentReader {
 }
 
 /** What pasting leaves behind. Each derails the parser, whose own messages then point elsewhere. */
-const SLIPS: readonly [RegExp, string][] = [
+const PASTE_MISTAKES: readonly [RegExp, string][] = [
   [/^```/m, 'This is a Markdown fence. Remove it, and the one at the end.'],
   [/^\u00a0|^ +\u00a0|[:-]\u00a0/m, 'There is a no-break space here. Replace each with a plain space.'],
 ];
 
-function refuseSlips(text: string, problems: Problems): void {
-  for (const [pattern, message] of SLIPS) {
+function refusePasteMistakes(text: string, problems: Problems): void {
+  for (const [pattern, message] of PASTE_MISTAKES) {
     const offset = text.search(pattern);
     if (offset >= 0) problems.stop({ offset, path: '' }, message);
   }
@@ -108,15 +109,15 @@ export function parseDocument(text: string, problems: Problems): Item {
     resolveKnownTags: false,
   } as const;
   const document = yaml.parseDocument(text, options);
-  if (document.errors.length > 0) refuseSlips(text, problems);
+  if (document.errors.length > 0) refusePasteMistakes(text, problems);
   for (const { pos, message, code } of [...document.errors, ...document.warnings]) {
-    const spot = { offset: pos[0], path: '' };
+    const location = { offset: pos[0], path: '' };
     if (code === 'RESOURCE_EXHAUSTION')
-      problems.stop(spot, `This is nested more than ${MAX_DEPTH} levels deep.`);
+      problems.stop(location, `This is nested more than ${MAX_DEPTH} levels deep.`);
     const bare = text.slice(Math.max(0, pos[0] - 1), pos[0] + 1) === '${';
     if (code === 'MULTIPLE_DOCS')
-      problems.add(spot, 'A second document begins here. A file holds one definition.');
-    else problems.add(spot, bare ? 'Inside [ ] or { }, a ${field} needs quotes around it.' : message);
+      problems.add(location, 'A second document begins here. A file holds one definition.');
+    else problems.add(location, bare ? 'Inside [ ] or { }, a ${field} needs quotes around it.' : message);
   }
   problems.throwIfAny();
   return new DocumentReader(yaml, problems).read(document.contents, { offset: 0, path: '' }, 0);

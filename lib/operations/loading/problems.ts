@@ -3,26 +3,26 @@ import { type DefinitionProblem, InvalidDefinition } from '../../errors';
 const MAX_PROBLEMS = 50;
 
 /** A place in a definition's text. */
-export interface Spot {
+export interface SourceLocation {
   readonly offset: number;
   readonly path: string;
 }
 
 /** Gathers what is wrong with a definition, so that all of it is reported at once. */
 export class Problems {
-  private readonly found = new Map<string, Spot & { message: string }>();
+  private readonly found = new Map<string, SourceLocation & { message: string }>();
 
   constructor(private readonly text: string) {}
 
-  add({ offset, path }: Spot, message: string): undefined {
+  add({ offset, path }: SourceLocation, message: string): undefined {
     this.found.set(`${offset} ${message}`, { offset, path, message });
     if (this.found.size >= MAX_PROBLEMS) this.throwIfAny();
     return undefined;
   }
 
   /** For a problem past which nothing can be read. */
-  stop(spot: Spot, message: string): never {
-    this.add(spot, message);
+  stop(location: SourceLocation, message: string): never {
+    this.add(location, message);
     throw this.error();
   }
 

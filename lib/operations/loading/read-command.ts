@@ -1,10 +1,10 @@
 import { command, COMMAND_OPTIONS } from '../command/command';
-import { suggest } from '../nearest';
-import type { Deed } from './read-participant';
+import { suggest } from '../suggest';
+import type { StepAction } from './read-participant';
 import type { StepReader } from './step-reader';
 
 function checkAllowed(step: StepReader, program: string): void {
-  const { commands = true } = step.loading;
+  const { commands = true } = step.loadContext;
   if (commands === true) return;
   if (commands === false) {
     const remedy = "The application may list the programs that it allows: { commands: ['convert'] }.";
@@ -21,7 +21,7 @@ function checkAllowed(step: StepReader, program: string): void {
     step.complain('env', 'Where only some programs are allowed, a command may not set "env".');
 }
 
-export function readCommand(step: StepReader): Deed | undefined {
+export function readCommand(step: StepReader): StepAction | undefined {
   const argv = step.get('command')?.items?.map(({ text }) => text);
   if (argv?.[0] !== undefined) checkAllowed(step, argv[0]);
   const options = step.plain(COMMAND_OPTIONS);

@@ -3,7 +3,7 @@ import { isThenable } from '../../flowchart/maybe-async';
 import { checkSchema, type Schema } from '../../flowchart/schema';
 import type { StepContext } from '../context';
 import { type AnyOperation, isOperation } from '../is-operation';
-import { suggest } from '../nearest';
+import { suggest } from '../suggest';
 import { stepTemplates } from '../step-template';
 import type { Runner } from '../tree';
 import type { Item } from './parse-document';
@@ -11,7 +11,7 @@ import type { ParticipantContext, ParticipantOptions } from './participant';
 import type { StepReader } from './step-reader';
 
 /** What a participant, command, `set` or `fail` does, and what undoes it. */
-export interface Deed {
+export interface StepAction {
   readonly name?: string;
   readonly run: Runner;
   readonly undo?: Runner;
@@ -35,7 +35,7 @@ function checkWritten(step: StepReader, name: string, schema: Schema): void {
       nearest = inner ?? nearest;
     }
     if (nearest && hasField(nearest) && (exact || nearest.text !== undefined)) continue;
-    step.loading.problems.add(
+    step.loadContext.problems.add(
       nearest ?? step.item,
       `The parameters of "${name}": ${path && `${path}: `}${message}`,
     );
@@ -45,7 +45,7 @@ function checkWritten(step: StepReader, name: string, schema: Schema): void {
 export function findParticipant(
   step: StepReader,
 ): ParticipantOptions<Schema, unknown> | AnyOperation | undefined {
-  const { participants = {} } = step.loading;
+  const { participants = {} } = step.loadContext;
   const name = String(step.get('participant')?.text);
   const found = Object.hasOwn(participants, name) ? participants[name] : undefined;
   if (typeof found === 'function') return { run: found };
@@ -56,7 +56,7 @@ export function findParticipant(
   );
 }
 
-export function readParticipant(step: StepReader): Deed | undefined {
+export function readParticipant(step: StepReader): StepAction | undefined {
   const name = String(step.get('participant')?.text);
   const found = findParticipant(step);
   const given = step.template('with');

@@ -1,6 +1,6 @@
 import { InvalidDefinition } from '../../errors';
 import type { Data } from '../data';
-import { suggest } from '../nearest';
+import { suggest } from '../suggest';
 import { compileValue } from '../substitute';
 import type { Reader } from '../tree';
 import { compileCondition } from './expression';
@@ -16,7 +16,7 @@ export interface LoadOptions {
   readonly deps?: object;
 }
 
-export interface Loading extends LoadOptions {
+export interface LoadContext extends LoadOptions {
   readonly problems: Problems;
 }
 
@@ -26,7 +26,7 @@ const nothing = (): undefined => undefined;
 export class StepReader {
   constructor(
     readonly item: Item,
-    readonly loading: Loading,
+    readonly loadContext: LoadContext,
   ) {}
 
   get(key: string): Item | undefined {
@@ -34,13 +34,13 @@ export class StepReader {
   }
 
   complain(key: string, message: string): undefined {
-    return this.loading.problems.add(this.get(key) ?? this.item, message);
+    return this.loadContext.problems.add(this.get(key) ?? this.item, message);
   }
 
   allowOnly(known: readonly string[], subject: string): void {
     for (const [key, field] of this.item.fields ?? []) {
       if (known.includes(key)) continue;
-      this.loading.problems.add(
+      this.loadContext.problems.add(
         field.key ?? field,
         `"${key}" is not a key of ${subject}. ${suggest(key, known)}`,
       );
@@ -55,7 +55,7 @@ export class StepReader {
       if (!(error instanceof InvalidDefinition)) throw error;
       const option = error.problems[0]?.path ?? key;
       const inner = this.get('retry')?.fields?.get(option) ?? this.get(key)?.fields?.get(option);
-      return this.loading.problems.add(
+      return this.loadContext.problems.add(
         this.get(option) ?? inner ?? this.get(key) ?? this.item,
         error.message,
       );

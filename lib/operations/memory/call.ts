@@ -5,7 +5,7 @@ import { type Data, fieldsOf, isPlain, NOTHING } from '../data';
 import { type Failure, makeFailure, schemaFailure } from '../failure';
 import { type CallOptions, type OperationResult, traceEntry } from '../result';
 import { findNode, isDurableWait, type OperationNode } from '../tree';
-import { type Ending, MemoryRun } from './memory-run';
+import { type RunEnd, MemoryRun } from './memory-run';
 import { type Recorder, recorders } from './recorder';
 import { runBlock } from './run-block';
 
@@ -43,10 +43,19 @@ async function execute(
   const id = recorder?.newId() ?? randomUUID();
   const startedAt = now();
   const manager = (): CallOptions['manager'] => options.manager ?? recorder?.manager();
-  const stage = { root, runId: id, epoch: 0, deps: options.deps, durable: false, now, manager, runBlock };
+  const environment = {
+    root,
+    runId: id,
+    epoch: 0,
+    deps: options.deps,
+    durable: false,
+    now,
+    manager,
+    runBlock,
+  };
 
   const checked = await checkInput(root, input);
-  const run = new MemoryRun(stage, 'data' in checked ? checked.data : NOTHING);
+  const run = new MemoryRun(environment, 'data' in checked ? checked.data : NOTHING);
   const { state, records } = run;
   if ('data' in checked) await run.run(undefined, options.signal);
   else {
@@ -59,7 +68,7 @@ async function execute(
   }
   await recorder?.save({ id, root, startedAt, state, records, manager: options.manager });
 
-  const { exit, data, output } = state.end as Ending;
+  const { exit, data, output } = state.end as RunEnd;
   const undoErrors = [...state.undoErrors];
   const common = { data, trace: records.map(traceEntry), ...(recorder && { runId: id }) };
   if (!exit) return { result: { ok: true, ...common, ...(undoErrors.length > 0 && { undoErrors }) }, output };

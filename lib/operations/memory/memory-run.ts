@@ -1,9 +1,9 @@
 import type { Data } from '../data';
 import type { Host, RunEvent, StepRecord } from '../interpreter/host';
 import { Interpreter } from '../interpreter/interpreter';
-import { later } from '../interpreter/later';
-import type { Move } from '../interpreter/moves';
-import { perform, type Stage } from '../interpreter/perform';
+import { setLongTimeout } from '../interpreter/long-timeout';
+import type { Instruction } from '../interpreter/instructions';
+import { perform, type TaskEnvironment } from '../interpreter/perform';
 import {
   findTask,
   type Kept,
@@ -14,7 +14,7 @@ import {
   type Wait,
 } from '../interpreter/state';
 
-export type Ending = NonNullable<RunState['end']>;
+export type RunEnd = NonNullable<RunState['end']>;
 
 /** Hosts a run that lives only as long as this process: tasks are promises, and timers are timeouts. */
 export class MemoryRun implements Host {
@@ -30,16 +30,16 @@ export class MemoryRun implements Host {
   private wake: (() => void) | undefined;
 
   constructor(
-    private readonly stage: Stage,
+    private readonly environment: TaskEnvironment,
     data: Data,
   ) {
-    this.deps = stage.deps;
+    this.deps = environment.deps;
     this.state = newState(data);
-    this.interpreter = new Interpreter(stage.root, this.state, this);
+    this.interpreter = new Interpreter(environment.root, this.state, this);
   }
 
   /** Resolves when the main strand ends. Detached strands go on. */
-  async run(from?: Move, signal?: AbortSignal): Promise<Ending> {
+  async run(from?: Instruction, signal?: AbortSignal): Promise<RunEnd> {
     const cancel = (): void => this.post({ type: 'cancel' });
     signal?.addEventListener('abort', cancel);
     try {
@@ -52,11 +52,11 @@ export class MemoryRun implements Host {
     const { strands } = this.state;
     if (strands.length > 0)
       this.pump(() => strands.length === 0).catch((error: Error) => process.emitWarning(error));
-    return this.state.end as Ending;
+    return this.state.end as RunEnd;
   }
 
   now(): number {
-    return this.stage.now();
+    return this.environment.now();
   }
 
   newTicket(): string {
@@ -121,11 +121,11 @@ export class MemoryRun implements Host {
     if (wait.type === 'timer')
       this.underWay.set(
         ticket,
-        later(delay, () => this.post({ type: 'timer', ticket })),
+        setLongTimeout(delay, () => this.post({ type: 'timer', ticket })),
       );
     else if (delay <= 0) this.attempt(wait);
     else {
-      const cancel = later(delay, () => this.attempt(wait));
+      const cancel = setLongTimeout(delay, () => this.attempt(wait));
       this.underWay.set(ticket, () => {
         cancel();
         if (wait.stopping) this.attempt(wait);
@@ -139,7 +139,7 @@ export class MemoryRun implements Host {
     if (!found) return;
     if (task.stopping)
       return this.post({ type: 'task', ticket, outcome: { type: 'stopped', startedAt: this.now() } });
-    const { outcome, abort } = perform(this.stage, task, found.strand.data);
+    const { outcome, abort } = perform(this.environment, task, found.strand.data);
     this.underWay.set(ticket, abort);
     void outcome.then((outcome) => this.post({ type: 'task', ticket, outcome }));
   }

@@ -1,18 +1,18 @@
 import { pick } from '../data';
 import type { Result, UndoEntry } from '../interpreter/host';
-import type { Stage } from '../interpreter/perform';
+import type { TaskEnvironment } from '../interpreter/perform';
 import { nextUndo } from '../interpreter/undo-log';
-import { type Ending, MemoryRun } from './memory-run';
+import { type RunEnd, MemoryRun } from './memory-run';
 
-function resultOf({ exit, data, written }: Ending): Result {
+function resultOf({ exit, data, written }: RunEnd): Result {
   if (!exit || exit.type === 'finish')
     return { type: exit ? 'finish' : 'done', changes: pick(data, written) };
   return exit.type === 'cancel' ? { type: 'stopped' } : { type: exit.type, failure: exit.failure };
 }
 
 /** Runs the body of `within` or `transaction`. One that does not succeed has undone its own steps. */
-export const runBlock: Stage['runBlock'] = async (stage, { path, key, data, signal }) => {
-  const run = new MemoryRun({ ...stage, durable: false }, data);
+export const runBlock: TaskEnvironment['runBlock'] = async (environment, { path, key, data, signal }) => {
+  const run = new MemoryRun({ ...environment, durable: false }, data);
   const result = resultOf(await run.run({ to: 'visit', path, key }, signal));
   const undos: UndoEntry[] = [];
   const walk = { next: run.state.undo, skip: [] };

@@ -1,5 +1,5 @@
 import { NotFound } from '../../errors';
-import { suggest } from '../nearest';
+import { suggest } from '../suggest';
 import type { CallOptions, OperationResult } from '../result';
 import type { Node, OperationNode } from '../tree';
 import { call } from './call';

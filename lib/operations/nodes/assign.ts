@@ -6,16 +6,16 @@ import { accept } from './receive';
 /** Its memo is the person's answer: `input` and `by`. */
 export const assign: Behaviour<NodeOf<'assign'>, Data> = {
   async enter(at) {
-    const { node, context, host } = at;
+    const { node, readContext, host } = at;
     const ticket = host.newTicket();
     host.assign({
       ticket,
       name: node.name,
-      group: await node.group?.(context),
-      to: await node.to?.(context),
-      goalTime: await node.goalTime?.(context),
-      deadline: await node.deadline?.(context),
-      priority: await node.priority?.(context),
+      group: await node.group?.(readContext),
+      to: await node.to?.(readContext),
+      goalTime: await node.goalTime?.(readContext),
+      deadline: await node.deadline?.(readContext),
+      priority: await node.priority?.(readContext),
       calendar: node.calendar,
     });
     return at.waitOn({ type: 'work', ticket });

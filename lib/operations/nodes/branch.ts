@@ -1,13 +1,13 @@
 import type { Behaviour } from '../interpreter/behaviour';
-import { LEAVE, PASS } from '../interpreter/moves';
+import { LEAVE, SKIP } from '../interpreter/instructions';
 import type { NodeOf } from '../tree';
 
 export const branch: Behaviour<NodeOf<'branch'>> = {
   async enter(at) {
     const { labels, select } = at.node;
-    const label = String(await select(at.context));
+    const label = String(await select(at.readContext));
     const index = labels.indexOf(labels.includes(label) ? label : 'otherwise');
-    return index < 0 ? PASS : at.descend(index);
+    return index < 0 ? SKIP : at.descend(index);
   },
   resume: () => LEAVE,
 };

@@ -1,5 +1,5 @@
 import type { Behaviour } from '../interpreter/behaviour';
-import { LEAVE } from '../interpreter/moves';
+import { LEAVE } from '../interpreter/instructions';
 import type { NodeOf } from '../tree';
 
 export const detach: Behaviour<NodeOf<'detach'>> = {

@@ -3,7 +3,7 @@ import { describeValue } from '../../flowchart/definition-reader';
 import { type Data, freeze, merge, NOTHING, omit, pick, seal } from '../data';
 import type { Behaviour } from '../interpreter/behaviour';
 import { changesOf, type Cursor } from '../interpreter/cursor';
-import { RESUME, REST } from '../interpreter/moves';
+import { RESUME, SUSPEND } from '../interpreter/instructions';
 import type { Kept } from '../interpreter/state';
 import type { NodeOf } from '../tree';
 import { type ForkMemo, join, settleFork } from './fork';
@@ -25,9 +25,9 @@ interface Memo extends ForkMemo {
   results: Results;
 }
 
-type At = Cursor<NodeOf<'each'>, Memo>;
+type EachCursor = Cursor<NodeOf<'each'>, Memo>;
 
-function startItem(at: At): void {
+function startItem(at: EachCursor): void {
   const { node, memo, strand } = at;
   const index = memo.next++;
   const own = seal({
@@ -38,7 +38,7 @@ function startItem(at: At): void {
   at.spawn(at.descend(0, index), { parent: strand.id, index, data });
 }
 
-async function gather({ memo, host }: At): Promise<readonly Data[]> {
+async function gather({ memo, host }: EachCursor): Promise<readonly Data[]> {
   const all = memo.source.list.map(() => NOTHING);
   let batch: Results | null = memo.results;
   while (batch) {
@@ -50,7 +50,7 @@ async function gather({ memo, host }: At): Promise<readonly Data[]> {
 
 export const each: Behaviour<NodeOf<'each'>, Memo> = {
   async enter(at) {
-    const list = await at.node.list(at.context);
+    const list = await at.node.list(at.readContext);
     if (!Array.isArray(list)) {
       throw new InvalidArgument(`"${at.node.name}" goes over a list, and was given ${describeValue(list)}.`);
     }
@@ -78,7 +78,7 @@ export const each: Behaviour<NodeOf<'each'>, Memo> = {
     const { memo, node, strand } = at;
     while (!memo.settled && memo.next < memo.source.list.length && strand.branches < node.concurrency)
       startItem(at);
-    if (strand.branches > 0) return REST;
+    if (strand.branches > 0) return SUSPEND;
     if (node.into === undefined || memo.settled) return join(at, memo.changes);
     return join(at, merge(memo.changes, seal({ [node.into]: await gather(at) })));
   },

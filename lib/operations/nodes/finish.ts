@@ -1,11 +1,11 @@
 import { changesFrom } from '../data';
 import type { Behaviour } from '../interpreter/behaviour';
-import { exitWith } from '../interpreter/moves';
+import { exitWith } from '../interpreter/instructions';
 import type { NodeOf } from '../tree';
 
 export const finish: Behaviour<NodeOf<'finish'>> = {
   async enter(at) {
-    const changes = changesFrom(await at.node.with?.(at.context));
+    const changes = changesFrom(await at.node.with?.(at.readContext));
     at.host.check(changes);
     at.complete(changes);
     return exitWith({ type: 'finish' });

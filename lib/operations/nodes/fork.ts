@@ -1,7 +1,7 @@
 import type { Data } from '../data';
 import type { Cursor } from '../interpreter/cursor';
 import { cancelBranches } from '../interpreter/interrupt';
-import { exitWith, LEAVE, type Move } from '../interpreter/moves';
+import { exitWith, LEAVE, type Instruction } from '../interpreter/instructions';
 import type { Exit } from '../interpreter/state';
 import type { Node } from '../tree';
 
@@ -14,11 +14,11 @@ export interface ForkMemo {
 /** Lets a branch that has ended decide for the whole fork. */
 export function settleFork(at: Cursor<Node, ForkMemo>, exit: Exit | undefined): void {
   Object.assign(at.memo, { settled: true, exit });
-  cancelBranches(at.scene, at.strand, exit === undefined || exit.type === 'finish');
+  cancelBranches(at.context, at.strand, exit === undefined || exit.type === 'finish');
 }
 
 /** Ends a fork whose branches have all ended. */
-export function join(at: Cursor<Node, ForkMemo>, changes: Data): Move {
+export function join(at: Cursor<Node, ForkMemo>, changes: Data): Instruction {
   const { exit } = at.memo;
   if (exit && exit.type !== 'finish') return exitWith(exit);
   at.host.check(changes);

@@ -1,5 +1,5 @@
 import type { Behaviour } from '../interpreter/behaviour';
-import { RESUME } from '../interpreter/moves';
+import { RESUME } from '../interpreter/instructions';
 import { stepKeyOf } from '../interpreter/step-key';
 import type { NodeOf } from '../tree';
 import { receive } from './receive';
@@ -16,5 +16,5 @@ export const message: Behaviour<NodeOf<'message'>> = {
   perform: ({ run }, context) => run(context),
   performed: (at) => (at.node.reply ? RESUME : at.complete()),
   resume: (at) =>
-    receive(at, replySignal('', stepKeyOf('', at.scene.state.epoch, { key: at.frame.key, role: 'step' }))),
+    receive(at, replySignal('', stepKeyOf('', at.context.state.epoch, { key: at.frame.key, role: 'step' }))),
 };

@@ -3,7 +3,7 @@ import { type Data, fieldsOf, merge, omit, pick } from '../data';
 import { schemaFailure } from '../failure';
 import type { Behaviour } from '../interpreter/behaviour';
 import type { Cursor } from '../interpreter/cursor';
-import { exitWith, LEAVE, type Move, RESUME } from '../interpreter/moves';
+import { exitWith, LEAVE, type Instruction, RESUME } from '../interpreter/instructions';
 import type { Strand } from '../interpreter/state';
 import type { OperationNode } from '../tree';
 
@@ -13,8 +13,8 @@ interface Memo {
   outer?: Pick<Strand, 'data' | 'written' | 'scratch'>;
 }
 
-async function end(at: Cursor<OperationNode, Memo>): Promise<Move> {
-  const { node, strand, memo, scene } = at;
+async function end(at: Cursor<OperationNode, Memo>): Promise<Instruction> {
+  const { node, strand, memo, context } = at;
   const data = omit(strand.data, strand.scratch);
   let output: Data | undefined;
   if (node.output) {
@@ -31,7 +31,7 @@ async function end(at: Cursor<OperationNode, Memo>): Promise<Move> {
   if (!memo.outer) {
     strand.data = output ? merge(data, output) : data;
     strand.scratch = [];
-    scene.state.end = { data, written: [], output };
+    context.state.end = { data, written: [], output };
     return LEAVE;
   }
   const outer = memo.outer.data;
@@ -51,7 +51,7 @@ export const operation: Behaviour<OperationNode, Memo> = {
       at.memo = { next: 0 };
       return RESUME;
     }
-    const given = node.with ? await node.with(at.context) : strand.data;
+    const given = node.with ? await node.with(at.readContext) : strand.data;
     const checked = node.input ? await checkSchema(node.input, given) : { value: given };
     if ('problems' in checked) {
       return at.fail(

@@ -1,7 +1,7 @@
 import { type Data, merge, NOTHING } from '../data';
 import type { Behaviour } from '../interpreter/behaviour';
 import { changesOf } from '../interpreter/cursor';
-import { RESUME, REST } from '../interpreter/moves';
+import { RESUME, SUSPEND } from '../interpreter/instructions';
 import type { NodeOf } from '../tree';
 import { type ForkMemo, join, settleFork } from './fork';
 
@@ -17,5 +17,5 @@ export const parallel: Behaviour<NodeOf<'parallel'>, ForkMemo & { changes: Data[
     if (exit || at.node.wait === 'first') settleFork(at, exit);
   },
   // In the order of the branches, so that the result does not depend on which was quicker.
-  resume: (at) => (at.strand.branches > 0 ? REST : join(at, at.memo.changes.reduce(merge, NOTHING))),
+  resume: (at) => (at.strand.branches > 0 ? SUSPEND : join(at, at.memo.changes.reduce(merge, NOTHING))),
 };

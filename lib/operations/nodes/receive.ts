@@ -2,14 +2,14 @@ import { checkSchema, type Schema } from '../../flowchart/schema';
 import { type Data, fieldsOf, freeze, isPlain, merge, NOTHING } from '../data';
 import { makeFailure, schemaFailure } from '../failure';
 import type { Cursor } from '../interpreter/cursor';
-import type { Move } from '../interpreter/moves';
+import type { Instruction } from '../interpreter/instructions';
 import type { Signal } from '../interpreter/state';
 import type { Node } from '../tree';
 
-type Receiver = Cursor<Node & { readonly input?: Schema; readonly into?: string }>;
+type ReceiveCursor = Cursor<Node & { readonly input?: Schema; readonly into?: string }>;
 
 /** Completes a node with what came from outside. Its fields join the data, or it goes whole into one. */
-export async function accept(at: Receiver, value: unknown, extra: Data = NOTHING): Promise<Move> {
+export async function accept(at: ReceiveCursor, value: unknown, extra: Data = NOTHING): Promise<Instruction> {
   const { name, input, into } = at.node;
   let accepted = value;
   if (input) {
@@ -27,8 +27,8 @@ export async function accept(at: Receiver, value: unknown, extra: Data = NOTHING
 }
 
 /** Takes the oldest signal of this name, or waits for one. */
-export async function receive(at: Receiver, name: string): Promise<Move> {
-  const { signals } = at.scene.state;
+export async function receive(at: ReceiveCursor, name: string): Promise<Instruction> {
+  const { signals } = at.context.state;
   const index = signals.findIndex((signal) => signal.name === name);
   if (index < 0) return at.waitOn({ type: 'signal', name });
   const { payload, failure } = await at.host.fetch<Signal>(signals[index]?.kept);

@@ -1,6 +1,6 @@
 import type { Behaviour } from '../interpreter/behaviour';
-import { LEAVE, RESUME } from '../interpreter/moves';
-import { startTimer } from '../interpreter/scene';
+import { LEAVE, RESUME } from '../interpreter/instructions';
+import { startTimer } from '../interpreter/interpreter-context';
 import type { NodeOf } from '../tree';
 
 /** A loop whose steps are all skipped takes a breath this often, so that it can be timed out or cancelled. */
@@ -13,10 +13,10 @@ export const repeat: Behaviour<NodeOf<'repeat'>, number> = {
   },
   async resume(at) {
     const { node, host, memo: rounds } = at;
-    if (++at.scene.rounds > ROUNDS_AT_A_TIME) return at.waitOn(startTimer(host, host.now()));
+    if (++at.context.rounds > ROUNDS_AT_A_TIME) return at.waitOn(startTimer(host, host.now()));
     if (rounds === node.times) return LEAVE;
-    if (rounds > 0 && node.until && (await node.until(at.context))) return LEAVE;
-    if (node.while && !(await node.while(at.context))) return LEAVE;
+    if (rounds > 0 && node.until && (await node.until(at.readContext))) return LEAVE;
+    if (node.while && !(await node.while(at.readContext))) return LEAVE;
     return at.descend(0, at.memo++);
   },
 };

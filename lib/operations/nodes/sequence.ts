@@ -1,5 +1,5 @@
 import type { Behaviour } from '../interpreter/behaviour';
-import { LEAVE, RESUME } from '../interpreter/moves';
+import { LEAVE, RESUME } from '../interpreter/instructions';
 import type { NodeOf } from '../tree';
 
 export const sequence: Behaviour<NodeOf<'sequence'>, number> = {

@@ -2,13 +2,13 @@ import { types } from 'node:util';
 import { InvalidArgument } from '../../errors';
 import { toMilliseconds } from '../../time/duration';
 import type { Behaviour } from '../interpreter/behaviour';
-import { startTimer } from '../interpreter/scene';
+import { startTimer } from '../interpreter/interpreter-context';
 import type { NodeOf } from '../tree';
 
 export const sleep: Behaviour<NodeOf<'sleep'>> = {
   async enter(at) {
     const { node, host } = at;
-    const time = await node.time(at.context);
+    const time = await node.time(at.readContext);
     const until = types.isDate(time)
       ? time.getTime()
       : host.now() + toMilliseconds(time, `The time of "${node.name}"`);

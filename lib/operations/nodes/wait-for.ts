@@ -1,5 +1,5 @@
 import type { Behaviour } from '../interpreter/behaviour';
-import { RESUME } from '../interpreter/moves';
+import { RESUME } from '../interpreter/instructions';
 import type { NodeOf } from '../tree';
 import { receive } from './receive';
 

@@ -19,7 +19,12 @@ export interface MatcherContext {
 export const show = (value: unknown): string => inspect(value, { depth: 4, breakLength: 100 });
 
 /** `expected` follows "to" or "not to", and `found` is a sentence. */
-export function verdict(pass: boolean, subject: string, expected: string, found: string): MatcherResult {
+export function matcherResult(
+  pass: boolean,
+  subject: string,
+  expected: string,
+  found: string,
+): MatcherResult {
   return { pass, message: () => `Expected ${subject} ${pass ? 'not to' : 'to'} ${expected}.\n${found}` };
 }
 

@@ -2,13 +2,13 @@ import type { Failure } from '../../operations/failure';
 import { type MatcherContext, refuseSubject, show } from './matcher';
 
 /** A call's result and a durable run, as one shape. */
-export interface Outcome {
+export interface MatchedOutcome {
   readonly subject: string;
   readonly succeeded: boolean;
   readonly error: Failure | undefined;
   readonly data: Readonly<Record<string, unknown>>;
   /** A sentence on how it ended, or on where it stands. */
-  readonly story: string;
+  readonly description: string;
 }
 
 interface ResultOrRun {
@@ -21,14 +21,14 @@ interface ResultOrRun {
   readonly position?: readonly { readonly step: string }[];
 }
 
-function tell({ code, message, step, details }: Failure): string {
+function describeFailure({ code, message, step, details }: Failure): string {
   const place = step === null ? '' : ` at ${show(step)}`;
   const words = message === code ? '.' : `: ${message}`;
   const more = details === undefined || details === message ? '' : `\nDetails: ${show(details)}`;
   return `failed${place} with ${show(code)}${words}${more}`;
 }
 
-export function outcomeOf(matcher: string, received: unknown): Outcome {
+export function outcomeOf(matcher: string, received: unknown): MatchedOutcome {
   const { ok, status, operation, data, error, undoErrors = [], position } = (received ?? {}) as ResultOrRun;
   if (!data || (typeof ok !== 'boolean' && !position)) {
     refuseSubject(matcher, 'the result of an operation, or a run', received);
@@ -36,12 +36,12 @@ export function outcomeOf(matcher: string, received: unknown): Outcome {
   const subject = position ? `the run of ${show(operation)}` : 'the operation';
   const succeeded = ok === true || status === 'completed';
   const steps = position?.map(({ step }) => show(step)).join(' and ');
-  const standing = succeeded ? 'succeeded.' : `is ${String(status)}${steps ? ` at ${steps}` : ''}.`;
-  const story = [
-    `It ${error ? tell(error) : standing}`,
-    ...undoErrors.map((each) => `An undo ${tell(each)}`),
+  const describeTask = succeeded ? 'succeeded.' : `is ${String(status)}${steps ? ` at ${steps}` : ''}.`;
+  const description = [
+    `It ${error ? describeFailure(error) : describeTask}`,
+    ...undoErrors.map((each) => `An undo ${describeFailure(each)}`),
   ];
-  return { subject, succeeded, error: error ?? undefined, data, story: story.join('\n') };
+  return { subject, succeeded, error: error ?? undefined, data, description: description.join('\n') };
 }
 
 /** As the runner's own `toEqual`, with its asymmetric matchers. */

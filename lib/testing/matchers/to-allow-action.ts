@@ -1,7 +1,7 @@
 import type { Call } from '../../flowchart/transition';
 import { reasonsAgainst } from '../../mixin/ask';
 import { currentState } from '../../mixin/members';
-import { listReasons, type MatcherResult, modelOfSubject, show, verdict } from './matcher';
+import { listReasons, type MatcherResult, modelOfSubject, show, matcherResult } from './matcher';
 
 export async function toAllowAction(received: unknown, action: string, call?: Call): Promise<MatcherResult> {
   const model = modelOfSubject('toAllowAction', received);
@@ -11,5 +11,5 @@ export async function toAllowAction(received: unknown, action: string, call?: Ca
   const found = allowed
     ? `In state ${state} nothing stands in its way.`
     : `In state ${state} it does not:${listReasons(reasons)}`;
-  return verdict(allowed, model.name, `allow ${show(action)}`, found);
+  return matcherResult(allowed, model.name, `allow ${show(action)}`, found);
 }

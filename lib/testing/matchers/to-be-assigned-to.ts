@@ -4,7 +4,7 @@ import type { Model } from '../../mixin/model';
 import type { Store } from '../../storage/store';
 import { requireWorkowner, workownerOf } from '../../workchart/owners';
 import { currentAssignment, type Task } from '../../workchart/task';
-import { type MatcherResult, modelOfSubject, refuseSubject, show, verdict } from './matcher';
+import { type MatcherResult, modelOfSubject, refuseSubject, show, matcherResult } from './matcher';
 
 /** Two loads of one row are one owner. Without a data source, `id` is taken for the key. */
 function identityOf(model: Model, owner: object): string | object {
@@ -17,7 +17,7 @@ function identityOf(model: Model, owner: object): string | object {
 
 const showOwner = (owner: object): string => inspect(owner, { depth: 0, breakLength: Infinity });
 
-function standing(task: Task | undefined): string {
+function describeTask(task: Task | undefined): string {
   if (!task) return 'has not been opened';
   const owner = currentAssignment(task)?.assignedTo;
   if (owner) return `is assigned to ${showOwner(owner)}`;
@@ -38,10 +38,10 @@ export function toBeAssignedTo(received: unknown, owner: unknown, delegate?: str
     const actual = currentAssignment(task)?.assignedTo;
     return actual && identityOf(model, actual) === wanted;
   });
-  return verdict(
+  return matcherResult(
     pass,
     `${delegate === undefined ? 'a task' : show(delegate)} of ${model.name}`,
     `be assigned to ${showOwner(owner as object)}`,
-    names.map((name, index) => `${show(name)} ${standing(latest[index])}.`).join('\n'),
+    names.map((name, index) => `${show(name)} ${describeTask(latest[index])}.`).join('\n'),
   );
 }

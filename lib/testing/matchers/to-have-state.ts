@@ -1,6 +1,6 @@
 import { currentState } from '../../mixin/members';
 import { knownState } from '../known-state';
-import { type MatcherResult, modelOfSubject, show, verdict } from './matcher';
+import { type MatcherResult, modelOfSubject, show, matcherResult } from './matcher';
 
 export function toHaveState(received: unknown, state: unknown, options?: { chart?: string }): MatcherResult {
   const model = modelOfSubject('toHaveState', received);
@@ -8,5 +8,10 @@ export function toHaveState(received: unknown, state: unknown, options?: { chart
   const { name } = knownState(chart, state, 'toHaveState');
   const actual = currentState(received as object, chart);
   const subject = chart.name ? `the ${chart.name} of ${model.name}` : model.name;
-  return verdict(actual === name, subject, `be in state ${show(name)}`, `It is in state ${show(actual)}.`);
+  return matcherResult(
+    actual === name,
+    subject,
+    `be in state ${show(name)}`,
+    `It is in state ${show(actual)}.`,
+  );
 }

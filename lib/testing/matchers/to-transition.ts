@@ -5,7 +5,7 @@ import { reasonsAgainst } from '../../mixin/ask';
 import { fire } from '../../mixin/fire';
 import { currentState } from '../../mixin/members';
 import { knownState } from '../known-state';
-import { listReasons, type MatcherResult, modelOfSubject, show, verdict } from './matcher';
+import { listReasons, type MatcherResult, modelOfSubject, show, matcherResult } from './matcher';
 
 /** Undefined if it moved. What a hook throws is no verdict on the chart, so it goes on to the test. */
 async function obstaclesTo(entity: object, action: string, call: Call): Promise<Reason[] | undefined> {
@@ -30,7 +30,7 @@ export async function toTransition(
   const named = (word: string, state: State | undefined): string =>
     state === undefined ? '' : ` ${word} ${show(knownState(chart, state, 'toTransition').name)}`;
   const move = `move${named('from', from)}${named('to', to)} on ${show(action)}`;
-  const say = (pass: boolean, found: string): MatcherResult => verdict(pass, model.name, move, found);
+  const say = (pass: boolean, found: string): MatcherResult => matcherResult(pass, model.name, move, found);
 
   const before = currentState(entity, chart);
   if (from !== undefined && before !== from) {

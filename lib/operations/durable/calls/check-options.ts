@@ -1,7 +1,7 @@
 import { InvalidArgument } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
 import { isPlain } from '../../data';
-import { suggest } from '../../nearest';
+import { suggest } from '../../suggest';
 
 /** A misspelt option, such as that of a `key`, must not pass for none. */
 export function checkOptions<T extends object>(

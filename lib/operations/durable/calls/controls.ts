@@ -4,7 +4,7 @@ import { describeValue } from '../../../flowchart/definition-reader';
 import type { Transaction } from '../../../storage/transactions/transaction';
 import { freeze, isPlain } from '../../data';
 import { type Failure, makeFailure } from '../../failure';
-import type { DurableRun, Letter } from '../durable-run';
+import type { DurableRun, QueuedEvent } from '../durable-run';
 import type { Engine } from '../engine';
 import { lockRun } from '../saving/find-run';
 import type { Run, RunCall, RunFailure } from '../run-types';
@@ -40,8 +40,8 @@ export function checkFailure(error: RunFailure): Failure {
 }
 
 /** It goes ahead of the mail, which might otherwise take the run to its end first. */
-function interrupt(run: DurableRun, letter: Letter): void {
-  run.mail.unshift(letter);
+function interrupt(run: DurableRun, event: QueuedEvent): void {
+  run.mail.unshift(event);
   run.paused = false;
 }
 

@@ -22,16 +22,16 @@ export function statusOf(state: RunState, held: { paused: boolean; mail: boolean
 function positionOf({ wait, frames }: Strand, row: RunRow): RunPosition[] {
   if (!wait) return [];
   const { path = '', name: step = row.operation, kind = 'operation', timer } = frames.at(-1) ?? {};
-  const place = { path, step, kind };
-  if (wait.type === 'parked') return [{ ...place, state: 'failed' }];
-  if (wait.type === 'task' && wait.dueAt <= row.updatedAt) return [{ ...place, state: 'running' }];
+  const stepFields = { path, step, kind };
+  if (wait.type === 'parked') return [{ ...stepFields, state: 'failed' }];
+  if (wait.type === 'task' && wait.dueAt <= row.updatedAt) return [{ ...stepFields, state: 'running' }];
   const until = wait.type === 'task' ? wait.dueAt : wait.type === 'timer' ? wait.until : timer?.until;
   const details = {
     ...(until !== undefined && { until: new Date(until) }),
     ...(wait.type === 'signal' && { signal: wait.name }),
     ...(wait.type === 'work' && { workId: wait.ticket }),
   };
-  return [{ ...place, state: 'waiting', ...details }];
+  return [{ ...stepFields, state: 'waiting', ...details }];
 }
 
 export function describeRun(row: RunRow, state: RunState, tree: OperationNode | undefined): Run {

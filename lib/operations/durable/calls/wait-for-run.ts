@@ -1,7 +1,7 @@
 import { InvalidArgument, TimedOut } from '../../../errors';
 import { readDuration } from '../../../jobs/settings';
 import type { RunRow } from '../../../storage/tables/run-tables';
-import { later } from '../../interpreter/later';
+import { setLongTimeout } from '../../interpreter/long-timeout';
 import { checkOptions } from './check-options';
 import type { Engine } from '../engine';
 import { findRow, noSuchRun } from '../saving/find-run';
@@ -55,7 +55,7 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
       [row, ...early].forEach(hear);
     });
     // Without a limit this timer never fires, and only keeps the process alive.
-    first.then(() => cleanUps.length > 0 && cleanUps.push(later(limit, timeOut)), reject);
+    first.then(() => cleanUps.length > 0 && cleanUps.push(setLongTimeout(limit, timeOut)), reject);
   });
   const row = await reached.finally(() => cleanUps.splice(0).forEach((cleanUp) => cleanUp()));
   return (await describeRows(engine, source, [row]))[0] as Run;

@@ -4,7 +4,7 @@ import type { Store } from '../../../storage/store';
 import { chunksOf, groupBy } from '../../../storage/tables/chunks';
 import { runValueSchema } from '../../../storage/tables/run-tables';
 import { seal } from '../../data';
-import type { Spelling } from './encoder';
+import type { EncodedValue } from './encoder';
 import type { Source } from './source';
 import type { ValueCache } from './value-cache';
 
@@ -21,8 +21,8 @@ interface Tag {
 }
 
 export interface DecoderOptions {
-  /** Gets the spelling of each large value and entity that is read. */
-  readonly known?: Map<unknown, Spelling>;
+  /** Gets the encoded form of each large value and entity that is read. */
+  readonly known?: Map<unknown, EncodedValue>;
   /** Values that are still to be written, by id. */
   readonly unsaved?: ReadonlyMap<string, string>;
   /** Entities are not loaded, and hold only their keys. */

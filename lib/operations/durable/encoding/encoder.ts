@@ -14,8 +14,8 @@ export const MAX_DATA_SIZE = 4 * 1024 * 1024;
 const MAX_DEPTH = 100;
 const LARGE = 1024;
 
-/** How a value is spelt in a document, and the length of its own text. */
-export interface Spelling {
+/** How a value is encoded in a document, and the length of its own text. */
+export interface EncodedValue {
   readonly text: string;
   readonly size: number;
   /** That text in UTF-8, where it is longer so. Earlier releases did not note it. */
@@ -28,7 +28,7 @@ class Unstorable extends Error {
 
 const tagged = (type: string, text: string): string => `{"$":"${type}","v":${text}}`;
 
-function measure(text: string): Omit<Spelling, 'text'> {
+function measure(text: string): Omit<EncodedValue, 'text'> {
   const bytes = Buffer.byteLength(text);
   return { size: text.length, bytes: bytes > text.length ? bytes : undefined };
 }
@@ -37,13 +37,13 @@ function measure(text: string): Omit<Spelling, 'text'> {
 export class Encoder {
   /** The text of rows to insert, by id. */
   readonly newValues = new Map<string, string>();
-  private readonly written = new Map<unknown, Spelling>();
+  private readonly written = new Map<unknown, EncodedValue>();
   private readonly unsaved = new Map<unknown, string>();
   private budget = 0;
 
   constructor(
     private readonly references: References,
-    private readonly known: ReadonlyMap<unknown, Spelling> = new Map(),
+    private readonly known: ReadonlyMap<unknown, EncodedValue> = new Map(),
   ) {}
 
   /**
@@ -106,9 +106,9 @@ export class Encoder {
     }
     if (text.length < LARGE) return text;
     const measured = measure(text);
-    const spelling = { text: JSON.stringify({ $: 'value', v: this.keep(text), ...measured }), ...measured };
-    this.written.set(value, spelling);
-    return spelling.text;
+    const encoded = { text: JSON.stringify({ $: 'value', v: this.keep(text), ...measured }), ...measured };
+    this.written.set(value, encoded);
+    return encoded.text;
   }
 
   private bytesOf(data: Data): number {

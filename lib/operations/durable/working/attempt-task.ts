@@ -4,9 +4,9 @@ import type { RunRow } from '../../../storage/tables/run-tables';
 import { merge } from '../../data';
 import { thrownFailure } from '../../failure';
 import type { Outcome } from '../../interpreter/host';
-import { later } from '../../interpreter/later';
+import { setLongTimeout } from '../../interpreter/long-timeout';
 import { perform } from '../../interpreter/perform';
-import { framesAround, placeOf } from '../../interpreter/scene';
+import { framesAround, requireNode } from '../../interpreter/interpreter-context';
 import { findTask, type RunState, type Strand, type Task, type Timer } from '../../interpreter/state';
 import { runBlock } from '../../memory/run-block';
 import type { OperationNode } from '../../tree';
@@ -16,7 +16,7 @@ import type { DurableRun } from '../durable-run';
 const TIMER_SLACK = 5;
 
 /** `overdue` is a time limit that ran out before or during the attempt, and must fire before the outcome counts. */
-export type Attempted = Outcome & { readonly overdue?: Timer };
+export type AttemptOutcome = Outcome & { readonly overdue?: Timer };
 
 /** The first of the time limits around a step. Undos and handlers are not cut short. */
 function nearestLimit(state: RunState, strand: Strand, { role }: Task): Timer | undefined {
@@ -28,12 +28,12 @@ function nearestLimit(state: RunState, strand: Strand, { role }: Task): Timer | 
   return limits.sort((a, b) => a.until - b.until)[0];
 }
 
-const outlines = new WeakMap<RunRow, RunState>();
+const undecodedStates = new WeakMap<RunRow, RunState>();
 
 /** Tickets and their marks are plain JSON, so this needs no decoder. */
 function isWanted(row: RunRow, ticket: string): boolean {
-  if (!outlines.has(row)) outlines.set(row, JSON.parse(row.state) as RunState);
-  const found = findTask(outlines.get(row) as RunState, ticket);
+  if (!undecodedStates.has(row)) undecodedStates.set(row, JSON.parse(row.state) as RunState);
+  const found = findTask(undecodedStates.get(row) as RunState, ticket);
   return found !== undefined && !found.task.stopping;
 }
 
@@ -44,7 +44,7 @@ function storable(run: DurableRun, strand: Strand, task: Task, outcome: Outcome)
     for (const { data } of outcome.block?.undos ?? []) run.check(data);
     return outcome;
   } catch (error) {
-    const failure = thrownFailure(error, placeOf(run.root as OperationNode, task.path).node.name);
+    const failure = thrownFailure(error, requireNode(run.root as OperationNode, task.path).node.name);
     return { type: 'error', failure, final: true, startedAt: outcome.startedAt };
   }
 }
@@ -55,20 +55,20 @@ export async function attemptTask(
   task: Task,
   job: RunningJob,
   manager: EntityManager,
-): Promise<Attempted> {
+): Promise<AttemptOutcome> {
   const { engine, row, state } = run;
   const root = run.root as OperationNode;
   if (task.stopping) return { type: 'stopped', startedAt: run.now() };
   const { strand } = findTask(state, task.ticket) as { strand: Strand };
   // Throws if the code was changed under the run, before it runs some other step in this one's place.
-  for (const { path, name } of strand.frames) placeOf(root, path, name);
+  for (const { path, name } of strand.frames) requireNode(root, path, name);
 
   // After a backlog or an outage, this job comes before that of a limit which has run out since.
   const limit = nearestLimit(state, strand, task);
   if (limit && limit.until <= run.now()) return { type: 'stopped', startedAt: run.now(), overdue: limit };
 
   job.signal.throwIfAborted();
-  const stage = {
+  const environment = {
     root,
     runId: row.id,
     epoch: state.epoch,
@@ -77,7 +77,7 @@ export async function attemptTask(
     manager: () => manager,
     runBlock,
   };
-  const { outcome, abort } = perform(stage, task, strand.data);
+  const { outcome, abort } = perform(environment, task, strand.data);
   const unwatch = engine.watcher.watch(
     row.id,
     row.revision,
@@ -91,7 +91,7 @@ export async function attemptTask(
     overdue = limit;
     abort();
   };
-  const disarm = limit && later(limit.until - run.now() + TIMER_SLACK, expire);
+  const disarm = limit && setLongTimeout(limit.until - run.now() + TIMER_SLACK, expire);
   const ended = await outcome;
   job.signal.removeEventListener('abort', abort);
   unwatch();

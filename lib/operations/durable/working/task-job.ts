@@ -4,7 +4,7 @@ import { JobLost } from '../../../jobs/job-lost';
 import type { Transaction } from '../../../storage/transactions/transaction';
 import { thrownFailure } from '../../failure';
 import { findTask, type Task } from '../../interpreter/state';
-import { type Attempted, attemptTask } from './attempt-task';
+import { type AttemptOutcome, attemptTask } from './attempt-task';
 import type { DurableRun } from '../durable-run';
 import { lockRun } from '../saving/find-run';
 import { saveStepAtOnce } from '../saving/save-at-once';
@@ -34,7 +34,7 @@ export class TaskJob {
   /** On the `lastTry`, a step whose writes cannot be committed is taken to have thrown. */
   async work({ mayCarry, lastTry }: { mayCarry: boolean; lastTry: boolean }): Promise<TaskEnding> {
     const { run, task, job } = this;
-    let outcome: Attempted | undefined;
+    let outcome: AttemptOutcome | undefined;
     try {
       await job.commit(async (transaction) => {
         outcome = await attemptTask(run, task, job, transaction.manager);
@@ -57,13 +57,13 @@ export class TaskJob {
     }
   }
 
-  private async settleWithoutWrites(outcome: Attempted, mayCarry: boolean): Promise<TaskEnding> {
+  private async settleWithoutWrites(outcome: AttemptOutcome, mayCarry: boolean): Promise<TaskEnding> {
     const ready = await this.applyUnlocked(outcome);
     const saved = ready ? await saveStepAtOnce(this.run, this.job, mayCarry) : undefined;
     return saved && saved !== 'stale' ? saved : await this.commit(outcome, ready && !saved);
   }
 
-  private async commit(outcome: Attempted, ready: boolean): Promise<TaskEnding> {
+  private async commit(outcome: AttemptOutcome, ready: boolean): Promise<TaskEnding> {
     try {
       await this.job.commit(async (transaction) => {
         if (!(await this.store(transaction, outcome, ready))) throw ROLL_BACK;
@@ -75,13 +75,13 @@ export class TaskJob {
     }
   }
 
-  private async settle(transaction: Transaction, outcome: Attempted): Promise<boolean> {
+  private async settle(transaction: Transaction, outcome: AttemptOutcome): Promise<boolean> {
     this.run.source = transactionSource(this.run.engine.store, transaction);
     return await this.store(transaction, outcome, await this.applyUnlocked(outcome));
   }
 
   /** A run with no other task under way has rarely changed meanwhile, which saves reading it under a lock. */
-  private async applyUnlocked(outcome: Attempted): Promise<boolean> {
+  private async applyUnlocked(outcome: AttemptOutcome): Promise<boolean> {
     const tasks = this.run.state.strands.filter(({ wait }) => wait?.type === 'task');
     if (tasks.length > 1 || outcome.type === 'stopped') return false;
     await this.apply(this.run, outcome);
@@ -89,7 +89,7 @@ export class TaskJob {
   }
 
   /** `ready`: the outcome is applied to the copy already. Resolves false if the run no longer waits for it. */
-  private async store(transaction: Transaction, outcome: Attempted, ready: boolean): Promise<boolean> {
+  private async store(transaction: Transaction, outcome: AttemptOutcome, ready: boolean): Promise<boolean> {
     const { run, job } = this;
     if (ready && (await saveRun(transaction, run, job))) return true;
     const locked = await lockRun(run.engine, transaction, run.row.id, run);
@@ -98,7 +98,7 @@ export class TaskJob {
     return await saveRun(transaction, locked, job);
   }
 
-  private async apply(run: DurableRun, outcome: Attempted): Promise<void> {
+  private async apply(run: DurableRun, outcome: AttemptOutcome): Promise<void> {
     if (outcome.overdue) {
       run.withdraw(outcome.overdue);
       await run.interpreter().handle({ type: 'timer', ticket: outcome.overdue.ticket });

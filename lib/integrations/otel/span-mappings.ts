@@ -4,7 +4,7 @@ import type { Fields } from '../../mixin/entity-state';
 import type { TransitionTrace } from '../../storage/saving/save-transition';
 
 /** How the messages of one channel become a span. Users' data stays out of it. */
-export interface SpanForm {
+export interface SpanMapping {
   readonly channel: string;
   /** It begins a trace: a worker's context is only that of whatever last woke it. */
   readonly root?: boolean;
@@ -20,7 +20,7 @@ interface StepTrace {
   readonly role: string;
 }
 
-const transition: SpanForm = {
+const transition: SpanMapping = {
   channel: 'typeorm-flowchart:transition',
   begin: ({ className, chart, action, from }: TransitionTrace) => ({
     name: `transition ${className}.${action}`,
@@ -37,7 +37,7 @@ const transition: SpanForm = {
   }),
 };
 
-const job: SpanForm = {
+const job: SpanMapping = {
   channel: 'typeorm-flowchart:job',
   root: true,
   begin: ({ id, kind, name, subject, attempt }: JobTrace) => ({
@@ -53,7 +53,7 @@ const job: SpanForm = {
   end: ({ result }: JobTrace) => ({ 'flowchart.job.result': result }),
 };
 
-const step: SpanForm = {
+const step: SpanMapping = {
   channel: 'typeorm-flowchart:step',
   begin: ({ operation, step, runId, attempt, role }: StepTrace) => ({
     name: `${role} ${operation}.${step}`,
@@ -66,4 +66,4 @@ const step: SpanForm = {
   }),
 };
 
-export const SPAN_FORMS = [transition, job, step];
+export const SPAN_MAPPINGS = [transition, job, step];

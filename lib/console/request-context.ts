@@ -2,16 +2,16 @@ import { parse as parseCookies } from 'hono/utils/cookie';
 
 import type { HttpProblem } from '../integrations/http-problem';
 import type { Flow } from '../runtime/flow';
-import type { Arrival } from './http/arrival';
+import type { IncomingRequest } from './http/incoming-request';
 import { Refusal } from './http/problem';
 import type { ConsolePermission, ConsoleSubject } from './options';
-import type { Site } from './site';
+import type { ConsoleApp } from './console-app';
 import { Describer } from './views/describer';
 
 export type Query = Readonly<Record<string, string | number | null | undefined>>;
 
 /** A form that was turned down, to be shown again as it was filled in. */
-export interface Setback {
+export interface RejectedForm {
   readonly form: URLSearchParams;
   readonly problem: HttpProblem;
 }
@@ -28,7 +28,7 @@ export function knownZone(timeZone: string | null | undefined): string | undefin
 }
 
 /** One request, and who sent it. */
-export class Visit {
+export class RequestContext {
   readonly flow: Flow;
   readonly describer: Describer;
   readonly now: Date;
@@ -37,18 +37,18 @@ export class Visit {
   user: unknown;
   /** The path below the base, and the query, of the page that is being shown. */
   here = '/';
-  setback: Setback | undefined;
+  rejectedForm: RejectedForm | undefined;
   private ids = 0;
 
   constructor(
-    readonly site: Site,
-    readonly arrival: Arrival,
+    readonly app: ConsoleApp,
+    readonly incoming: IncomingRequest,
   ) {
-    this.flow = site.flow;
-    this.describer = new Describer(site);
-    this.now = site.store.now();
-    const cookies = parseCookies(arrival.request.headers.get('cookie') ?? '', 'flowchart-zone');
-    this.zone = knownZone(cookies['flowchart-zone']) ?? site.options.zone ?? 'UTC';
+    this.flow = app.flow;
+    this.describer = new Describer(app);
+    this.now = app.store.now();
+    const cookies = parseCookies(incoming.request.headers.get('cookie') ?? '', 'flowchart-zone');
+    this.zone = knownZone(cookies['flowchart-zone']) ?? app.options.zone ?? 'UTC';
   }
 
   /** The user, if an entity: only those can own work. */
@@ -63,11 +63,11 @@ export class Visit {
 
   /** What a form's token is bound to. */
   get identity(): string {
-    return this.describer.identify(this.user) ?? this.site.store.scrubber.toJson(this.user) ?? '';
+    return this.describer.identify(this.user) ?? this.app.store.scrubber.toJson(this.user) ?? '';
   }
 
   async can(permission: ConsolePermission, subject = CLOSED): Promise<boolean> {
-    const { options } = this.site;
+    const { options } = this.app;
     return options.authorize
       ? Boolean(await options.authorize(this.user, permission, subject))
       : subject.byDefault;
@@ -98,6 +98,6 @@ export class Visit {
     const pairs = Object.entries(query).flatMap(([name, value]): [string, string][] =>
       value === undefined || value === null ? [] : [[name, String(value)]],
     );
-    return this.arrival.base + path + (pairs.length > 0 ? `?${String(new URLSearchParams(pairs))}` : '');
+    return this.incoming.base + path + (pairs.length > 0 ? `?${String(new URLSearchParams(pairs))}` : '');
   }
 }

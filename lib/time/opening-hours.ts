@@ -5,7 +5,7 @@ import { showValue } from './show-value';
 const WEEKDAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
 
 /** Which shifts begin on which day. A day is a number: 0 is 1970-01-01. */
-export interface Timetable {
+export interface OpeningHours {
   shiftsOn(day: number): readonly Shift[];
   readonly openDaysPerWeek: number;
   readonly meanOpenDay: number;
@@ -55,7 +55,7 @@ function readHolidays(holidays: unknown): (day: number) => boolean {
   return (day) => days.has(day);
 }
 
-export function readTimetable(hours: unknown, holidays: unknown, dates: unknown): Timetable {
+export function readOpeningHours(hours: unknown, holidays: unknown, dates: unknown): OpeningHours {
   const hoursByName = readEntries(hours, 'hours', WEEKDAYS);
   const week = WEEKDAYS.map((name) => readShifts(hoursByName.get(name), `hours.${name}`));
   week.forEach((shifts, weekday) => {

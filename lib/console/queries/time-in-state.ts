@@ -2,7 +2,7 @@ import type { Store } from '../../storage/store';
 import { historySchema } from '../../storage/tables/history-table';
 
 /** The stays in one state that ended within a period. */
-export interface Stays {
+export interface TimeInState {
   readonly subjectType: string;
   readonly chart: string;
   readonly state: string;
@@ -27,7 +27,7 @@ const STAYS = `
   GROUP BY {subjectType}, {chart}, {fromState}`;
 
 /** Of every class, in one query. */
-export async function stays(store: Store, from: Date, to: Date): Promise<Stays[]> {
+export async function stays(store: Store, from: Date, to: Date): Promise<TimeInState[]> {
   const { records } = await store.transactions.read((runner) =>
     store
       .table(historySchema)

@@ -1,7 +1,7 @@
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** `setTimeout` for any delay: a longer one than it takes would fire at once. Returns what cancels it. */
-export function later(delay: number, run: () => void): () => void {
+export function setLongTimeout(delay: number, run: () => void): () => void {
   let timer: NodeJS.Timeout;
   const arm = (left: number): void => {
     timer =

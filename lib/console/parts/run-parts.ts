@@ -1,5 +1,5 @@
 import { humanize } from '../views/labels';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { badge, type Tone, tabs } from './blocks';
 import type { Content, Html } from './html';
 
@@ -21,7 +21,7 @@ export const shortId = (id: string): string => id.slice(-8);
 
 /** A link for each status of a list. `undefined` stands for all. */
 export function statusTabs(
-  visit: Visit,
+  context: RequestContext,
   path: string,
   statuses: readonly (string | undefined)[],
   { status: chosen, ...filter }: Readonly<Record<string, string | undefined>>,
@@ -30,7 +30,7 @@ export function statusTabs(
     'Status',
     statuses.map((status) => ({
       label: humanize(status ?? 'all'),
-      href: visit.href(path, { ...filter, status }),
+      href: context.href(path, { ...filter, status }),
       current: status === chosen,
     })),
   );

@@ -4,7 +4,7 @@ import * as steps from '../builder/step-nodes';
 import { isOperation } from '../is-operation';
 import type { Node } from '../tree';
 import type { Item } from './parse-document';
-import { DEEDS } from './read-deed';
+import { STEP_ACTIONS } from './read-step-action';
 import { findParticipant } from './read-participant';
 import { StepReader } from './step-reader';
 
@@ -22,7 +22,7 @@ const BLOCK_KEYS = [
 const TASK_KEYS = [...BLOCK_KEYS, 'retry'];
 const ENDS = ['until', 'while', 'times'];
 
-export interface Form {
+export interface StepSyntax {
   readonly keys: readonly string[];
   /** `body` reads a list of steps. `options` are those that all kinds share. */
   make(
@@ -32,29 +32,32 @@ export interface Form {
   ): Node | undefined;
 }
 
-function deedForm({ keys, read }: (typeof DEEDS)[keyof typeof DEEDS]): Form {
+function stepActionSyntax({ keys, read }: (typeof STEP_ACTIONS)[keyof typeof STEP_ACTIONS]): StepSyntax {
   return {
     keys: [...TASK_KEYS, ...keys],
     make(step, options) {
-      const deed = read(step);
-      const { undo = deed?.undo } = options as { undo?: unknown };
-      // Also without a deed, so that the faults of its options are reported with the rest.
-      return steps.stepNode(deed ? deed.name : 'step', deed?.run ?? Boolean, { ...options, undo });
+      const stepAction = read(step);
+      const { undo = stepAction?.undo } = options as { undo?: unknown };
+      // Also without a step action, so that the faults of its options are reported with the rest.
+      return steps.stepNode(stepAction ? stepAction.name : 'step', stepAction?.run ?? Boolean, {
+        ...options,
+        undo,
+      });
     },
   };
 }
 
-const participant: Form = {
-  keys: deedForm(DEEDS.participant).keys,
+const participant: StepSyntax = {
+  keys: stepActionSyntax(STEP_ACTIONS.participant).keys,
   make(step, options, body) {
     const found = findParticipant(step);
-    if (!isOperation(found)) return deedForm(DEEDS.participant).make(step, options, body);
+    if (!isOperation(found)) return stepActionSyntax(STEP_ACTIONS.participant).make(step, options, body);
     const given = { ...options, ...step.plain(['into']), input: step.template('with') };
     return blocks.nestedNode(step.get('participant')?.text, found.tree, given);
   },
 };
 
-const branch: Form = {
+const branch: StepSyntax = {
   keys: [...BLOCK_KEYS, 'then', 'else', 'cases'],
   make(step, options, body) {
     if (step.get('cases')) {
@@ -72,11 +75,11 @@ const branch: Form = {
   },
 };
 
-const repeat: Form = {
+const repeat: StepSyntax = {
   keys: [...BLOCK_KEYS, 'steps'],
   make(step, options, body) {
     const item = step.get('repeat') as Item;
-    const ends = new StepReader(item, step.loading);
+    const ends = new StepReader(item, step.loadContext);
     ends.allowOnly(ENDS, '"repeat"');
     const times = item.fields ? ends.get('times')?.value : (item.value ?? undefined);
     const all = { ...options, until: ends.condition('until'), while: ends.condition('while'), times };
@@ -84,7 +87,7 @@ const repeat: Form = {
   },
 };
 
-const each: Form = {
+const each: StepSyntax = {
   keys: [...BLOCK_KEYS, ...blocks.EACH_OPTIONS, 'steps'],
   make(step, options, body) {
     const list = step.get('each');
@@ -96,7 +99,7 @@ const each: Form = {
   },
 };
 
-const parallel: Form = {
+const parallel: StepSyntax = {
   keys: [...BLOCK_KEYS, 'wait'],
   make(step, options, body) {
     const asList = (item: Item): Item => (item.items ? item : { ...item, items: [item] });
@@ -107,7 +110,7 @@ const parallel: Form = {
   },
 };
 
-const assign: Form = {
+const assign: StepSyntax = {
   keys: [...BLOCK_KEYS, ...steps.ASSIGN_OPTIONS],
   make(step, options) {
     const given = Object.fromEntries(steps.ASSIGN_OPTIONS.map((key) => [key, step.templateOrPlain(key)]));
@@ -115,7 +118,7 @@ const assign: Form = {
   },
 };
 
-const action: Form = {
+const action: StepSyntax = {
   keys: [...TASK_KEYS, 'entity', 'with', 'by', 'note'],
   make(step, options) {
     if (!step.get('entity')) step.complain('action', 'An action needs "entity", such as ${order}.');
@@ -127,7 +130,7 @@ const action: Form = {
   },
 };
 
-const finish: Form = {
+const finish: StepSyntax = {
   keys: PLAIN_KEYS,
   make(step, options) {
     const { fields, value } = step.get('finish') as Item;
@@ -147,11 +150,11 @@ function sleepTime(step: StepReader): unknown {
 }
 
 /** `steps` comes last: it is a kind of its own only where no other kind claims it. */
-export const FORMS: Readonly<Record<string, Form>> = {
+export const STEP_SYNTAX: Readonly<Record<string, StepSyntax>> = {
   participant,
-  command: deedForm(DEEDS.command),
-  set: deedForm(DEEDS.set),
-  fail: deedForm(DEEDS.fail),
+  command: stepActionSyntax(STEP_ACTIONS.command),
+  set: stepActionSyntax(STEP_ACTIONS.set),
+  fail: stepActionSyntax(STEP_ACTIONS.fail),
   finish,
   branch,
   repeat,

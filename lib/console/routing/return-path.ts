@@ -1,7 +1,7 @@
 import type { Notice } from '../parts/notices';
 
 /** The page that a form was on, as a path below the base. Nothing that is sent can lead out of the console. */
-export function backOf(form: URLSearchParams): string {
+export function returnPathOf(form: URLSearchParams): string {
   const back = form.get('back') ?? '';
   if (!/^\/(?!\/)[^\\\s]*$/.test(back)) return '/';
   const { pathname, search } = new URL(back, 'http://host');

@@ -1,7 +1,7 @@
 import type { EntityView } from '../views/describer';
 import { humanize } from '../views/labels';
 import type { RecordView } from '../views/record-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { badge, facts, valueOf } from './blocks';
 import type { Content } from './html';
 
@@ -12,6 +12,6 @@ export function stateBadges({ states }: RecordView): Content {
   return states.map(({ chart, label }) => [badge(chart ? `${chart}: ${label}` : label, 'info'), ' ']);
 }
 
-export function describedFacts(visit: Visit, { fields }: Pick<EntityView, 'fields'>): Content {
-  return facts(Object.entries(fields).map(([name, value]) => [humanize(name), valueOf(visit, value)]));
+export function describedFacts(context: RequestContext, { fields }: Pick<EntityView, 'fields'>): Content {
+  return facts(Object.entries(fields).map(([name, value]) => [humanize(name), valueOf(context, value)]));
 }

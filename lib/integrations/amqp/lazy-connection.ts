@@ -1,7 +1,7 @@
 import { type ChannelModel, connect } from 'amqplib';
 import { ChannelPool } from './channel-pool';
 import { closeQuietly } from './close-quietly';
-import { type Outgoing, refusalOf } from './outlet';
+import { type OutgoingMessage, refusalOf } from './publish-channel';
 import type { AmqpOptions } from './types';
 
 const CONNECT_TIMEOUT = 10_000;
@@ -10,7 +10,7 @@ const NOT_FOUND = 404;
 const ignore = (): void => undefined;
 
 /** One connection, opened on first use and again on the first use after it is lost. */
-export class Link {
+export class LazyConnection {
   private opening: Promise<ChannelPool> | undefined;
   private closed = false;
 
@@ -21,11 +21,11 @@ export class Link {
   }
 
   /** A message whose `signal` aborts while it waits for a channel is not sent. */
-  async publish(message: Outgoing, signal?: AbortSignal): Promise<void> {
+  async publish(message: OutgoingMessage, signal?: AbortSignal): Promise<void> {
     const pool = await this.pool();
-    await pool.use(async (outlet) => {
+    await pool.use(async (publishChannel) => {
       signal?.throwIfAborted();
-      await outlet.publish(message);
+      await publishChannel.publish(message);
     });
   }
 

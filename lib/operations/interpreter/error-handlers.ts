@@ -1,12 +1,15 @@
-import { type Failure, Setback, thrownFailure } from '../failure';
+import { type Failure, ExternalError, thrownFailure } from '../failure';
 import type { Cursor } from './cursor';
-import { exitWith, type Move, RESUME } from './moves';
-import { framesAround, nodeOf } from './scene';
+import { exitWith, type Instruction, RESUME } from './instructions';
+import { framesAround, nodeOf } from './interpreter-context';
 import type { Redo } from './state';
 
 /** Turns an exception into a failure if a `rescue` around it names it, and otherwise lines up the `onError`s. */
-export function raise(at: Cursor, failure: Failure, redo: Redo): Move {
-  const around = framesAround(at.scene, at.strand).map((frame) => ({ frame, node: nodeOf(at.scene, frame) }));
+export function raise(at: Cursor, failure: Failure, redo: Redo): Instruction {
+  const around = framesAround(at.context, at.strand).map((frame) => ({
+    frame,
+    node: nodeOf(at.context, frame),
+  }));
   for (const rescue of around.flatMap(({ node }) => node.rescue ?? [])) {
     const code = rescue(failure.cause);
     if (code !== undefined) return at.fail(thrownFailure(failure.cause, failure.step, code));
@@ -16,11 +19,11 @@ export function raise(at: Cursor, failure: Failure, redo: Redo): Move {
     .filter(({ node }) => node.onError)
     .map(({ frame: { path, key } }) => ({ path, key }));
   at.strand.trouble = { failure, redo, handlers };
-  return { to: 'trouble' };
+  return { to: 'onError' };
 }
 
 /** Runs the next `onError`. After the last, a durable run waits for an operator, and any other unwinds. */
-export function handleTrouble(at: Cursor): Move {
+export function runNextErrorHandler(at: Cursor): Instruction {
   const { strand, host } = at;
   const { failure, redo, handlers } = strand.trouble as NonNullable<typeof strand.trouble>;
   const handler = handlers.shift();
@@ -28,5 +31,5 @@ export function handleTrouble(at: Cursor): Move {
   strand.trouble = undefined;
   if (strand.interrupt) return RESUME;
   if (host.durable && !strand.detached) return at.waitOn({ type: 'parked', failure, redo });
-  return exitWith({ type: failure.cause instanceof Setback ? 'failure' : 'error', failure });
+  return exitWith({ type: failure.cause instanceof ExternalError ? 'failure' : 'error', failure });
 }

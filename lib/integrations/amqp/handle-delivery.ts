@@ -4,7 +4,7 @@ import { describeValue } from '../../flowchart/definition-reader';
 import type { FlowRuns } from '../../operations/durable/flow-runs';
 import type { RunFailure } from '../../operations/durable/run-types';
 import { decodeBody } from './content';
-import { addresseeOf } from './correlation';
+import { replyTargetOf } from './correlation';
 import type { AmqpInstruction, AmqpMessage, ReceiveOptions } from './types';
 
 function messageOf({ content, fields, properties }: Message): AmqpMessage {
@@ -40,7 +40,11 @@ function unlessEnded(error: unknown): void {
   if (!(error instanceof InvalidStatus)) throw error;
 }
 
-function carryOut(runs: FlowRuns, given: AmqpInstruction, { messageId }: AmqpMessage): Promise<unknown> {
+function applyInstruction(
+  runs: FlowRuns,
+  given: AmqpInstruction,
+  { messageId }: AmqpMessage,
+): Promise<unknown> {
   const instruction = Object(given) as AmqpInstruction;
   const key = (instruction as { key?: string }).key ?? (messageId ? `amqp:${messageId}` : undefined);
   if ('launch' in instruction)
@@ -54,22 +58,22 @@ function carryOut(runs: FlowRuns, given: AmqpInstruction, { messageId }: AmqpMes
 }
 
 /** Does what a delivery asks, and resolves once that is committed. */
-export async function obey(
+export async function handleDelivery(
   runs: FlowRuns,
   delivery: Message,
   { queue, route }: ReceiveOptions,
 ): Promise<void> {
   const message = messageOf(delivery);
-  const addressee = addresseeOf(delivery.properties, queue);
-  if (addressee) {
-    const { run, signal } = addressee;
+  const replyTarget = replyTargetOf(delivery.properties, queue);
+  if (replyTarget) {
+    const { run, signal } = replyTarget;
     const error = message.type === 'error' ? failureOf(message.body) : undefined;
     await runs
       .signal(run, signal, error ? undefined : message.body, { key: signal, error })
       .catch(unlessEnded);
   } else if (route) {
     const instruction = await route(message);
-    if (instruction !== null) await carryOut(runs, instruction, message);
+    if (instruction !== null) await applyInstruction(runs, instruction, message);
   } else {
     throw new InvalidArgument('It has no "correlationId" of a request, and the receiver has no "route".');
   }

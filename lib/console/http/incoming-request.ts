@@ -1,5 +1,5 @@
 /** A request, as either way of mounting hands it to the router. */
-export interface Arrival {
+export interface IncomingRequest {
   readonly request: Request;
   /** The host's own request. */
   readonly raw: unknown;

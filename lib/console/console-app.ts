@@ -36,7 +36,7 @@ function checkOptions(options: object | undefined): void {
 }
 
 /** One console: its flow and its checked options. */
-export class Site {
+export class ConsoleApp {
   readonly store: Store;
   readonly basePath: string | undefined;
   readonly title: string;

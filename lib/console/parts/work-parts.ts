@@ -3,7 +3,7 @@ import { aboutWork, may } from '../api/work-access';
 import { path } from '../paths';
 import { humanize } from '../views/labels';
 import { type WorkView, workView } from '../views/work-view';
-import type { Visit } from '../visit';
+import type { RequestContext } from '../request-context';
 import { badge } from './blocks';
 import { button } from './form';
 import { type Content, html } from './html';
@@ -16,24 +16,28 @@ export interface WorkRow extends WorkView {
 }
 
 /** `inInbox` is undefined where that is not known, and the claim is then left for `flow.work` to judge. */
-export async function workRow(visit: Visit, item: WorkItem, inInbox: boolean | undefined): Promise<WorkRow> {
+export async function workRow(
+  context: RequestContext,
+  item: WorkItem,
+  inInbox: boolean | undefined,
+): Promise<WorkRow> {
   const isOpen = item.finishedAt === null;
-  const isMine = isOpen && visit.isUser(item.owner);
-  const isOffered = item.status === 'offered' && visit.person !== undefined && inInbox !== false;
+  const isMine = isOpen && context.isUser(item.owner);
+  const isOffered = item.status === 'offered' && context.person !== undefined && inInbox !== false;
   const can = {
-    read: await visit.can('work.read', aboutWork(item, inInbox ?? isMine)),
-    claim: isOffered && (await may(visit, 'claim', item)),
-    release: isMine && (await may(visit, 'release', item)),
-    complete: isMine && (await may(visit, 'complete', item)),
-    reassign: isOpen && (await may(visit, 'reassign', item)),
-    lend: isMine && (await may(visit, 'lend', item)),
+    read: await context.can('work.read', aboutWork(item, inInbox ?? isMine)),
+    claim: isOffered && (await may(context, 'claim', item)),
+    release: isMine && (await may(context, 'release', item)),
+    complete: isMine && (await may(context, 'complete', item)),
+    reassign: isOpen && (await may(context, 'reassign', item)),
+    lend: isMine && (await may(context, 'lend', item)),
   };
-  return { ...(await workView(visit, item)), isMine, can };
+  return { ...(await workView(context, item)), isMine, can };
 }
 
 /** In words and in colour. It counts the time on the wall, whatever the calendar. */
 export function timeLeft(
-  { now }: Visit,
+  { now }: RequestContext,
   { status, sla, goalAt, deadlineAt, pausedAt, finishedAt }: WorkView,
 ): Content {
   const dueAt = deadlineAt ?? goalAt;
@@ -53,21 +57,21 @@ export function holder({ owner, lender, group, isMine }: WorkRow): Content {
   return [isMine ? 'You' : owner.title, lender && html` <span class="muted">for ${lender.title}</span>`];
 }
 
-export function claimOrRelease(visit: Visit, { id, subject, can }: WorkRow): Content {
+export function claimOrRelease(context: RequestContext, { id, subject, can }: WorkRow): Content {
   const about = subject.title;
   return [
-    can.claim && button(visit, { path: path`/work/${id}/claim`, label: 'Claim', about }),
-    can.release && button(visit, { path: path`/work/${id}/release`, label: 'Release', about }),
+    can.claim && button(context, { path: path`/work/${id}/claim`, label: 'Claim', about }),
+    can.release && button(context, { path: path`/work/${id}/release`, label: 'Release', about }),
   ];
 }
 
 /** Completing and reassigning need forms, which the task's own page has. */
-export function workButtons(visit: Visit, row: WorkRow): Content {
+export function workButtons(context: RequestContext, row: WorkRow): Content {
   const { id, subject, can } = row;
   const label = can.complete ? 'Complete' : can.reassign && (row.owner ? 'Reassign' : 'Assign');
-  const href = visit.href(path`/work/${id}`);
+  const href = context.href(path`/work/${id}`);
   return html`<div class="buttons">
-    ${claimOrRelease(visit, row)}
+    ${claimOrRelease(context, row)}
     ${can.read && label && html`<a class="button" href="${href}" aria-label="${label}: ${subject.title}">${label}…</a>`}
   </div>`;
 }

@@ -1,21 +1,21 @@
 import { InvalidDefinition } from '../../errors';
 import { locate, type Node, type OperationNode } from '../tree';
 import type { Host } from './host';
-import type { Move } from './moves';
+import type { Instruction } from './instructions';
 import type { Frame, RunState, Strand, Timer } from './state';
 
 /** A run while it handles one event. */
-export interface Scene {
+export interface InterpreterContext {
   readonly root: OperationNode;
   readonly state: RunState;
   readonly host: Host;
   /** The strands that can move, in order. */
-  readonly agenda: { strand: Strand; move: Move }[];
+  readonly readyQueue: { strand: Strand; instruction: Instruction }[];
   /** Rounds of `repeat` since the event. */
   rounds: number;
 }
 
-export function placeOf(
+export function requireNode(
   root: OperationNode,
   path: string,
   name?: string,
@@ -28,18 +28,21 @@ export function placeOf(
   );
 }
 
-export function nodeOf({ root }: Scene, frame: Frame): Node {
-  return placeOf(root, frame.path, frame.name).node;
+export function nodeOf({ root }: InterpreterContext, frame: Frame): Node {
+  return requireNode(root, frame.path, frame.name).node;
 }
 
-export function parentOf({ state }: Pick<Scene, 'state'>, { parent }: Strand): Strand | undefined {
+export function parentOf(
+  { state }: Pick<InterpreterContext, 'state'>,
+  { parent }: Strand,
+): Strand | undefined {
   return parent === undefined ? undefined : state.strands.find(({ id }) => id === parent);
 }
 
 /** The frames around a strand's position, innermost first, through the forks that made it. */
-export function framesAround(scene: Pick<Scene, 'state'>, strand: Strand): Frame[] {
-  const parent = parentOf(scene, strand);
-  return [...strand.frames.toReversed(), ...(parent ? framesAround(scene, parent) : [])];
+export function framesAround(context: Pick<InterpreterContext, 'state'>, strand: Strand): Frame[] {
+  const parent = parentOf(context, strand);
+  return [...strand.frames.toReversed(), ...(parent ? framesAround(context, parent) : [])];
 }
 
 export function startTimer(host: Host, until: number): Timer {
