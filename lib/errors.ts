@@ -264,6 +264,18 @@ export class StaleState extends FlowchartError {
   }
 }
 
+/** The database accepted a write to a row, and left the row as it was. */
+export class WriteIgnored extends FlowchartError {
+  readonly code = 'WRITE_IGNORED';
+
+  constructor(readonly className: string) {
+    super(
+      `The database ignored a write to a row of ${className}, so nothing was stored. ` +
+        'Check the triggers and the row level security of its table.',
+    );
+  }
+}
+
 /** The state was asked of an entity whose query did not select the state column. */
 export class StateNotLoaded extends FlowchartError {
   readonly code = 'STATE_NOT_LOADED';
@@ -363,6 +375,7 @@ const CLASSES = {
   NotConnected,
   ValidationFailed,
   StaleState,
+  WriteIgnored,
   StateNotLoaded,
   TransactionConflict,
   NotFound,

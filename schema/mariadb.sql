@@ -46,6 +46,7 @@ CREATE TABLE `flowchart_work` (
   `removedAt` bigint NULL,
   `revision` int NOT NULL,
   UNIQUE INDEX `IDX_a5a20b39c3a2b75566d6ef991c` (`subjectType`, `subjectId`, `position`),
+  INDEX `IDX_a96442617c833926b66fa2a675` (`subjectType`, `subjectId`, `finishedAt`),
   INDEX `IDX_1cdf6b766f278655a9db2fb64f` (`queue`, `sortKey`),
   INDEX `IDX_09a3d35517d1cb28bf4d991230` (`group`, `sortKey`),
   INDEX `IDX_405ddebadba49487ef8dc4da44` (`sortKey`),

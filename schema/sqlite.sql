@@ -46,6 +46,7 @@ CREATE TABLE "flowchart_work" (
   "revision" integer NOT NULL
 );
 CREATE UNIQUE INDEX "IDX_a5a20b39c3a2b75566d6ef991c" ON "flowchart_work" ("subjectType", "subjectId", "position");
+CREATE INDEX "IDX_a96442617c833926b66fa2a675" ON "flowchart_work" ("subjectType", "subjectId", "finishedAt");
 CREATE INDEX "IDX_1cdf6b766f278655a9db2fb64f" ON "flowchart_work" ("queue", "sortKey");
 CREATE INDEX "IDX_09a3d35517d1cb28bf4d991230" ON "flowchart_work" ("group", "sortKey");
 CREATE INDEX "IDX_405ddebadba49487ef8dc4da44" ON "flowchart_work" ("sortKey");

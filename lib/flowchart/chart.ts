@@ -76,6 +76,11 @@ export function stateOfValue(chart: Chart, value: unknown): State {
   return chart.stateByValue.get(value)?.name ?? (value as State);
 }
 
+/** Whether a move between the states runs a hook inside its transaction. */
+export function hasHooks(from: Flowstate, to: Flowstate): boolean {
+  return from.postprocess.length > 0 || to.preprocess.length > 0;
+}
+
 export function actionsFrom(chart: Chart, state: Flowstate | undefined): string[] {
   return chart.actions.filter(({ rulesFrom }) => state && rulesFrom.has(state)).map(({ name }) => name);
 }

@@ -44,6 +44,12 @@ export class Move {
     return move.#action.chart;
   }
 
+  /** Only once the move is decided. */
+  static targetOf(move: Move): Flowstate {
+    const { branch, to } = move.#rule;
+    return (branch ? move.#action.chart.stateByValue.get(move.to) : to[0]) as Flowstate;
+  }
+
   get manager(): Call['manager'] {
     return this.#host.manager;
   }

@@ -1,8 +1,7 @@
-import { selectRows } from '../storage/rows/row-sql';
+import { readRows } from '../storage/rows/row-sql';
 import type { Store } from '../storage/store';
-import { escapedTable } from '../storage/tables/table';
 import type { RunningJob } from './job-kind';
-import { onOwnConnection } from './sql/connection';
+import { inOwnTransaction } from './sql/connection';
 
 const YIELD_MILLISECONDS = 1_000;
 
@@ -20,10 +19,9 @@ export async function isHeldUp(store: Store, { attempt, subject }: RunningJob): 
   const shape = attempt > 1 && subject && forUpdateSkipLocked && store.catalog.subjectShape(subject.type);
   const stub = shape && shape.key.stub(subject.id);
   if (!stub) return false;
-  const target = { table: escapedTable(store.dataSource, shape.metadata), shape };
-  return await onOwnConnection(store, async (runner) => {
+  return await inOwnTransaction(store, async (transaction) => {
     const isFound = async (lock: string): Promise<boolean> =>
-      (await selectRows(store, runner, target, [stub], [], lock))[0] !== null;
+      (await readRows(store, transaction, shape, [stub], [], { lock }))[0] !== null;
     return !(await isFound(forUpdateSkipLocked)) && (await isFound(''));
   });
 }

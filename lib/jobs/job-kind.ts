@@ -1,4 +1,6 @@
 import type { Reason } from '../errors';
+import type { ChangeSet } from '../storage/changes/change-set';
+import type { Statement } from '../storage/dialects/statement';
 import type { JobRow } from '../storage/tables/job-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 import type { Job } from './job-types';
@@ -36,15 +38,6 @@ export interface ClaimedJob<Payload = unknown> {
 /** Nothing completes it. */
 export type JobOutcome = { readonly skipped: readonly Reason[] } | undefined | void;
 
-/**
- * The parts of a `WITH`, where the dialect has `writesInWith`. With a job's own write they are one statement,
- * which needs no transaction. The part named `written` has a row if they took effect.
- */
-export interface Writes {
-  readonly sql: string;
-  readonly parameters: readonly unknown[];
-}
-
 /** One attempt at a job. */
 export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
   /** Aborts when the job is cancelled, another worker has taken it, or its time has run out. */
@@ -63,16 +56,15 @@ export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
    * otherwise ends it there and then, so that the transaction's own cancelling passes it by.
    */
   hold(): Promise<void>;
-  /**
-   * In place of `commit`. Resolves false, with the job still open, if the writes took no effect or it is lost.
-   * The writes must be a compare-and-swap that includes `leased`, and hold nothing of the user's.
-   */
-  endWith(writes: Writes): Promise<boolean>;
+  /** In place of `commit`: adds the job's end to a change set, whose first write must be a compare-and-swap with `leased`. */
+  endWith(set: ChangeSet): void;
+  /** Runs `work`, which stores such a change set, unless the job is known to be lost or out of time. */
+  fenced<T>(work: () => Promise<T>): Promise<T>;
   /**
    * A condition that holds while the job is this worker's, for a write outside `commit`. It locks nothing, as a
    * subject's row is locked before its jobs.
    */
-  readonly leased: Writes;
+  readonly leased: Statement;
   /** In place of `commit`: gives the job back until an instant, without counting the attempt. */
   postpone(until: number): Promise<void>;
   /** Gives the next of a job's many parts the whole of `jobs.timeout`. */
@@ -81,18 +73,22 @@ export interface RunningJob<Payload = unknown> extends ClaimedJob<Payload> {
   leaseNext(row: JobRow): { readonly row: JobRow; readonly committed: () => void } | undefined;
 }
 
-/** Ends many jobs of one route with a few statements. */
+/** `later` is for a job that the batch had no time for, which goes back to the queue. */
+export type BatchOutcome =
+  'completed' | 'later' | { readonly skipped: readonly Reason[] } | { readonly error: unknown };
+
+/** Runs many jobs of one route in one transaction. */
 export interface Batching<Payload> {
-  accepts(route: string): boolean;
-  /**
-   * `complete` ends the given jobs in the transaction, and resolves those that were still this worker's. Jobs
-   * that it is not given run one by one afterwards, as all do if this throws.
-   */
+  /** How many jobs a batch may have now. */
+  size(route: string): number;
+  /** Whether the jobs run code of the user's. */
+  runsCode(route: string): boolean;
+  /** `hold` locks the given jobs, and resolves those that are still this worker's. A job with no outcome runs by itself afterwards. */
   run(
     transaction: Transaction,
     jobs: readonly ClaimedJob<Payload>[],
-    complete: (jobs: readonly ClaimedJob<Payload>[]) => Promise<ClaimedJob<Payload>[]>,
-  ): Promise<void>;
+    hold: (jobs: readonly ClaimedJob<Payload>[]) => Promise<readonly ClaimedJob<Payload>[]>,
+  ): Promise<ReadonlyMap<ClaimedJob<Payload>, BatchOutcome>>;
 }
 
 export interface JobKind<Payload = unknown> {

@@ -1,14 +1,15 @@
 import { NAME_LIMIT } from '../mixin/read-names';
+import type { Change } from '../storage/changes/change';
+import { ChangeSet } from '../storage/changes/change-set';
 import type { Store } from '../storage/store';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
 import { newId } from '../storage/tables/new-id';
-import type { AfterCommit } from '../storage/transactions/journal';
 import type { Transaction } from '../storage/transactions/transaction';
+import { write } from '../storage/writing/writer';
 import { describeJob } from './describe-job';
-import type { JobKind, JobSubject, NewJob, RunningJob, Writes } from './job-kind';
+import type { JobKind, NewJob, RunningJob } from './job-kind';
 import { Routes } from './routes';
-import { cancelByIds, cancelByTags } from './sql/cancel';
-import { onOwnConnection } from './sql/connection';
+import { finished } from './sql/leased';
 
 /** A worker of this process, which need not wait for its next poll to learn what the process itself did. */
 export interface Watcher {
@@ -16,10 +17,14 @@ export interface Watcher {
   cancelled?(ids: readonly string[]): void;
 }
 
+const UNFINISHED = { sql: '{finishedAt} IS NULL', parameters: [] };
+
 /** Where the library's parts put their jobs, in the transactions that cause them. */
 export class JobScheduler {
   readonly routes = new Routes();
   readonly watchers = new Set<Watcher>();
+  /** One object for each instant, so that the cancellations of many entities become one statement. */
+  private cancelled = finished('cancelled', 0);
 
   constructor(readonly store: Store) {}
 
@@ -27,78 +32,76 @@ export class JobScheduler {
     this.routes.add(kind);
   }
 
-  /** With `after`, the first job that is due runs straight after that one, on the same worker. */
-  async enqueue(transaction: Transaction, jobs: readonly NewJob[], after?: RunningJob): Promise<void> {
-    if (jobs.length === 0) return;
-    const now = this.store.now().getTime();
+  /** Adds jobs to a change set. With `after`, the first that is due runs straight after that one, on the same worker. */
+  add(set: ChangeSet, jobs: readonly NewJob[], now: number, after?: RunningJob): void {
+    const { store } = this;
     const rows = jobs.map((job) => this.rowOf(job, now));
-    const known = after ? this.routes.known() : [];
+    const known = after && rows.length > 0 ? this.routes.known() : [];
     const next = rows.find(({ runAt, route }) => runAt <= now && known.includes(route));
     const leased = next && after?.leaseNext(next);
-    await this.store.table(jobSchema).append(
-      transaction.runner,
-      rows.map((row) => (leased && row === next ? leased.row : row)),
-    );
-    if (leased) transaction.afterCommit(leased.committed);
-    for (const row of rows) this.store.events.emit(transaction, 'job', () => describeJob(row));
-    const soonest = rows.reduce(
-      (least, row) => (leased && row === next ? least : Math.min(least, row.runAt)),
-      Infinity,
-    );
-    if (soonest < Infinity) transaction.afterCommit(() => this.wake(soonest));
+    if (leased) set.afterCommit(leased.committed);
+    let soonest = Infinity;
+    for (const row of rows) {
+      set.insert(store.table(jobSchema), leased && row === next ? leased.row : row);
+      if (!leased || row !== next) soonest = Math.min(soonest, row.runAt);
+      store.events.emit(set, 'job', () => describeJob(row));
+    }
+    if (soonest < Infinity) set.afterCommit(() => this.wake(soonest));
   }
 
-  /** Enqueues in the same statement as the writes. The caller is in no transaction. */
-  async enqueueWith(writes: Writes, job: NewJob): Promise<void> {
-    const { store } = this;
-    const row = this.rowOf(job, store.now().getTime());
-    const columns = Object.keys(row).map((property) => `{${property}}`);
-    const sql = `WITH ${writes.sql} INSERT INTO {table} (${columns.join(', ')}) VALUES (${columns.map(() => '?').join(', ')})`;
-    const parameters = [...writes.parameters, ...(Object.values(row) as unknown[])];
-    await onOwnConnection(store, (runner) => store.table(jobSchema).run(runner, sql, parameters));
-    this.wake(row.runAt);
-    const listeners: AfterCommit[] = [];
-    store.events.emit({ afterCommit: (listener) => listeners.push(listener) }, 'job', () => describeJob(row));
-    await store.transactions.runAfterCommit(listeners);
+  async enqueue(transaction: Transaction, jobs: readonly NewJob[], after?: RunningJob): Promise<void> {
+    const set = new ChangeSet();
+    this.add(set, jobs, this.store.now().getTime(), after);
+    await write(this.store, transaction, [set]);
+  }
+
+  /** Adds to a change set the cancelling of its entity's open jobs that have one of the tags. */
+  cancelTagged(set: ChangeSet, { open, at }: Change, tags: readonly string[]): void {
+    const jobs = open?.jobs.filter(({ tag }) => tags.includes(tag as string)) ?? [];
+    if (jobs.length === 0) return;
+    if (this.cancelled.finishedAt !== at.getTime()) this.cancelled = finished('cancelled', at.getTime());
+    const changes = this.cancelled;
+    const ids = jobs.map(({ id }) => id);
+    set.update(this.store.table(jobSchema), { ids, changes, where: UNFINISHED });
+    this.announceCancelled(
+      set,
+      ids,
+      jobs.flatMap(({ row }) => (row ? { ...row, ...changes } : [])),
+    );
   }
 
   /** Cancels those that are scheduled, running or failed, and resolves how many. */
   async cancel(transaction: Transaction, ids: readonly string[]): Promise<number> {
     if (ids.length === 0) return 0;
-    const at = this.store.now().getTime();
-    const count = await cancelByIds(this.store, transaction, ids, at);
-    if (count > 0) await this.announceCancelled(transaction, ids, at);
+    const { store } = this;
+    const [table, at] = [store.table(jobSchema), store.now().getTime()];
+    const count = await table.update(
+      transaction.runner,
+      finished('cancelled', at),
+      `{id} IN (...) AND ${UNFINISHED.sql}`,
+      [ids],
+    );
+    if (count === 0) return 0;
+    const rest = "WHERE {id} IN (...) AND {status} = 'cancelled' AND {finishedAt} = ?";
+    this.announceCancelled(
+      transaction,
+      ids,
+      store.events.has('job') ? await table.select(transaction.runner, rest, [ids, at]) : [],
+    );
     return count;
-  }
-
-  /** The caller has locked the subject. Pass `expected: false` for a mere precaution. */
-  async cancelTagged(
-    transaction: Transaction,
-    subject: JobSubject,
-    tags: readonly string[],
-    { expected = true } = {},
-  ): Promise<void> {
-    if (tags.length === 0) return;
-    const at = this.store.now().getTime();
-    const ids = await cancelByTags(this.store, transaction, subject, tags, { at, expected });
-    if (ids.length > 0) await this.announceCancelled(transaction, ids, at);
   }
 
   wake(runAt: number): void {
     for (const watcher of this.watchers) watcher.scheduled?.(runAt);
   }
 
-  private async announceCancelled(
-    transaction: Transaction,
+  private announceCancelled(
+    target: Pick<Transaction, 'afterCommit'>,
     ids: readonly string[],
-    at: number,
-  ): Promise<void> {
-    const { store, watchers } = this;
-    transaction.afterCommit(() => watchers.forEach((watcher) => watcher.cancelled?.(ids)));
-    if (!store.events.has('job')) return;
-    const rows = await store.table(jobSchema).select(transaction.runner, 'WHERE {id} IN (...)', [ids]);
-    for (const row of rows.filter(({ status, finishedAt }) => status === 'cancelled' && finishedAt === at))
-      store.events.emit(transaction, 'job', () => describeJob(row));
+    rows: readonly JobRow[],
+  ): void {
+    target.afterCommit(() => this.watchers.forEach((watcher) => watcher.cancelled?.(ids)));
+    for (const row of rows) this.store.events.emit(target, 'job', () => describeJob(row));
   }
 
   private rowOf(

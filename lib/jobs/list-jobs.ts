@@ -37,7 +37,8 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
   const { status, kind, entity, after, manager } = filter;
   const limit = readCount('limit', filter.limit ?? 100, MAX_PAGE);
   const binding = entity === undefined ? undefined : store.catalog.require(entity);
-  const subjectId = typeof entity === 'object' ? binding?.shape.key.stored(entity) : undefined;
+  const key = typeof entity === 'object' ? binding?.shape.key : undefined;
+  const ids = key && [key.stored(entity as object), ...key.spellings(entity as object).slice(1)];
   if (kind !== undefined && (typeof kind !== 'string' || !/^[\w-]+$/.test(kind)))
     refuse('kind', "a word such as 'timer'", kind);
   if (after !== undefined && after !== null && !isJobId(after))
@@ -47,7 +48,7 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
   if (status !== undefined) conditions.push(statusCondition(status));
   if (kind !== undefined) conditions.push(['{kind} = ?', [kind]]);
   if (binding) conditions.push(['{subjectType} = ?', [binding.key]]);
-  if (subjectId !== undefined) conditions.push(['{subjectId} = ?', [subjectId]]);
+  if (ids) conditions.push(['{subjectId} IN (...)', [ids]]);
   const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY {id} LIMIT ?`;
   const parameters = [...conditions.flatMap(([, values]) => values), limit + 1];
   const rows = await store.transactions.read(
@@ -57,7 +58,7 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
   const page = rows.slice(0, limit);
   return {
     // MySQL takes keys that differ in trailing spaces for the same.
-    items: page.filter((row) => row.subjectId === (subjectId ?? row.subjectId)).map(describeJob),
+    items: page.filter((row) => ids?.includes(row.subjectId as string) ?? true).map(describeJob),
     next: rows.length > limit ? (page.at(-1)?.id ?? null) : null,
   };
 }

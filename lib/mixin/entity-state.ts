@@ -4,7 +4,7 @@ import type { Move } from '../flowchart/move';
 import type { State } from '../flowchart/names';
 import type { Call } from '../flowchart/transition';
 import type { Handover, Request } from '../workchart/task-editor';
-import { NO_TASKS, type Task } from '../workchart/task';
+import { TaskList } from '../workchart/task-list';
 import { type Model, modelOf } from './model';
 
 export type Fields = Record<string, unknown>;
@@ -35,9 +35,9 @@ export class EntityState {
   unsaved: Unsaved | undefined = undefined;
   firing: ActiveFiring | undefined = undefined;
   /** Undefined while the instance's work is not loaded. */
-  tasks: readonly Task[] | undefined = NO_TASKS;
+  tasks: TaskList | undefined = TaskList.EMPTY;
   /** The tasks as the instance last saw them stored. */
-  storedTasks: readonly Task[] | undefined = undefined;
+  storedTasks: TaskList | undefined = undefined;
   /** The columns that its query left out, each with the value that the instance had in their place. */
   unloaded: ReadonlyMap<string, unknown> | undefined = undefined;
   /** The row as the instance last saw it, in a form that storage owns. */
@@ -56,15 +56,16 @@ export class EntityState {
     return (entity as Fields)[chart.stateColumn];
   }
 
-  loadedTasks(): readonly Task[] {
-    if (!this.tasks) throw new WorkNotLoaded(this.model.name);
+  /** With `whole`, it needs the finished tasks too. */
+  loadedTasks(whole = false): TaskList {
+    if (!this.tasks || (whole && !this.tasks.isWhole)) throw new WorkNotLoaded(this.model.name);
     return this.tasks;
   }
 
-  /** Oldest first. */
-  unsavedEvents(): (Move | Handover)[] {
+  /** Oldest first, up to `newest`. */
+  unsavedEvents(newest = this.unsaved): (Move | Handover)[] {
     const events = [];
-    for (let link = this.unsaved; link; link = link.earlier) events.push(link.event);
+    for (let link = newest; link; link = link.earlier) events.push(link.event);
     return events.reverse();
   }
 }

@@ -1,5 +1,5 @@
 import { ChainTooLong, type Reason, TransitionInProgress, TransitionRefused } from '../errors';
-import type { Action, Chart, Flowstate } from '../flowchart/chart';
+import { type Action, type Chart, type Flowstate, hasHooks } from '../flowchart/chart';
 import { checkCall, decide, type Decision, sourceState } from '../flowchart/decide';
 import { andThen, type MaybePromise } from '../flowchart/maybe-async';
 import { Move, type MoveHost } from '../flowchart/move';
@@ -15,8 +15,9 @@ const CHAIN_LIMIT = 100;
 /** How the saving form takes part in a firing. */
 export interface Saver {
   readonly services: FlowServices;
-  /** Wins the row. It runs after the conditions and before the hooks. */
-  claim(): Promise<void> | undefined;
+  readonly manager: Call['manager'];
+  /** Locks the row, and throws StaleState if it has changed. It runs after the conditions, if the move has hooks. */
+  beforeHooks(): Promise<void> | undefined;
   /** Whether the code now running was started by this firing. */
   encloses(): boolean;
 }
@@ -46,12 +47,16 @@ export class Firing implements MoveHost, ActiveFiring {
     readonly entity: object,
     readonly entityState: EntityState,
     readonly action: Action,
-    public manager: Call['manager'],
+    private readonly callersManager: Call['manager'],
     public keepsMoves = entityState.model.isEntity,
   ) {
     if (entityState.firing)
       throw new TransitionInProgress(entityState.model.name, action.name, entityState.firing.action.name);
     entityState.firing = this;
+  }
+
+  get manager(): Call['manager'] {
+    return this.saver ? this.saver.manager : this.callersManager;
   }
 
   /** Resolves whether it moved. If it throws, call `undo()`. */
@@ -119,7 +124,10 @@ export class Firing implements MoveHost, ActiveFiring {
 
   private actOn(pending: MaybePromise<Decision>, from: Flowstate): MaybePromise<boolean> {
     return andThen(pending, (decision) => {
-      if (decision instanceof Move) return andThen(this.saver?.claim(), () => this.leave(decision, from));
+      if (decision instanceof Move) {
+        const locking = hasHooks(from, Move.targetOf(decision)) ? this.saver?.beforeHooks() : undefined;
+        return andThen(locking, () => this.leave(decision, from));
+      }
       this.refusals = decision;
       this.folding = false;
       return false;
@@ -133,8 +141,7 @@ export class Firing implements MoveHost, ActiveFiring {
 
   private enter(move: Move): MaybePromise<boolean> {
     const chart = Move.chartOf(move);
-    const rule = Move.ruleOf(move);
-    const to = (rule.branch ? chart.stateByValue.get(move.to) : rule.to[0]) as Flowstate;
+    const to = Move.targetOf(move);
     setPrevious(this.entityState, chart, move.from);
     const waiting = runHooks(to.preprocess, this.entity, move);
     return waiting ? waiting.then(this.arrive.bind(this, move, to)) : this.arrive(move, to);

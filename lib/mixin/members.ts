@@ -97,7 +97,7 @@ const WORK_MEMBERS = [
   ),
   getter('workprocessor', (entity) => {
     const entityState = entityStateOf(entity);
-    return workTree(workchartOf(entity), entityState.loadedTasks(), entityState.model.now());
+    return workTree(workchartOf(entity), entityState.loadedTasks(true), entityState.model.now());
   }),
   shared('processDelegateAction', function (name: string, ...rest: DelegateArguments) {
     return delegate(this, name, ...rest);

@@ -1,7 +1,7 @@
 import { declarationOf, generatedMembersOf, layersOf } from '../flowchart/declarations';
 import { DefinitionReader } from '../flowchart/definition-reader';
 import type { AnyClass, FlowNames } from '../flowchart/names';
-import { NO_TASKS } from '../workchart/task';
+import { TaskList } from '../workchart/task-list';
 import { workTree } from '../workchart/tree';
 import { extendActiveRecord } from './active-record';
 import { type Member, membersFor } from './members';
@@ -44,7 +44,7 @@ function defineStatics(type: AnyClass): void {
     },
     workprocessor(this: AnyClass): unknown {
       const model = modelOf(this);
-      return model.workchart && workTree(model.workchart, NO_TASKS, model.now());
+      return model.workchart && workTree(model.workchart, TaskList.EMPTY, model.now());
     },
   };
   for (const [name, get] of Object.entries(trees)) {

@@ -4,10 +4,11 @@ import { checkOptions } from '../flowchart/check-options';
 import { validationFault } from '../flowchart/validation/options-fault';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
-import { pruneHistory } from '../storage/queries/prune';
+import { pruneHistory } from '../storage/reading/prune';
 import type { Store } from '../storage/store';
 import { flowchartEntities } from '../storage/tables/flowchart-entities';
-import { Wrapping } from '../storage/wrap';
+import { checkInternals } from '../storage/typeorm/self-check';
+import { DataSourceWrapper } from '../storage/typeorm/wrap-data-source';
 import { coreCalls } from './core-calls';
 import type { Flow, FlowOptions } from './flow';
 import { connectJobs } from './jobs';
@@ -23,6 +24,7 @@ const OPTIONS: Record<keyof FlowOptions, true> = {
   onError: true,
   services: true,
   scrubKeys: true,
+  prepare: true,
   validation: true,
   jobs: true,
   groups: true,
@@ -44,6 +46,8 @@ function checkArguments(dataSource: DataSource, options: FlowOptions): void {
   }
   const fault = validationFault(options.validation);
   if (fault) throw new InvalidArgument(`The "validation" option of connectFlowchart ${fault}`);
+  if (options.prepare !== undefined && typeof options.prepare !== 'boolean')
+    throw new InvalidArgument('The "prepare" option of connectFlowchart must be true or false.');
   if (connected.has(dataSource)) {
     throw new InvalidArgument('This data source is connected already. Share its flow, or close that first.');
   }
@@ -60,8 +64,8 @@ function register(store: Store): () => void {
 }
 
 function assemble(dataSource: DataSource, options: FlowOptions): Flow {
-  const wrapping = new Wrapping(dataSource, options);
-  const { store } = wrapping;
+  const wrapper = new DataSourceWrapper(dataSource, options);
+  const { store } = wrapper;
   for (const schema of flowchartEntities) store.table(schema);
   const jobs = connectJobs(store, options);
   const work = connectWork(store, options);
@@ -74,7 +78,7 @@ function assemble(dataSource: DataSource, options: FlowOptions): Flow {
       for (const part of [jobs, operations, work]) await part.close?.();
     } finally {
       unregister();
-      wrapping.undo();
+      wrapper.undo();
       connected.delete(dataSource);
     }
   };
@@ -95,7 +99,7 @@ function assemble(dataSource: DataSource, options: FlowOptions): Flow {
     },
     close: () => (closing ??= close()),
   };
-  wrapping.apply(() => flow.close());
+  wrapper.apply(() => flow.close());
   attachStore(flow, store);
   return flow;
 }
@@ -104,6 +108,7 @@ async function connect(dataSource: DataSource, options: FlowOptions): Promise<Fl
   const wasInitialized = dataSource.isInitialized;
   try {
     if (!wasInitialized) await dataSource.initialize();
+    await checkInternals(dataSource);
     return assemble(dataSource, options);
   } catch (error) {
     // An open pool would keep the process from ending on this error.

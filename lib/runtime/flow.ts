@@ -4,10 +4,10 @@ import type { ActionOf, ActorOf, AnyClass, Charted, ChartNameOf, ChartStateOf } 
 import type { Call } from '../flowchart/transition';
 import type { TransitionEvent } from '../storage/history/announce-move';
 import type { HistoryEntry } from '../storage/history/read-history';
-import type { BulkOptions, BulkResult } from '../storage/queries/bulk';
-import type { CountOptions } from '../storage/queries/count-by-state';
+import type { BulkOptions, BulkResult } from '../storage/saving/bulk';
+import type { CountOptions } from '../storage/reading/count-by-state';
 import type { StoreOptions } from '../storage/store';
-import type { WorkEvent } from '../storage/work/write-tasks';
+import type { WorkEvent } from '../storage/changes/compute-tasks';
 import type { JobsApi, JobsEvents, JobsOptions } from './jobs';
 import type { OperationsApi, OperationsEvents, OperationsOptions } from './operations';
 import type { WorkApi, WorkEvents, WorkOptions } from './work';

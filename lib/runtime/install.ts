@@ -3,18 +3,21 @@ import { entityStateOf } from '../mixin/entity-state';
 import { recogniseEntities } from '../mixin/model';
 import { installPersistence } from '../mixin/persistence';
 import { reload } from '../storage/reload';
-import { assignAndSave } from '../storage/saving/saving-form';
-import { saveTransition } from '../storage/saving/save-transition';
+import { assignAndSave, fireAndSave } from '../storage/saving/saving-form';
+import { traceTransition } from '../storage/saving/trace-transition';
 import type { Store } from '../storage/store';
 import { storeFor } from '../storage/stores';
 import { loadWork } from '../storage/work/load-work';
+import { TaskList } from '../workchart/task-list';
 
 /** Gives the generated methods, which know nothing of TypeORM, their way to storage. */
 export function install(): void {
   recogniseEntities((type) => getMetadataArgsStorage().tables.some(({ target }) => target === type));
   installPersistence({
-    fireAndSave: (firing, call) =>
-      saveTransition(storeFor(firing.entityState.model, call.manager), firing, call),
+    fireAndSave(firing, call) {
+      const store = storeFor(firing.entityState.model, call.manager);
+      return traceTransition(firing, () => fireAndSave(store, firing, call));
+    },
     assignAndSave: (entity, assign, call) =>
       assignAndSave(storeFor(entityStateOf(entity).model, call.manager), entity, assign, call),
     async reload(entity, unconnected) {
@@ -30,7 +33,7 @@ export function install(): void {
         unsaved: undefined,
         previous: undefined,
         snapshot: undefined,
-        tasks: entityState.storedTasks ?? [],
+        tasks: entityState.storedTasks ?? TaskList.EMPTY,
       });
     },
     async loadWork(entity, manager) {

@@ -12,7 +12,7 @@ import { type Drain, runDue } from '../jobs/running/run-due';
 import { checkOptions } from '../flowchart/check-options';
 import { readConcurrency, readCount, readRetryPolicy, readWorkerSettings } from '../jobs/settings';
 import { nextWakeAt } from '../jobs/sql/due';
-import { deleteInPages } from '../storage/queries/prune';
+import { deleteInPages } from '../storage/reading/prune';
 import type { Store } from '../storage/store';
 import { jobSchema } from '../storage/tables/job-tables';
 import { TransactionContext } from '../storage/transactions/transaction-context';

@@ -6,7 +6,7 @@ import { jobsOf } from '../jobs/jobs-of';
 import { classRoute } from '../jobs/subjects';
 import type { Store } from '../storage/store';
 import { type EscalationPayload, ESCALATION, scheduleEscalations } from '../work/escalation-jobs';
-import { allocate } from '../work/allocate';
+import { allocate, storeRotations } from '../work/allocate';
 import { candidates } from '../work/candidates';
 import { claim, claimNext } from '../work/claim';
 import { complete } from '../work/complete';
@@ -14,7 +14,6 @@ import { counts } from '../work/counts';
 import { escalate } from '../work/escalate';
 import { get, list } from '../work/list';
 import { passingOn } from '../work/pass-on';
-import { sortPausedLast } from '../work/paused-last';
 import { pruneWork } from '../work/prune';
 import { report } from '../work/report';
 import { OwnerDirectory, type SharedQuestions } from '../work/owner-directory';
@@ -47,7 +46,7 @@ function readQuestions(options: WorkOptions): SharedQuestions {
   return { groups, members } as SharedQuestions;
 }
 
-/** Has saves allocate and set alarms, and workers escalate. */
+/** Registers allocation and escalation with every save, and the escalation jobs with the workers. */
 function follow(workContext: WorkContext): void {
   const { store, types } = workContext;
   for (const { model } of types.classes.flatMap(({ workchart }) => workchart.owners)) {
@@ -55,10 +54,13 @@ function follow(workContext: WorkContext): void {
     learnKey(model(), (owner) => key.of(owner));
   }
   store.extensions.push({
-    beforeWork: (subject, editor) => allocate(workContext, subject, editor),
-    async afterWork(subject, written) {
-      await sortPausedLast(store, subject, written);
-      await scheduleEscalations(store, subject, written);
+    // It has a part only where tasks change, which storage follows by itself.
+    follows: () => false,
+    followsMove: () => false,
+    read: (transaction, changes) => allocate(workContext, transaction, changes),
+    compute(change, set, written) {
+      storeRotations(change, set);
+      scheduleEscalations(store, change, set, written);
     },
   });
   const routes = types.classes

@@ -1,12 +1,12 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { InvalidDefinition } from '../errors';
-import type { Chart } from '../flowchart/chart';
+import type { Chart, Flowstate } from '../flowchart/chart';
 import { generatedMembersOf } from '../flowchart/declarations';
 import { isCharted, type Model, modelOf } from '../mixin/model';
 import { NAME_LIMIT } from '../mixin/read-names';
+import type { Dialect } from './dialects/dialect';
 import { rootOf } from './rows/column';
 import type { ColumnField, RowShape } from './rows/row-shape';
-import { escapedTable } from './tables/table';
 
 const TEXT_TYPE = /^(n?(var)?char|character( varying)?|(tiny|medium|long|ci)?text|clob)$/;
 
@@ -24,32 +24,48 @@ export class Binding {
   readonly metadata: EntityMetadata;
   /** What stored rows call this class: their `subjectType`. */
   readonly key: string;
-  /** Escaped. */
-  readonly table: string;
   readonly mirrors: readonly Mirror[];
   readonly deletedAt: ColumnField | undefined;
   /** The columns that are read when the row is locked. */
   readonly guarded: readonly ColumnField[];
+  /** The columns that TypeORM sets in every UPDATE, and the SQL that it sets them with. */
+  readonly automaticFields: readonly ColumnField[];
+  readonly automaticSettings: readonly string[];
+  /** The columns that an UPDATE of ours can set as TypeORM's would: as a bare parameter, with no side effect. */
+  readonly bareFields: ReadonlySet<ColumnField>;
   private readonly stateFields: readonly ColumnField[];
 
   constructor(
     private readonly dataSource: DataSource,
+    private readonly dialect: Dialect,
     readonly shape: RowShape,
   ) {
     this.metadata = shape.metadata;
     this.model = modelOf(this.metadata.target);
     this.key = this.readKey();
-    this.table = escapedTable(dataSource, this.metadata);
     this.checkMembers();
     this.stateFields = this.model.charts.map((chart) => this.findStateField(chart));
     this.mirrors = (['assignedTo', 'assignedBy'] as const).flatMap((side) => this.findMirror(side) ?? []);
     this.deletedAt = shape.columns.find(({ column }) => column.isDeleteDate);
     const optional = [shape.version, this.deletedAt].flatMap((field) => field ?? []);
     this.guarded = [...this.stateFields, ...optional, ...this.mirrors.map(({ field }) => field)];
+    this.automaticFields = shape.columns.filter(({ column }) => column.isVersion || column.isUpdateDate);
+    this.automaticSettings = this.automaticFields.map(
+      ({ column, sqlName }) => `${sqlName} = ${column.isVersion ? `${sqlName} + 1` : 'CURRENT_TIMESTAMP'}`,
+    );
+    const { treeType, columns } = this.metadata;
+    const hasSideEffects = treeType || columns.some(({ asExpression }) => asExpression !== undefined);
+    this.bareFields = new Set(hasSideEffects ? [] : shape.columns.filter((field) => this.isBare(field)));
+    for (const chart of dialect.padsChar ? this.model.charts : []) this.acceptPadding(chart);
   }
 
   stateField(chart: Chart): ColumnField {
     return this.stateFields[chart.index] as ColumnField;
+  }
+
+  /** Whether a row or a snapshot is soft-removed. */
+  isDeleted(row: readonly unknown[]): boolean {
+    return this.deletedAt !== undefined && (row[this.deletedAt.slot] ?? null) !== null;
   }
 
   holdsText({ column }: ColumnField): boolean {
@@ -59,6 +75,24 @@ export class Binding {
       TEXT_TYPE.test(this.dataSource.driver.normalizeType(column)) &&
       column.type !== 'simple-array'
     );
+  }
+
+  private isBare({ column }: ColumnField): boolean {
+    const { isPrimary, isVersion, isUpdateDate, isDiscriminator, isVirtualProperty, isUpdate, type } = column;
+    if (isPrimary || isVersion || isUpdateDate || isDiscriminator || isVirtualProperty || !isUpdate)
+      return false;
+    const isWrapped =
+      this.dataSource.driver.spatialTypes.includes(type) || (type === 'jsonb' && !this.dialect.hasPlainJsonb);
+    return !column.relationMetadata && !isWrapped;
+  }
+
+  /** Teaches the chart the values that a `char(n)` column gives back for its states. */
+  private acceptPadding(chart: Chart): void {
+    const { column } = this.stateField(chart);
+    if (this.dataSource.driver.normalizeType(column) !== 'character') return;
+    const byValue = chart.stateByValue as Map<unknown, Flowstate>;
+    for (const [value, state] of [...byValue])
+      if (typeof value === 'string') byValue.set(value.padEnd(Number(column.length) || 1), state);
   }
 
   /** Classes that share a table share a key, since one row may be loaded as any of them. */

@@ -2,6 +2,7 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 import { InvalidDefinition, NotConnected } from '../errors';
 import { isCharted, modelOf } from '../mixin/model';
 import { Binding } from './binding';
+import type { Dialect } from './dialects/dialect';
 import { rootOf } from './rows/column';
 import { RowShape } from './rows/row-shape';
 
@@ -13,10 +14,13 @@ export class Catalog {
   private readonly shapes = new Map<EntityMetadata, RowShape>();
   private readonly reach = new Map<EntityMetadata, boolean>();
 
-  constructor(private readonly dataSource: DataSource) {
+  constructor(
+    private readonly dataSource: DataSource,
+    dialect: Dialect,
+  ) {
     this.bindings = dataSource.entityMetadatas
       .filter(({ target, tableType }) => isCharted(target) && tableType !== 'view')
-      .map((metadata) => new Binding(dataSource, this.shapeOf(metadata)));
+      .map((metadata) => new Binding(dataSource, dialect, this.shapeOf(metadata)));
     this.byTarget = new Map(this.bindings.map((binding) => [binding.metadata.target, binding]));
     for (const { key, metadata } of this.bindings) {
       const root = rootOf(metadata);

@@ -7,7 +7,7 @@ import { rootOf } from './rows/column';
 import type { RowShape } from './rows/row-shape';
 import { selectByKey } from './rows/select-by-key';
 import { groupBy } from './tables/chunks';
-import { managerFor } from './transactions/runner-proxy';
+import { managerFor } from './typeorm/runner-proxy';
 
 /** How a stored row names an entity: by its name in `owners`, else as `table:<its root table>`. */
 export interface Ref {

@@ -11,9 +11,8 @@ import type { Binding } from './binding';
 import { Catalog } from './catalog';
 import type { Dialect } from './dialects/dialect';
 import { dialectFor } from './dialects/dialect-for';
-import type { Query, Wire } from './dialects/wire';
 import { Events } from './events';
-import type { Extension } from './extension';
+import type { Extension } from './changes/extension';
 import { References } from './references';
 import { DEFAULT_SCRUB_KEYS, Scrubber } from './scrub';
 import { Table } from './tables/table';
@@ -31,6 +30,8 @@ export interface StoreOptions {
   readonly services?: object;
   /** Keys whose values are left out of stored inputs, in place of the default list. A word matches any key that contains it. */
   readonly scrubKeys?: readonly (string | RegExp)[];
+  /** Whether frequent statements are prepared on PostgreSQL. Behind a pooler they never are. Default: true. */
+  readonly prepare?: boolean;
   /** How a saving form checks class-validator rules, where no chart of the class says. Default: all groups at once. */
   readonly validation?: ValidationSetting<AnyCharted, object>;
 }
@@ -38,6 +39,7 @@ export interface StoreOptions {
 /** The parts of one connected data source that every layer uses. */
 export class Store implements Connection {
   readonly dialect: Dialect;
+  readonly prepares: boolean;
   readonly clock: Clock;
   readonly services: FlowServices;
   readonly catalog: Catalog;
@@ -47,7 +49,7 @@ export class Store implements Connection {
   readonly validation: Validation | undefined;
   readonly events = new Events();
   readonly extensions: Extension[] = [];
-  private readonly tables = new Map<unknown, Table<object>>();
+  private readonly tables = new Map<unknown, unknown>();
 
   constructor(
     readonly dataSource: DataSource,
@@ -55,9 +57,10 @@ export class Store implements Connection {
     connectionOf: (runner: QueryRunner) => ConnectionState,
   ) {
     this.dialect = dialectFor(dataSource.options.type);
+    this.prepares = options.prepare ?? true;
     this.clock = options.clock ?? ((): Date => new Date());
     this.services = (options.services ?? {}) as FlowServices;
-    this.catalog = new Catalog(dataSource);
+    this.catalog = new Catalog(dataSource, this.dialect);
     this.references = new References(dataSource, this.catalog);
     this.scrubber = new Scrubber(options.scrubKeys ?? DEFAULT_SCRUB_KEYS);
     this.validation = options.validation;
@@ -65,6 +68,7 @@ export class Store implements Connection {
     this.transactions = new Transactions({
       dataSource,
       dialect: this.dialect,
+      prepares: this.prepares,
       ambientManager: options.manager,
       connectionOf,
       report,
@@ -85,25 +89,15 @@ export class Store implements Connection {
       if (!this.dataSource.hasMetadata(schema)) {
         throw new NotConnected("The library's tables are not among the entities of this data source.");
       }
-      this.tables.set(
-        schema,
-        (table = new Table(this.dataSource, this.dialect, this.dataSource.getMetadata(schema))),
-      );
+      this.tables.set(schema, (table = new Table(this, this.dataSource.getMetadata(schema))));
     }
     return table as Table<Row>;
-  }
-
-  /** Call it before the runner is wrapped, or for one that never is. */
-  wireOf(runner: QueryRunner): Wire {
-    const query = runner.query.bind(runner) as Query;
-    return this.dialect.wire?.(runner, query, this.dataSource) ?? { query };
   }
 
   /** Whether a save of the class reads or writes more than its row and its history. */
   hasFollowers(binding: Binding): boolean {
     return (
-      binding.model.workchart !== undefined ||
-      this.extensions.some((extension) => extension.follows?.(binding))
+      binding.model.workchart !== undefined || this.extensions.some((extension) => extension.follows(binding))
     );
   }
 

@@ -2,7 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { NotConnected } from '../errors';
 import type { Model } from '../mixin/model';
 import type { Store } from './store';
-import { dataSourceOf } from './transactions/transactions';
+import { dataSourceOf } from './typeorm/internals';
 
 /** The connected data source that a call on a class means. */
 export function storeFor(model: Model, manager?: EntityManager): Store {

@@ -1,11 +1,13 @@
 import { randomInt } from 'node:crypto';
-import type { Subject } from '../storage/change';
+import type { Change } from '../storage/changes/change';
+import type { ChangeSet } from '../storage/changes/change-set';
 import { workSchema } from '../storage/tables/work-tables';
+import type { Transaction } from '../storage/transactions/transaction';
 import { digest, personalQueue } from '../storage/work/inbox-keys';
 import { ownerRef } from '../storage/work/owner-ref';
 import { type Delegate, delegateOf } from '../workchart/compiled-workchart';
 import type { TaskEditor } from '../workchart/task-editor';
-import { isSameOwner, requireWorkowner, workownerOf } from '../workchart/owners';
+import { requireWorkowner, workownerOf } from '../workchart/owners';
 import { lastOwner, lendersOf, type Task } from '../workchart/task';
 import { Rotation } from './rotation';
 import { identitiesOf } from './owner-identity';
@@ -16,13 +18,25 @@ interface Candidate {
   readonly queue: string;
 }
 
+/** What the allocations of one write share. */
+interface Round {
+  readonly transaction: Transaction;
+  readonly rotations: Map<string, Rotation>;
+  /** By personal queue, how many more items the changes so far will give it. */
+  readonly gains: Map<string, number>;
+}
+
+/** By the change that first took a turn in them. */
+const rotationsOf = new WeakMap<Change, Rotation[]>();
+
 /** Finds an owner for one task as it opens. */
 class Allocation {
   private readonly delegate: Delegate;
 
   constructor(
     private readonly workContext: WorkContext,
-    private readonly subject: Subject,
+    private readonly round: Round,
+    private readonly change: Change,
     private readonly editor: TaskEditor,
     private readonly task: Task,
   ) {
@@ -39,7 +53,7 @@ class Allocation {
     if (allocate === 'random') return (candidates[randomInt(candidates.length)] as Candidate).person;
     if (typeof allocate === 'string') return await this.nextInTurn(candidates, members);
     const chosen = await allocate(
-      this.subject.entity,
+      this.change.entity,
       candidates.map(({ person }) => person),
     );
     if (chosen === null || chosen === undefined) return null;
@@ -56,7 +70,7 @@ class Allocation {
     const found = await this.workContext.directory.present(
       person,
       this.editor.rules.owners,
-      this.subject.transaction.manager,
+      this.round.transaction.manager,
     );
     return found && workownerOf(this.delegate.owners, found) ? found : null;
   }
@@ -80,7 +94,7 @@ class Allocation {
     const owner = workownerOf(this.editor.rules.owners, person);
     if (!owner) return null;
     const metadata = this.workContext.store.dataSource.getMetadata(owner.model());
-    return await this.subject.transaction.manager.findOneBy(
+    return await this.round.transaction.manager.findOneBy(
       metadata.target,
       metadata.getEntityIdMap(person) ?? {},
     );
@@ -89,7 +103,7 @@ class Allocation {
   /** Each once, with the absent replaced. */
   private async members(): Promise<Candidate[]> {
     const { store, directory } = this.workContext;
-    const { binding, transaction } = this.subject;
+    const [{ binding }, { transaction }] = [this.change, this.round];
     const members = new Map<string, Candidate>();
     const listed = await directory.membersOf(this.task.group, this.delegate.owners, transaction.manager);
     for (const person of await directory.allPresent(listed, this.editor.rules.owners, transaction.manager)) {
@@ -101,13 +115,17 @@ class Allocation {
   }
 
   private async nextInTurn(candidates: readonly Candidate[], members: readonly Candidate[]): Promise<object> {
-    const { binding, transaction } = this.subject;
+    const [{ binding }, { transaction }] = [this.change, this.round];
     const id = digest(binding.key, this.delegate.name, this.task.group);
-    const rotation = await Rotation.lock(this.workContext.store, transaction, id);
+    let rotation = this.round.rotations.get(id);
+    if (!rotation) {
+      this.round.rotations.set(id, (rotation = await Rotation.lock(this.workContext.store, transaction, id)));
+      rotationsOf.set(this.change, [...(rotationsOf.get(this.change) ?? []), rotation]);
+    }
     const inTurn = rotation.inTurn(candidates);
     const loads = this.delegate.allocate === 'leastLoaded' ? await this.loadsOf(inTurn) : [0];
     const chosen = inTurn[loads.indexOf(loads.reduce((least, load) => Math.min(least, load)))] as Candidate;
-    await rotation.serve(chosen.queue, new Set(members.map(({ queue }) => queue)));
+    rotation.serve(chosen.queue, new Set(members.map(({ queue }) => queue)));
     return chosen.person;
   }
 
@@ -121,35 +139,61 @@ class Allocation {
     const { records } = await this.workContext.store
       .table(workSchema)
       .run<{ queue: string; items: unknown }>(
-        this.subject.transaction.runner,
+        this.round.transaction.runner,
         'SELECT {queue} AS queue, COUNT(*) AS items FROM {table} WHERE {queue} IN (...) GROUP BY {queue}',
         [queues.flat()],
       );
     const stored = new Map(records.map(({ queue, items }) => [queue, Number(items)]));
-    const { tasks, rules } = this.editor;
-    const coming = tasks.flatMap((task) =>
-      task.id === undefined && task.status === 'assigned' ? [lastOwner(task) as object] : [],
+    const coming = this.editor.tasks.open.flatMap((task) =>
+      task.id === undefined ? queueOf(this.workContext, this.change, task) : [],
     );
-    return candidates.map(
-      ({ person }, position) =>
-        (queues[position] as string[]).reduce((sum, queue) => sum + (stored.get(queue) ?? 0), 0) +
-        coming.filter((other) => isSameOwner(rules.owners, other, person)).length,
-    );
+    const loadOf = (queue: string): number =>
+      (stored.get(queue) ?? 0) +
+      (this.round.gains.get(queue) ?? 0) +
+      coming.filter((other) => other === queue).length;
+    return queues.map((own) => own.reduce((sum, queue) => sum + loadOf(queue), 0));
   }
 }
 
-/** Assigns the tasks that a save opens and that nobody was given by hand. */
+/** The personal queue that a task is in, as a list of one or none. */
+function queueOf({ store }: WorkContext, { binding }: Change, task: Task | undefined): string[] {
+  const owner = task?.status === 'assigned' && lastOwner(task);
+  return owner
+    ? [personalQueue(binding.key, ownerRef(store, binding.model.workchart?.owners ?? [], owner))]
+    : [];
+}
+
+/** Assigns the tasks that a write opens and that nobody was given by hand. */
 export async function allocate(
   workContext: WorkContext,
-  subject: Subject,
-  editor: TaskEditor,
+  transaction: Transaction,
+  changes: readonly Change[],
 ): Promise<void> {
-  const opened = editor.tasks.filter(({ id, status }) => id === undefined && status === 'offered');
-  const follows = ({ delegate }: Task): number =>
-    Number(delegateOf(editor.rules, delegate).sameAs.length > 0);
-  // One that follows another goes last, in case both open together.
-  for (const task of opened.sort((left, right) => follows(left) - follows(right))) {
-    const person = await new Allocation(workContext, subject, editor, task).choose();
-    if (person) editor.hand(task, { assignedTo: person, assignedBy: null });
+  const round: Round = { transaction, rotations: new Map(), gains: new Map() };
+  const gain = (queue: string, by: number): unknown =>
+    round.gains.set(queue, (round.gains.get(queue) ?? 0) + by);
+  for (const change of changes) {
+    if (!change.work) continue;
+    const { stored, editor } = change.work;
+    const delegateFor = ({ delegate }: Task): Delegate => delegateOf(editor.rules, delegate);
+    const follows = (task: Task): number => Number(delegateFor(task).sameAs.length > 0);
+    const opened = editor.tasks.open.filter(
+      (task) =>
+        task.id === undefined && task.status === 'offered' && (delegateFor(task).allocate ?? follows(task)),
+    );
+    // One that follows another goes last, in case both open together.
+    for (const task of opened.sort((left, right) => follows(left) - follows(right))) {
+      const person = await new Allocation(workContext, round, change, editor, task).choose();
+      if (person) editor.hand(task, { assignedTo: person, assignedBy: null });
+    }
+    for (const { before, after } of change === changes.at(-1) ? [] : editor.tasks.changesSince(stored)) {
+      for (const queue of queueOf(workContext, change, before)) gain(queue, -1);
+      for (const queue of queueOf(workContext, change, after)) gain(queue, 1);
+    }
   }
+}
+
+/** Adds to a change set the turns that `allocate` took. */
+export function storeRotations(change: Change, set: ChangeSet): void {
+  for (const rotation of rotationsOf.get(change) ?? []) rotation.addTo(set);
 }

@@ -5,7 +5,8 @@ import { delegateOf } from '../workchart/compiled-workchart';
 import { barsOn } from '../workchart/four-eyes';
 import type { WorkItem } from '../workchart/item';
 import { isSameOwner } from '../workchart/owners';
-import { isOpen, NO_TASKS } from '../workchart/task';
+import { isOpen } from '../workchart/task';
+import { TaskList } from '../workchart/task-list';
 import { readLimit, readOptions } from './arguments';
 import { findRow } from './locked-work-item';
 import { loadItems } from './load-items';
@@ -32,7 +33,7 @@ export async function candidates(
     return {
       item: found,
       rules: workchart ?? types.rulesOf(row.subjectType) ?? RUN_RULES,
-      tasks: entityState?.storedTasks ?? NO_TASKS,
+      tasks: entityState?.storedTasks ?? TaskList.EMPTY,
     };
   }, options.manager);
   if (!isOpen(item)) return [];

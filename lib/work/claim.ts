@@ -4,8 +4,8 @@ import { workSchema } from '../storage/tables/work-tables';
 import type { WorkItem } from '../workchart/item';
 import { readOptions } from './arguments';
 import { type LockedWorkItem, lockItem } from './locked-work-item';
+import { where } from './condition';
 import { within } from './list';
-import { NOT_PAUSED } from './paused-last';
 import { claimRefusal } from './permits';
 import { openRows, type PageQuery } from './read-page';
 import { readItemFilter, slaCondition } from './item-filter';
@@ -17,6 +17,8 @@ import type { WorkContext } from './work-context';
 
 /** The first is nearly always free; the rest are for a crowd that asks at once. */
 const PAGE = 10;
+
+const NOT_PAUSED = where('{pausedAt} IS NULL');
 
 export function take(
   locked: LockedWorkItem,
@@ -65,7 +67,7 @@ function attempt(
       if (row?.queue !== queue) return 'lost';
       const locked = await lockItem(workContext, transaction, row, skipLocked);
       if (locked === 'busy') return locked;
-      const task = locked === 'gone' ? undefined : locked.editor.tasks.find((other) => other.id === id);
+      const task = locked === 'gone' ? undefined : locked.editor.tasks.open.find((other) => other.id === id);
       if (locked === 'gone' || !task || claimRefusal(locked, identities) || locked.editor.barOn(task, user))
         return 'lost';
       if (task.pausedAt && !takesPaused) return 'lost';

@@ -49,7 +49,7 @@ async function completeWith(
   if (!(await fireAndSave(editor.entity, action, { by: user, input, note, manager: transaction.manager })))
     throw new Refused();
 
-  const known = entityStateOf(editor.entity).storedTasks?.find(({ id }) => id === row.id);
+  const known = entityStateOf(editor.entity).storedTasks?.find(row.id);
   if (!known || (!isOpen(known) && note === undefined)) return;
   const after = await openOnEntity(store, transaction, row, editor.entity);
   // A hook that handed the task on has made it someone else's to complete.

@@ -162,7 +162,7 @@ export async function escalate(
     .select(transaction.runner, 'WHERE {id} = ?', [workId]);
   const locked = row && isOpen(row) ? await lockItem(workContext, transaction, row) : 'gone';
   if (typeof locked === 'string') return { skipped: [NOT_DUE] };
-  const task = locked.editor.tasks.find(({ id }) => id === workId);
+  const task = locked.editor.tasks.open.find(({ id }) => id === workId);
   const escalation = task && delegateOf(locked.editor.rules, task.delegate).escalations[missed];
   if (!escalation || escalationDueAt(task, missed) !== at) return { skipped: [NOT_DUE] };
   await job.hold();

@@ -1,8 +1,8 @@
 import type { NewJob } from '../jobs/job-kind';
 import { jobsOf } from '../jobs/jobs-of';
 import { classRoute } from '../jobs/subjects';
-import type { Subject } from '../storage/change';
-import type { WrittenTask } from '../storage/extension';
+import type { Change, WrittenTask } from '../storage/changes/change';
+import type { ChangeSet } from '../storage/changes/change-set';
 import type { Store } from '../storage/store';
 import type { Task } from '../workchart/task';
 
@@ -25,12 +25,14 @@ export function escalationDueAt(
   return task?.pausedAt ? undefined : task?.[ALARMS[missed]]?.getTime();
 }
 
-/** Keeps one job for each alarm that is set, in the transaction that changed it. */
-export async function scheduleEscalations(
+/** Keeps one job for each alarm that is set, in the change set that changes it. */
+export function scheduleEscalations(
   store: Store,
-  { transaction, binding, id }: Subject,
+  change: Change,
+  set: ChangeSet,
   written: readonly WrittenTask[],
-): Promise<void> {
+): void {
+  const { binding, id } = change;
   const subject = { type: binding.key, id };
   const stale: string[] = [];
   const jobs: NewJob[] = [];
@@ -46,6 +48,6 @@ export async function scheduleEscalations(
       jobs.push({ kind: ESCALATION, route: classRoute(binding), name, subject, tag, runAt: at, payload });
     }
   }
-  if (stale.length > 0) await jobsOf(store).cancelTagged(transaction, subject, stale);
-  if (jobs.length > 0) await jobsOf(store).enqueue(transaction, jobs);
+  if (stale.length > 0) jobsOf(store).cancelTagged(set, change, stale);
+  if (jobs.length > 0) jobsOf(store).add(set, jobs, change.at.getTime());
 }

@@ -39,7 +39,7 @@ export const ofTypes = (subjectTypes: readonly string[]): Condition =>
   where('CASE WHEN {subjectType} IN (...) THEN 1 ELSE 0 END <> 0', subjectTypes);
 
 /** Under single-table inheritance, only the entity's own table knows which rows are of a child class. */
-function ofChildClass({ store }: WorkContext, { metadata, shape, table }: Binding): Condition[] {
+function ofChildClass({ store }: WorkContext, { metadata, shape }: Binding): Condition[] {
   const { discriminatorColumn, tableType, childEntityMetadatas } = metadata;
   const [key, second] = shape.key.columns;
   if (tableType !== 'entity-child' || !discriminatorColumn || !key || second) return [];
@@ -47,14 +47,14 @@ function ofChildClass({ store }: WorkContext, { metadata, shape, table }: Bindin
     `child.${store.dataSource.driver.escape(databaseName)}`;
   const kinds = [metadata, ...childEntityMetadatas].map(({ discriminatorValue }) => discriminatorValue);
   // The cast that reads JSON as text does the same for a key.
-  const keys = `SELECT ${store.dialect.jsonText(name(key))} FROM ${table} child WHERE ${name(discriminatorColumn)} IN (...)`;
+  const keys = `SELECT ${store.dialect.jsonText(name(key))} FROM ${shape.table} child WHERE ${name(discriminatorColumn)} IN (...)`;
   return [where(`{subjectId} IN (${keys})`, kinds)];
 }
 
 function ofEntity(workContext: WorkContext, binding: Binding, entity: unknown): Condition[] {
   if (typeof entity === 'function') return ofChildClass(workContext, binding);
-  const id = binding.shape.key.of(entity as object) ?? null;
-  return [where('{subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL', binding.key, id)];
+  const ids = binding.shape.key.spellings(entity as object);
+  return [where('{subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL', binding.key, ids)];
 }
 
 function ofOwner(workContext: WorkContext, owner: unknown): Condition {

@@ -55,7 +55,8 @@ export async function loadItems(
   const tasks = new Map(
     rows.map((row) => {
       const loaded = peekEntityState(subjects.get(row) as object)?.storedTasks;
-      return [row, loaded?.find(({ id, revision }) => id === row.id && revision === row.revision)];
+      const task = loaded?.find(row.id);
+      return [row, task?.revision === row.revision ? task : undefined];
     }),
   );
   const lacking = rows.filter((row) => !tasks.get(row));

@@ -1,29 +1,33 @@
 import type { QueryRunner } from 'typeorm';
-import { NotFound, WorkNotOpen } from '../errors';
+import { NotFound, WorkNotOpen, WriteIgnored } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
+import { Change } from '../storage/changes/change';
+import { ChangeSet } from '../storage/changes/change-set';
+import { computeTasks } from '../storage/changes/compute-tasks';
+import { readStored } from '../storage/changes/read-phase';
+import { storeChanges } from '../storage/changes/store-changes';
+import type { RowId } from '../storage/rows/row-key';
 import type { RowShape } from '../storage/rows/row-shape';
-import { selectRows } from '../storage/rows/row-sql';
+import { readRows } from '../storage/rows/row-sql';
 import { selectByKey } from '../storage/rows/select-by-key';
-import { closeBook } from '../storage/saving/record-change';
 import type { Store } from '../storage/store';
-import { escapedTable } from '../storage/tables/table';
 import { type WorkRow, workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 import { adoptTasks } from '../storage/work/load-work';
 import { readTasks } from '../storage/work/read-tasks';
-import { WorkBook } from '../storage/work/work-book';
-import { writeTasks } from '../storage/work/write-tasks';
+import { write } from '../storage/writing/writer';
 import type { WorkRules } from '../workchart/compiled-workchart';
 import { itemOf, type WorkItem } from '../workchart/item';
 import { TaskEditor } from '../workchart/task-editor';
 import type { Task } from '../workchart/task';
+import { TaskList } from '../workchart/task-list';
 import { isItemId } from './arguments';
 import { withCurrentActions } from './item-actions';
 import { runHostOf, runIdOf } from './run-host';
 import { RUN } from './subject-types';
 import type { WorkContext } from './work-context';
 
-/** One item with its subject, locked. Change its `ledger`, then `write()` once. */
+/** One item with its subject, locked. Change its `editor`, then `write()` once. */
 export class LockedWorkItem {
   constructor(
     readonly transaction: Transaction,
@@ -34,7 +38,7 @@ export class LockedWorkItem {
   ) {}
 
   get task(): Task {
-    const task = this.editor.tasks.find(({ id }) => id === this.row.id);
+    const task = this.editor.tasks.find(this.row.id);
     if (task) return task;
     throw notOpen(this.row.id, 'cancelled');
   }
@@ -77,17 +81,26 @@ export async function openAlone(
   const { runner } = transaction;
   const [row] = await store.table(workSchema).select(runner, `WHERE {id} = ?${lock}`, [id]);
   if (!row) return undefined;
-  const stored = await readTasks(
+  const tasks = await readTasks(
     store,
     runner,
     [row],
     () => rules.owners,
     transaction.freshReads ? '' : store.dialect.forUpdate,
   );
+  const stored = TaskList.EMPTY.withAll(tasks);
   const editor = new TaskEditor(rules, await subjectOf(row), stored, store.now());
-  const holder = { ...row, transaction, kind: row.subjectType === RUN ? 'run' : 'entity' } as const;
-  return new LockedWorkItem(transaction, row, editor, async () => {
-    editor.tasks = (await writeTasks(store, holder, stored, editor, 0)).tasks;
+  const { subjectType, subjectId } = row;
+  return new LockedWorkItem(transaction, row, editor, () => {
+    const set = new ChangeSet();
+    computeTasks(
+      store,
+      set,
+      { kind: subjectType === RUN ? 'run' : 'entity', subjectType, subjectId },
+      stored,
+      editor,
+    );
+    return write(store, transaction, [set]);
   });
 }
 
@@ -100,20 +113,18 @@ export async function openOnEntity(
 ): Promise<LockedWorkItem | undefined> {
   const binding = store.catalog.find(entity.constructor);
   if (!binding?.model.workchart || binding.deletedAt?.read(entity)) return undefined;
-  const book = await WorkBook.open(store, {
-    transaction,
-    binding,
-    entity,
-    id: row.subjectId,
-    at: store.now(),
-  });
-  adoptTasks(entity, book.editor.tasks);
-  return new LockedWorkItem(transaction, row, book.editor, async () => {
-    // A mirror that the entity's query leaves out must still be looked at before it is overwritten.
-    const hidden = binding.mirrors.map(({ field }) => field).filter(({ column }) => !column.isSelect);
-    const [stored] =
-      hidden.length > 0 ? await selectRows(store, transaction.runner, binding, [entity], hidden) : [];
-    await closeBook(store, book, stored ?? undefined);
+  const { shape, mirrors, model } = binding;
+  shape.key.learnSpelling(entity, shape.key.stored(entity), row.subjectId);
+  // A mirror that the entity's query leaves out must still be looked at before it is overwritten.
+  const hidden = mirrors.map(({ field }) => field).filter(({ column }) => !column.isSelect);
+  const [stored] = hidden.length > 0 ? await readRows(store, transaction, shape, [entity], hidden) : [];
+  const fields = { kind: 'update', steps: [], deleted: false, row: stored ?? undefined } as const;
+  const change = new Change(binding, entity, shape.key.identify(entity) as RowId, store.now(), fields);
+  await readStored(store, transaction, [change], true);
+  const { editor } = change.work as NonNullable<Change['work']>;
+  adoptTasks(entity, editor.tasks);
+  return new LockedWorkItem(transaction, row, editor, async () => {
+    if (!(await storeChanges(store, transaction, [change]))) throw new WriteIgnored(model.name);
   });
 }
 
@@ -138,11 +149,11 @@ export async function lockItem(
 
   const shape = store.catalog.subjectShape(row.subjectType) as RowShape;
   const stub = shape.key.stub(row.subjectId);
-  const target = { shape, table: escapedTable(store.dataSource, shape.metadata) };
   const exists = async (suffix: string): Promise<boolean> =>
-    stub !== undefined && (await selectRows(store, runner, target, [stub], [], suffix))[0] !== null;
+    stub !== undefined &&
+    (await readRows(store, transaction, shape, [stub], [], { lock: suffix }))[0] !== null;
   if (await exists(lock)) {
-    const entity = (await selectByKey(transaction.manager, shape, [row.subjectId])).get(row.subjectId);
+    const [entity] = (await selectByKey(transaction.manager, shape, [row.subjectId])).values();
     const locked = entity && (await openOnEntity(store, transaction, row, entity));
     if (locked) return locked;
   } else if (skipLocked && (await exists(''))) {

@@ -1,7 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { InvalidDefinition } from '../errors';
 import { describeValue, listOf } from '../flowchart/definition-reader';
-import { nextPage } from '../storage/queries/pages';
+import { nextPage } from '../storage/reading/pages';
 import { selectByKey } from '../storage/rows/select-by-key';
 import type { Store } from '../storage/store';
 import type { Question, Workowner } from '../workchart/compiled-workchart';

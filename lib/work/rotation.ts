@@ -1,3 +1,4 @@
+import type { ChangeSet } from '../storage/changes/change-set';
 import type { Store } from '../storage/store';
 import { rotationSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
@@ -9,9 +10,8 @@ import type { Transaction } from '../storage/transactions/transaction';
 export class Rotation {
   private constructor(
     private readonly store: Store,
-    private readonly transaction: Transaction,
     private readonly id: string,
-    private readonly served: readonly string[],
+    private served: readonly string[],
   ) {}
 
   static async lock(store: Store, transaction: Transaction, id: string): Promise<Rotation> {
@@ -32,7 +32,7 @@ export class Rotation {
     const [row] = await store
       .table(rotationSchema)
       .select(runner, `WHERE {id} = ?${store.dialect.forUpdate}`, [id]);
-    return new Rotation(store, transaction, id, JSON.parse(row?.served ?? '[]') as string[]);
+    return new Rotation(store, id, JSON.parse(row?.served ?? '[]') as string[]);
   }
 
   /** Those never served, in the given order, and then the longest waiting. */
@@ -44,11 +44,14 @@ export class Rotation {
   }
 
   /** Forgets whoever is not among `members` any more. */
-  async serve(queue: string, members: ReadonlySet<string>): Promise<void> {
-    const served = JSON.stringify([
-      ...this.served.filter((other) => other !== queue && members.has(other)),
-      queue,
-    ]);
-    await this.store.table(rotationSchema).update(this.transaction.runner, { served }, '{id} = ?', [this.id]);
+  serve(queue: string, members: ReadonlySet<string>): void {
+    this.served = [...this.served.filter((other) => other !== queue && members.has(other)), queue];
+  }
+
+  addTo(set: ChangeSet): void {
+    set.update(this.store.table(rotationSchema), {
+      ids: [this.id],
+      changes: { served: JSON.stringify(this.served) },
+    });
   }
 }

@@ -1,14 +1,15 @@
 import { InvalidDefinition } from '../errors';
 import type { TimeRule } from '../flowchart/definition-reader';
 import { NAME_LIMIT } from '../mixin/read-names';
+import type { ChangeSet } from '../storage/changes/change-set';
+import { computeTasks } from '../storage/changes/compute-tasks';
 import type { Store } from '../storage/store';
 import type { Transaction } from '../storage/transactions/transaction';
 import { ownerRef } from '../storage/work/owner-ref';
-import { writeTasks } from '../storage/work/write-tasks';
 import type { BusinessCalendar } from '../time/calendar';
 import { plainDelegate } from '../workchart/compiled-workchart';
 import { TaskEditor } from '../workchart/task-editor';
-import { NO_TASKS } from '../workchart/task';
+import { TaskList } from '../workchart/task-list';
 import { openAlone } from './locked-work-item';
 import { runSubjectId } from './run-host';
 import { RUN, RUN_RULES } from './subject-types';
@@ -35,7 +36,7 @@ function editorWith(store: Store, item: Omit<RunItem, 'runId'>, run: object): Ta
     throw new InvalidDefinition(
       `The name of a person's step may have ${NAME_LIMIT} characters. Shorten "${name}".`,
     );
-  const editor = new TaskEditor(RUN_RULES, run, NO_TASKS, store.now());
+  const editor = new TaskEditor(RUN_RULES, run, TaskList.EMPTY, store.now());
   const opened = editor.open({
     ...plainDelegate(name, []),
     group: () => item.group,
@@ -52,23 +53,16 @@ function editorWith(store: Store, item: Omit<RunItem, 'runId'>, run: object): Ta
   return editor;
 }
 
-/** Throws what `openRunItem` would for a bad value, with no SQL. */
+/** Throws what `addRunItem` would for a bad value, with no SQL. */
 export function checkRunItem(store: Store, item: Omit<RunItem, 'runId'>): void {
   editorWith(store, item, {});
 }
 
-/** The run must be locked. Resolves the item's id. */
-export async function openRunItem(store: Store, transaction: Transaction, item: RunItem): Promise<string> {
+/** Adds a new item to its run's change set. */
+export function addRunItem(store: Store, set: ChangeSet, item: RunItem): void {
   const { runId, ticket } = item;
-  const holder = {
-    transaction,
-    kind: 'run',
-    subjectType: RUN,
-    subjectId: runSubjectId(runId, ticket),
-  } as const;
-  await transaction.begin();
-  await writeTasks(store, holder, NO_TASKS, editorWith(store, item, { id: runId }), 0);
-  return ticket;
+  const subject = { kind: 'run', subjectType: RUN, subjectId: runSubjectId(runId, ticket) } as const;
+  computeTasks(store, set, subject, TaskList.EMPTY, editorWith(store, item, { id: runId }));
 }
 
 /** The run must be locked. It does nothing to an item that is finished or absent. */

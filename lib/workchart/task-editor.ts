@@ -7,7 +7,8 @@ import { type Bar, barsOn } from './four-eyes';
 import { isSameOwner, workownerOf } from './owners';
 import { goalWithin, postpone, resumed, workingTime } from './pause';
 import { dueTimes } from './sla';
-import { isOpen, openTask, type Task, type TraceEntry } from './task';
+import type { Task, TraceEntry } from './task';
+import type { TaskList } from './task-list';
 import { readGroup, readPriority } from './values';
 
 /** A delegate call whose owners have been checked. */
@@ -39,14 +40,14 @@ export class TaskEditor {
   constructor(
     readonly rules: WorkRules,
     readonly entity: object,
-    public tasks: readonly Task[],
+    public tasks: TaskList,
     readonly at: Date,
     /** False where steps are only shown on top of fresher tasks, and the save is left to refuse them. */
     private readonly enforces = true,
   ) {}
 
   assign({ delegate, to, by, note, state }: Handover): void {
-    const task = openTask(this.tasks, delegate.name) ?? this.open(delegate, state);
+    const task = this.tasks.openTask(delegate.name) ?? this.open(delegate, state);
     this.hand(task, { assignedTo: to, assignedBy: by, note });
   }
 
@@ -79,13 +80,13 @@ export class TaskEditor {
       (delegate) => delegate.followsState && delegate.chart === chart.name,
     );
     for (const { name, cancelIn } of followers) {
-      const task = cancelIn?.has(to.name) && openTask(this.tasks, name);
+      const task = cancelIn?.has(to.name) && this.tasks.openTask(name);
       if (task) this.finish(task, 'cancelled');
     }
     if (to.final && from !== null) this.finishAll('completed');
     for (const delegate of followers) {
       const { name, during, pauseIn } = delegate;
-      const task = openTask(this.tasks, name);
+      const task = this.tasks.openTask(name);
       if (!task) {
         if (during?.has(to.name) && (from === null || !during.has(from))) this.open(delegate, to.name);
       } else if (during && !during.has(to.name)) {
@@ -99,7 +100,7 @@ export class TaskEditor {
   }
 
   finishAll(status: 'completed' | 'cancelled'): void {
-    for (const task of this.tasks.filter(isOpen)) this.finish(task, status);
+    for (const task of this.tasks.open) this.finish(task, status);
   }
 
   finish(task: Task, status: 'completed' | 'cancelled', note: string | null = null): void {
@@ -115,7 +116,7 @@ export class TaskEditor {
 
   change(task: Task, changes: Partial<Task>): Task {
     const changed = { ...task, ...changes };
-    this.tasks = this.tasks.map((other) => (other === task ? changed : other));
+    this.tasks = this.tasks.with(changed);
     return changed;
   }
 
@@ -133,6 +134,7 @@ export class TaskEditor {
     const due = dueTimes(rules.className, entity, delegate, owners.length === 1 ? owners[0] : undefined, at);
     const task: Task = {
       id: undefined,
+      position: this.tasks.lastPosition + 1,
       revision: 0,
       delegate: name,
       status: 'offered',
@@ -150,7 +152,7 @@ export class TaskEditor {
       hiddenFrom: null,
       trace: [],
     };
-    this.tasks = [...this.tasks, task];
+    this.tasks = this.tasks.with(task);
     return task;
   }
 

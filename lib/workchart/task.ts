@@ -19,6 +19,8 @@ export interface TraceEntry extends Assignment {
 export interface Task {
   /** Undefined until it is stored. */
   readonly id: string | undefined;
+  /** Counts its subject's tasks from 1. */
+  readonly position: number;
   /** Counts its stored changes, so that a copy can tell that it is current. */
   readonly revision: number;
   readonly delegate: string;
@@ -44,14 +46,8 @@ export interface Task {
   readonly trace: readonly TraceEntry[];
 }
 
-export const NO_TASKS: readonly Task[] = Object.freeze([]);
-
 export function isOpen({ status }: Pick<Task, 'status'>): boolean {
   return status === 'offered' || status === 'assigned';
-}
-
-export function openTask(tasks: readonly Task[], delegate: string): Task | undefined {
-  return tasks.findLast((task) => task.delegate === delegate && isOpen(task));
 }
 
 /** The assignment that is in force. A finished or offered task has none. */

@@ -3,7 +3,8 @@ import { finishTree } from '../flowchart/tree';
 import type { Duration } from '../time/duration';
 import type { CompiledWorkchart } from './compiled-workchart';
 import { type Sla, slaOf } from './sla';
-import { type Assignment, currentAssignment, openTask, type Task } from './task';
+import { type Assignment, currentAssignment } from './task';
+import type { TaskList } from './task-list';
 
 export interface CurrentOwners<Owner = object> {
   readonly assignedTo: Owner;
@@ -38,28 +39,29 @@ function byDelegate<T>(workchart: CompiledWorkchart, describe: (name: string) =>
   return Object.fromEntries([...workchart.delegates.keys()].map((name) => [name, describe(name)]));
 }
 
-function ownersOf(tasks: readonly Task[], delegate: string): CurrentOwners | null {
-  const { assignedTo, assignedBy = null } = currentAssignment(openTask(tasks, delegate)) ?? {};
+function ownersOf(tasks: TaskList, delegate: string): CurrentOwners | null {
+  const { assignedTo, assignedBy = null } = currentAssignment(tasks.openTask(delegate)) ?? {};
   return assignedTo ? { assignedTo, assignedBy } : null;
 }
 
 export function currentOwners(
   workchart: CompiledWorkchart,
-  tasks: readonly Task[],
+  tasks: TaskList,
 ): Record<string, CurrentOwners | null> {
   return byDelegate(workchart, (name) => ownersOf(tasks, name));
 }
 
-export function workTree(workchart: CompiledWorkchart, tasks: readonly Task[], now: Date): Workprocessor {
+export function workTree(workchart: CompiledWorkchart, tasks: TaskList, now: Date): Workprocessor {
   const owners = workchart.owners.map(
     ({ name, model, goalTime, deadline }) => [name, { model: model(), sla: { goalTime, deadline } }] as const,
   );
+  const all = tasks.all();
   return finishTree({
     assignedToColumn: workchart.assignedToColumn,
     assignedByColumn: workchart.assignedByColumn,
     workOwners: Object.fromEntries(owners),
     delegateActions: byDelegate(workchart, (name) => {
-      const rounds = tasks.filter(({ delegate }) => delegate === name);
+      const rounds = all.filter(({ delegate }) => delegate === name);
       const latest = rounds.at(-1);
       return {
         name,

@@ -99,7 +99,7 @@ describe('eager work', () => {
       });
       counts.push(queries.length);
     }
-    expect(counts).toEqual([4, 4]);
+    expect(counts).toEqual([3, 3]);
     const all = await Order.findBy({ title: 'many 50000' });
     expect([all.length, misowned(all)]).toEqual([50_000, []]);
   });

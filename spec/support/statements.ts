@@ -30,6 +30,6 @@ export async function statementsOf(
 
 /** What a MariaDB block stands for, less its own bookkeeping. */
 export function partsOf(sql: string): string[] {
-  const body = /^IF TRUE THEN (?:SET @[^;]*; )?(.*); END IF$/s.exec(sql)?.[1];
-  return body?.replace(/IF @@.* THEN COMMIT;.*/, 'COMMIT').split('; ') ?? [sql];
+  const body = /^IF TRUE THEN (?:writes: BEGIN )?(.*?)(?:; END)?; END IF$/s.exec(sql)?.[1];
+  return body?.replace(/; IF ROW_COUNT.*?END IF/g, '').split('; ') ?? [sql];
 }

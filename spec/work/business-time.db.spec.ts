@@ -127,16 +127,13 @@ describe('a paused item', () => {
     return titles;
   }
 
-  it('is listed and claimed last, and gets its place back when it resumes', async () => {
+  it('is claimed last, though it keeps its place in the list, and gets its place back when it resumes', async () => {
     await open({ title: 'low', urgency: -1e9 });
     await open({ title: 'paused low', urgency: -1e9, processStatus: 'waiting' });
     await (await open({ title: 'paused high', urgency: 1e9 })).askAndSave();
     await (await open({ title: 'resumed', processStatus: 'waiting' })).resumeAndSave();
-    const order = ['resumed', 'low', 'paused high', 'paused low'];
-    expect(await titlesOf(db, { for: ann })).toEqual(order);
-    expect(await claimAll()).toEqual(order);
-    const { next } = await db.flow.work.list({ limit: 3 });
-    expect(await titlesOf(db, { after: next })).toEqual(['paused low']);
+    expect(await titlesOf(db, { for: ann })).toEqual(['paused high', 'resumed', 'low', 'paused low']);
+    expect(await claimAll()).toEqual(['resumed', 'low', 'paused high', 'paused low']);
   });
 
   it('is claimed last also where it was stored with the sort key of a running one', async () => {

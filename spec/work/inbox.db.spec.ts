@@ -192,10 +192,10 @@ describe('an inbox', () => {
 describe('a copy that has seen no work', () => {
   const untouched = () => Expense.create({ processStatus: 'withdrawn' }).save();
 
-  it('stores its first item with no query of its own to look for others', async () => {
+  it('stores its first item after one look for others', async () => {
     const expense = await untouched();
     const queries = await db.queriesOf(() => expense.auditAndSave(ann, bob));
-    expect(queries.filter((query) => /^SELECT(?! EXISTS).*flowchart_work/s.test(query))).toEqual([]);
+    expect(queries.filter((query) => /^SELECT.*flowchart_work/s.test(query))).toHaveLength(1);
     expect((await fresh(expense)).currentWorkOwners.audit).toEqual({ assignedTo: ann, assignedBy: bob });
     expect(JSON.parse(expense.assignedTo!).audit).toBe(ann.id);
   });

@@ -4,7 +4,7 @@ import { entityStateOf } from '../../mixin/entity-state';
 import type { Binding } from '../../storage/binding';
 import type { HistoryEntry } from '../../storage/history/read-history';
 import { history as readHistory } from '../../storage/history/timeline';
-import { countByState } from '../../storage/queries/count-by-state';
+import { countByState } from '../../storage/reading/count-by-state';
 import { loadWork } from '../../storage/work/load-work';
 import type { WorkItem } from '../../workchart/item';
 import { listRecords } from '../queries/list-records';
@@ -71,7 +71,7 @@ export interface RecordParts {
 /** A record's moves and its timeline, with its work loaded on the way. */
 export async function recordPast(context: RequestContext, record: object): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
   const { store } = context.app;
-  if (!entityStateOf(record).tasks) await store.transactions.read((runner) => loadWork(store, runner, [record]));
+  if (!entityStateOf(record).tasks?.isWhole) await store.transactions.read((runner) => loadWork(store, runner, [record]));
   const history = await readHistory(store, record, {});
   return { history, timeline: await timelineView(context, record, history) };
 }

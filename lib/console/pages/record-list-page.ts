@@ -19,7 +19,7 @@ const FIELD_COLUMNS = 3;
 type Row = RecordView & { readonly owners: string };
 
 async function rowOf(context: RequestContext, record: object): Promise<Row> {
-  const owners = (entityStateOf(record).tasks ?? []).flatMap(
+  const owners = (entityStateOf(record).tasks?.open ?? []).flatMap(
     (task) => currentAssignment(task)?.assignedTo ?? [],
   );
   const views = await Promise.all(owners.map((owner) => context.describer.entity(owner)));

@@ -1,7 +1,7 @@
 import type { Chart } from '../../flowchart/chart';
 import type { Binding } from '../../storage/binding';
-import { inState } from '../../storage/queries/in-state';
-import { nextPage, type Where } from '../../storage/queries/pages';
+import { inState } from '../../storage/reading/in-state';
+import { nextPage, type Where } from '../../storage/reading/pages';
 import { selectByKey } from '../../storage/rows/select-by-key';
 import type { Store } from '../../storage/store';
 import { malformed } from '../http/problem';

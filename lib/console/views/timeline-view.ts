@@ -82,7 +82,7 @@ export async function timelineView(
   }
   // Completing a task with an action puts one note on both.
   const noted = new Set(history.map(({ at, note }) => `${at.getTime()} ${note}`));
-  for (const task of entityState.loadedTasks()) {
+  for (const task of entityState.loadedTasks(true).all()) {
     const isRepeat = noted.has(`${task.finishedAt?.getTime()} ${task.note}`);
     entries.push(...(await taskEvents(context, isRepeat ? { ...task, note: null } : task)));
   }

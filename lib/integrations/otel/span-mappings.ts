@@ -1,7 +1,7 @@
 import type { Attributes } from '@opentelemetry/api';
 import type { JobTrace } from '../../jobs/job-types';
 import type { Fields } from '../../mixin/entity-state';
-import type { TransitionTrace } from '../../storage/saving/save-transition';
+import type { TransitionTrace } from '../../storage/saving/trace-transition';
 
 /** How the messages of one channel become a span. Users' data stays out of it. */
 export interface SpanMapping {

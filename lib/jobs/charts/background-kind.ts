@@ -1,7 +1,8 @@
 import type { State } from '../../flowchart/names';
 import { runHooks } from '../../flowchart/run-hooks';
-import type { Change, StoredMove } from '../../storage/change';
+import type { Change, StoredMove } from '../../storage/changes/change';
 import type { Wanted } from '../../storage/references';
+import type { RowShape } from '../../storage/rows/row-shape';
 import { selectByKey } from '../../storage/rows/select-by-key';
 import type { Store } from '../../storage/store';
 import type { JobKind, JobSubject, NewJob } from '../job-kind';
@@ -62,7 +63,11 @@ export function backgroundKind(store: Store): JobKind<Payload> {
       // Read outside the job's transaction, which a hook that only calls a service then never opens.
       const { by, input } = await readCall(store, chartState, call);
       const [entity] = await onOwnConnection(store, async ({ manager }) =>
-        (await selectByKey(manager, binding.shape, [(job.subject as JobSubject).id])).values(),
+        (
+          await selectByKey(manager, store.catalog.subjectShape(binding.key) as RowShape, [
+            (job.subject as JobSubject).id,
+          ])
+        ).values(),
       );
       await job.commit(async ({ manager }) => {
         if (!entity)
@@ -82,7 +87,12 @@ export function backgroundKind(store: Store): JobKind<Payload> {
           attempt,
           signal,
         };
-        return await runHooks(state.background, entity, transition);
+        // The row may be of another class by now, with hooks of its own.
+        const own = store.catalog
+          .find(entity.constructor)
+          ?.model.charts.find(({ name }) => name === chart.name);
+        const hooks = own?.stateByValue.get(state.name)?.background;
+        return await runHooks(hooks?.length ? hooks : state.background, entity, transition);
       });
     },
   };

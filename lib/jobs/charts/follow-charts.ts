@@ -1,56 +1,37 @@
-import type { Chart } from '../../flowchart/chart';
-import type { Change } from '../../storage/change';
-import type { Extension } from '../../storage/extension';
+import type { Change, StoredMove } from '../../storage/changes/change';
+import type { ChangeSet } from '../../storage/changes/change-set';
 import type { JobScheduler } from '../job-scheduler';
 import { BACKGROUND, backgroundJob, backgroundKind } from './background-kind';
 import { chartStatesOf } from './state-routes';
 import { timerJobs, timerTag } from './timer-jobs';
-import { spentTimers, timerKind } from './timer-kind';
+import { timerKind } from './timer-kind';
 
-/** Whether the change ends a stay that has timers. A state that the chart no longer has may have had some. */
-function endsTimedStay({ moves, kind, entity }: Change, chart: Chart): boolean {
-  const first = moves.find((move) => move.chart === chart);
-  if (kind !== 'update' || !first) return false;
-  return chart.stateByValue.get(first.from)?.after.length !== 0 && spentTimers.get(entity) !== chart;
-}
+/** A state that the chart no longer has may have had timers. */
+const leavesOrStartsTimers = ({ chart, from, to }: StoredMove): boolean =>
+  to.after.length > 0 || chart.stateByValue.get(from)?.after.length !== 0;
 
-async function cancelOld(scheduler: JobScheduler, change: Change, entered: readonly Chart[]): Promise<void> {
-  const { transaction, binding, entity, id, kind } = change;
+function endedTags({ binding, kind, moves }: Change): string[] {
   const { charts } = binding.model;
-  const subject = { type: binding.key, id };
-  if (kind === 'softRemove') return await scheduler.cancelTagged(transaction, subject, charts.map(timerTag));
+  if (kind === 'softRemove') return charts.map(timerTag);
   // A row that was deleted past the library leaves jobs, which its successor must not inherit.
-  if (kind === 'remove' || kind === 'insert') {
-    const tags = [...charts.map(timerTag), BACKGROUND];
-    return await scheduler.cancelTagged(transaction, subject, tags, { expected: kind === 'remove' });
-  }
-  const left = charts.filter((chart) => endsTimedStay(change, chart));
+  if (kind === 'remove' || kind === 'insert') return [...charts.map(timerTag), BACKGROUND];
   // So does a stay that was ended past it, with update() or raw SQL.
-  const unsure = entered.filter((chart) => spentTimers.get(entity) !== chart);
-  if (change.moves.some(({ chart }) => spentTimers.get(entity) === chart)) spentTimers.delete(entity);
-  await scheduler.cancelTagged(transaction, subject, [...left, ...unsure].map(timerTag), {
-    expected: left.length > 0,
-  });
+  return moves.map(({ chart }) => timerTag(chart));
 }
 
-async function follow(scheduler: JobScheduler, change: Change): Promise<void> {
-  const { binding, moves, deleted } = change;
-  // A state that a chain of actions only passes through has no stay.
-  const stays = binding.model.charts.flatMap((chart) => {
-    const state = moves.findLast((move) => move.chart === chart)?.to;
-    return state?.after.length && !deleted ? [{ binding, chart, state }] : [];
-  });
-  await cancelOld(
-    scheduler,
-    change,
-    stays.map(({ chart }) => chart),
-  );
+function compute(scheduler: JobScheduler, change: Change, set: ChangeSet): void {
+  const { binding, kind, moves, deleted } = change;
+  scheduler.cancelTagged(set, change, endedTags(change));
+  if (kind === 'remove') return;
   // As with every hook, an insert, a forced state and a state set by hand run none.
   const hooked = moves.filter(({ action, to }) => action !== null && to.background.length > 0);
-  await scheduler.enqueue(change.transaction, [
-    ...hooked.map((move) => backgroundJob(scheduler.store, change, move)),
-    ...stays.flatMap((chartState) => timerJobs(change, chartState)),
-  ]);
+  const jobs = hooked.map((move) => backgroundJob(scheduler.store, change, move));
+  // A state that a chain of actions only passes through has no stay.
+  for (const chart of deleted ? [] : binding.model.charts) {
+    const state = moves.findLast((move) => move.chart === chart)?.to;
+    if (state) jobs.push(...timerJobs(change, { binding, chart, state }));
+  }
+  scheduler.add(set, jobs, change.at.getTime());
 }
 
 /** Has every save schedule and cancel the jobs of `after` and `background`. */
@@ -59,14 +40,15 @@ export function followCharts(scheduler: JobScheduler): void {
   const followed = new Set(
     chartStatesOf(store.catalog.bindings)
       .filter(({ state }) => state.after.length > 0 || state.background.length > 0)
-      .map(({ binding }) => binding),
+      // A row that has changed its class may still have the timers of another in its table.
+      .map(({ binding }) => binding.key),
   );
-  const extension: Extension = {
-    follows: (binding) => followed.has(binding),
-    followsMove: (from, to) => from.after.length > 0 || to.after.length > 0 || to.background.length > 0,
-    afterChange: (change) => follow(scheduler, change),
-  };
-  store.extensions.push(extension);
-  scheduler.register(timerKind(scheduler, extension));
+  store.extensions.push({
+    follows: ({ key }) => followed.has(key),
+    followsMove: (move) => leavesOrStartsTimers(move) || move.to.background.length > 0,
+    needsEntity: ({ to }) => to.after.some(({ wait }) => typeof wait === 'function'),
+    compute: (change, set) => void (followed.has(change.binding.key) && compute(scheduler, change, set)),
+  });
+  scheduler.register(timerKind(scheduler));
   scheduler.register(backgroundKind(store));
 }

@@ -1,6 +1,6 @@
 import { InvalidDefinition } from '../../errors';
 import type { Chart, Timer } from '../../flowchart/chart';
-import type { Change } from '../../storage/change';
+import type { Change } from '../../storage/changes/change';
 import { addDuration } from '../../time/calendar';
 import type { NewJob } from '../job-kind';
 import { type ChartState, routeOf } from './state-routes';

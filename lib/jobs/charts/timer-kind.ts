@@ -1,111 +1,79 @@
-import { InvalidTransition } from '../../errors';
-import { actionsFrom, type Chart, type Timer } from '../../flowchart/chart';
-import { Firing } from '../../mixin/firing';
-import { entityStateOf } from '../../mixin/entity-state';
-import type { Extension } from '../../storage/extension';
-import { saveTransition } from '../../storage/saving/save-transition';
-import type { Store } from '../../storage/store';
+import { PageSize } from '../../storage/saving/move-page';
+import { groupBy } from '../../storage/tables/chunks';
 import { jobSchema } from '../../storage/tables/job-tables';
-import type { Transaction } from '../../storage/transactions/transaction';
+import type { QueryRunner } from 'typeorm';
 import { giveWay, isHeldUp } from '../give-way';
+import type { JobKind } from '../job-kind';
 import type { JobScheduler } from '../job-scheduler';
-import type { JobKind, JobOutcome, JobSubject, RunningJob } from '../job-kind';
 import { onOwnConnection } from '../sql/connection';
-import { lockSubject } from '../subjects';
-import { bareTimers } from './bare-timers';
-import { type ChartState, chartStatesOf, routeOf } from './state-routes';
+import { fireTimers, subjectIdOf, type TimerJob, type TimerRoute, unloadedMoveOf } from './fire-timers';
+import { chartStatesOf, routeOf } from './state-routes';
 import { TIMER, type TimerPayload, timerTag } from './timer-jobs';
 
-/** Entities whose only timer is firing, so that leaving the state has nothing to cancel. */
-export const spentTimers = new WeakMap<object, Chart>();
+const LARGEST_BATCH = 500;
 
-const skip = (code: string, message: string): JobOutcome => ({ skipped: [{ code, message }] });
-
-/** After an outage a stay's timers are all due at once, and two workers must not fire them out of order. */
-async function followsAnother(
+/**
+ * The jobs that no earlier timer of the same stay is still ahead of. After an outage a stay's timers are all due at
+ * once, and two workers must not fire them out of order.
+ */
+async function firstInTurn(
   { store, routes }: JobScheduler,
-  job: RunningJob,
-  { chart }: ChartState,
-): Promise<boolean> {
-  const { type, id } = job.subject as JobSubject;
+  runner: QueryRunner,
+  { binding, chart }: TimerRoute,
+  jobs: readonly TimerJob[],
+): Promise<TimerJob[]> {
   const rest =
-    'WHERE {subjectType} = ? AND {subjectId} = ? AND {tag} = ? AND {detail} IS NULL AND {route} IN (...)' +
-    ' AND ({runAt} < ? OR ({runAt} = ? AND {id} < ?))';
-  const parameters = [type, id, timerTag(chart), routes.known(), job.runAt, job.runAt, job.id];
-  const earlier = await onOwnConnection(store, (runner) =>
-    store.table(jobSchema).select(runner, rest, parameters),
+    'WHERE {subjectType} = ? AND {subjectId} IN (...) AND {tag} = ? AND {detail} IS NULL AND {route} IN (...)';
+  const parameters = [binding.key, jobs.map(subjectIdOf), timerTag(chart), routes.known()];
+  const waiting = groupBy(
+    await store.table(jobSchema).select(runner, rest, parameters),
+    ({ subjectId }) => subjectId,
   );
-  return earlier.length > 0;
+  return jobs.filter(
+    (job) =>
+      !waiting
+        .get(subjectIdOf(job))
+        ?.some(({ runAt, id }) => runAt < job.runAt || (runAt === job.runAt && id < job.id)),
+  );
 }
 
-/** The list may have changed since the job was stored, but its route vouches for the action. */
-function timerOf({ state }: ChartState, { payload, name }: RunningJob<TimerPayload>): Timer {
-  const listed = state.after[payload];
-  return listed?.action === name ? listed : (state.after.find(({ action }) => action === name) as Timer);
-}
-
-async function fire(
-  store: Store,
-  transaction: Transaction,
-  job: RunningJob<TimerPayload>,
-  chartState: ChartState,
-): Promise<JobOutcome> {
-  const { binding, chart, state } = chartState;
-  const entity = await lockSubject(store, transaction, job.subject as JobSubject, binding.shape);
-  // Whoever ended the stay cancelled this job under the same lock.
-  await job.hold();
-  if (!entity || store.catalog.find(entity.constructor) !== binding || binding.deletedAt?.read(entity))
-    return skip('NOT_FOUND', `This ${chart.className} was deleted.`);
-  const entityState = entityStateOf(entity);
-  const held = entityState.stateValue(entity, chart);
-  if (chart.stateByValue.get(held) !== state)
-    return skip(
-      'STALE_STATE',
-      `This ${chart.className} was set from "${state.name}" to "${String(held)}" past its chart.`,
-    );
-
-  const { action: name, input } = timerOf(chartState, job);
-  const action = binding.model.action(name);
-  if (!action.rulesFrom.has(state)) {
-    const { code, message } = new InvalidTransition(
-      chart.className,
-      name,
-      state.name,
-      actionsFrom(chart, state),
-    );
-    return skip(code, message);
-  }
-  const { manager } = transaction;
-  const firing = new Firing(entity, entityState, action, manager);
-  if (state.after.length === 1) spentTimers.set(entity, chart);
-  try {
-    const moved = await saveTransition(store, firing, { input, manager }, transaction);
-    return moved ? undefined : { skipped: firing.refusals ?? [] };
-  } finally {
-    firing.end();
-    spentTimers.delete(entity);
-  }
-}
-
-/** `own` is the extension that schedules timers. */
-export function timerKind(scheduler: JobScheduler, own: Extension): JobKind<TimerPayload> {
+export function timerKind(scheduler: JobScheduler): JobKind<TimerPayload> {
   const { store } = scheduler;
-  const chartStates = new Map(
+  const routes = new Map(
     chartStatesOf(store.catalog.bindings).flatMap((chartState) =>
-      chartState.state.after.map(({ action }) => [routeOf(chartState, action), chartState] as const),
+      chartState.state.after.map(
+        ({ action }) =>
+          [routeOf(chartState, action), { ...chartState, action, size: new PageSize() }] as const,
+      ),
     ),
   );
+  const routeNamed = (name: string): TimerRoute => routes.get(name) as TimerRoute;
   return {
     name: TIMER,
     inOrder: true,
-    routes: () => chartStates.keys(),
-    batching: bareTimers(store, chartStates, own),
+    routes: () => routes.keys(),
+    batching: {
+      runsCode: (name) => !unloadedMoveOf(store, routeNamed(name)),
+      size: (name) => (unloadedMoveOf(store, routeNamed(name)) ? LARGEST_BATCH : routeNamed(name).size.rows),
+      async run(transaction, all, hold) {
+        const route = routeNamed((all[0] as TimerJob).route);
+        const first =
+          route.state.after.length > 1 ? await firstInTurn(scheduler, transaction.runner, route, all) : all;
+        const jobs = Array.from(groupBy(first, subjectIdOf).values(), ([job]) => job as TimerJob);
+        return await fireTimers(store, transaction, route, jobs, hold, false);
+      },
+    },
     async run(job) {
-      const chartState = chartStates.get(job.route) as ChartState;
-      if (chartState.state.after.length > 1 && (await followsAnother(scheduler, job, chartState)))
-        return await giveWay(store, job);
-      if (await isHeldUp(store, job)) return await giveWay(store, job);
-      await job.commit((transaction) => fire(store, transaction, job, chartState));
+      const route = routeNamed(job.route);
+      const isFirst =
+        route.state.after.length === 1 ||
+        (await onOwnConnection(store, (runner) => firstInTurn(scheduler, runner, route, [job]))).length > 0;
+      if (!isFirst || (await isHeldUp(store, job))) return await giveWay(store, job);
+      await job.commit(async (transaction) => {
+        const hold = (jobs: readonly TimerJob[]): Promise<typeof jobs> => job.hold().then(() => jobs);
+        const outcome = (await fireTimers(store, transaction, route, [job], hold, true)).get(job);
+        return typeof outcome === 'object' && 'skipped' in outcome ? outcome : undefined;
+      });
     },
   };
 }

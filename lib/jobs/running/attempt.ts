@@ -1,21 +1,16 @@
 import { randomUUID } from 'node:crypto';
+import type { ChangeSet } from '../../storage/changes/change-set';
+import type { Statement } from '../../storage/dialects/statement';
 import type { Store } from '../../storage/store';
 import { type JobRow, jobSchema } from '../../storage/tables/job-tables';
 import type { AfterCommit } from '../../storage/transactions/journal';
 import type { Transaction } from '../../storage/transactions/transaction';
 import { describeJob, reasonsDetail } from '../describe-job';
 import type { JobScheduler } from '../job-scheduler';
-import type { JobOutcome, RunningJob, Writes } from '../job-kind';
+import type { JobOutcome, RunningJob } from '../job-kind';
 import { JobLost } from '../job-lost';
 import { onOwnConnection } from '../sql/connection';
-import {
-  finished,
-  leasedCondition,
-  selectLeased,
-  updateLeased,
-  updateLeasedWith,
-  waiting,
-} from '../sql/leased';
+import { finished, leasedCondition, selectLeased, updateLeased, waiting } from '../sql/leased';
 import { Claimed } from './claimed-job';
 import type { Lease } from './leases';
 import { TimeLimit } from './time-limit';
@@ -57,7 +52,7 @@ export class Attempt extends Claimed implements RunningJob {
     return this.host.takesNext();
   }
 
-  get leased(): Writes {
+  get leased(): Statement {
     return leasedCondition(this.store, this.row);
   }
 
@@ -129,22 +124,27 @@ export class Attempt extends Claimed implements RunningJob {
     await this.announceNow(changes);
   }
 
-  async endWith(writes: Writes): Promise<boolean> {
-    const { store, lease } = this;
-    this.limit.throwIfEnded();
-    if (lease.lost) this.lose();
+  endWith(set: ChangeSet): void {
     const changes = this.changesFor();
-    let ended = false;
-    lease.ending = true;
+    const where = { sql: '{lease} = ?', parameters: [this.row.lease] };
+    set.update(this.store.table(jobSchema), {
+      ids: [this.id],
+      changes,
+      where,
+      checked: () => new JobLost(this.id),
+    });
+    this.announce(set, changes);
+  }
+
+  async fenced<T>(work: () => Promise<T>): Promise<T> {
+    this.limit.throwIfEnded();
+    if (this.lease.lost) this.lose();
+    this.lease.ending = true;
     try {
-      ended = await onOwnConnection(store, (runner) =>
-        updateLeasedWith(store, runner, this.row, changes, writes),
-      );
+      return await work();
     } finally {
-      lease.ending = ended;
+      this.lease.ending = this.result !== undefined;
     }
-    if (ended) await this.announceNow(changes);
-    return ended;
   }
 
   async endIn(transaction: Transaction, changes: Partial<JobRow>): Promise<void> {
@@ -159,6 +159,7 @@ export class Attempt extends Claimed implements RunningJob {
     try {
       return await this.limit.transaction(async (transaction) => {
         this.transaction = transaction;
+        transaction.context.ownJobs = new Set([this.id]);
         const value = await work(transaction);
         if (this.ending) this.announce(transaction, this.ending);
         return value;

@@ -48,10 +48,10 @@ async function fail(store: Store, kind: JobKind, attempt: Attempt, error: unknow
       const ending = isHandedOver ? finished('cancelled', store.now().getTime()) : {};
       await attempt.endIn(transaction, { ...changes, ...ending });
     });
-  } catch (trouble) {
-    if (trouble instanceof JobLost) throw trouble;
+  } catch (cause) {
+    if (cause instanceof JobLost) throw cause;
     await attempt.endAlone(changes);
-    store.report(trouble);
+    store.report(cause);
   }
   store.report(error);
 }
@@ -77,8 +77,8 @@ export async function runAttempt(
         ...waiting(store.now().getTime() + retry.delayAfter(attempt.attempt)),
         detail: errorDetail(error),
       });
-    await (attempt.attempt < limit ? again() : fail(store, kind, failed, error)).catch((trouble: unknown) => {
-      if (!(trouble instanceof JobLost)) throw trouble;
+    await (attempt.attempt < limit ? again() : fail(store, kind, failed, error)).catch((cause: unknown) => {
+      if (!(cause instanceof JobLost)) throw cause;
     });
   }
 }

@@ -1,41 +1,57 @@
-import { jobSchema } from '../../storage/tables/job-tables';
-import { describeJob } from '../describe-job';
+import { ChangeSet } from '../../storage/changes/change-set';
+import { type JobRow, jobSchema } from '../../storage/tables/job-tables';
+import type { Transaction } from '../../storage/transactions/transaction';
+import { write } from '../../storage/writing/writer';
+import { describeJob, reasonsDetail } from '../describe-job';
+import type { Batching, BatchOutcome, ClaimedJob } from '../job-kind';
 import type { JobScheduler } from '../job-scheduler';
-import type { Batching, ClaimedJob } from '../job-kind';
 import { finished, selectLeased } from '../sql/leased';
 import { Claimed } from './claimed-job';
 import type { Lease } from './leases';
 import type { TimeLimit } from './time-limit';
 
-/** Runs jobs in one transaction, and resolves the ids of those that it completed. */
+async function end(
+  { store }: JobScheduler,
+  transaction: Transaction,
+  outcomes: ReadonlyMap<ClaimedJob, BatchOutcome>,
+): Promise<void> {
+  const at = store.now().getTime();
+  const completed = { ...finished('completed', at), detail: null };
+  const set = new ChangeSet();
+  for (const [job, outcome] of outcomes) {
+    let changes: Partial<JobRow> = completed;
+    if (typeof outcome === 'object' && 'skipped' in outcome)
+      changes = { ...finished('skipped', at), detail: reasonsDetail(outcome.skipped) };
+    else if (outcome !== 'completed') continue;
+    set.update(store.table(jobSchema), { ids: [job.id], changes });
+    store.events.emit(set, 'job', () => describeJob({ ...(job as Claimed).row, ...changes }));
+  }
+  await write(store, transaction, [set]);
+}
+
+/** Runs jobs of one route in one transaction, and resolves by id how each went. The others have yet to run. */
 export async function runBatch(
-  { store, routes }: JobScheduler,
+  scheduler: JobScheduler,
   batching: Batching<unknown>,
   leases: readonly Lease[],
   limit: TimeLimit,
-): Promise<Set<string>> {
+): Promise<Map<string, BatchOutcome>> {
+  const { store, routes } = scheduler;
   const jobs = leases.map(({ row }) => new Claimed(row, routes.of(row.route).name));
-  const done = new Set<string>();
+  let held: readonly ClaimedJob[] = [];
+  const work = async (transaction: Transaction): Promise<Map<string, BatchOutcome>> => {
+    const outcomes = await batching.run(transaction, jobs, async (chosen) => {
+      const rows = (chosen as readonly Claimed[]).map(({ row }) => row);
+      const leased = await selectLeased(store, transaction.runner, rows, store.dialect.forUpdateSkipLocked);
+      return (held = chosen.filter(({ id }) => leased.has(id)));
+    });
+    await end(scheduler, transaction, outcomes);
+    return new Map(Array.from(outcomes, ([{ id }, outcome]) => [id, outcome]));
+  };
   try {
-    await limit.watch(() =>
-      limit.transaction((transaction) =>
-        batching.run(transaction, jobs, async (chosen): Promise<ClaimedJob[]> => {
-          const { runner } = transaction;
-          const rows = (chosen as readonly Claimed[]).map(({ row }) => row);
-          const leased = await selectLeased(store, runner, rows, store.dialect.forUpdateSkipLocked);
-          const changes = { ...finished('completed', store.now().getTime()), detail: null };
-          await store.table(jobSchema).update(runner, changes, '{id} IN (...)', [[...leased]]);
-          for (const row of rows.filter(({ id }) => leased.has(id))) {
-            done.add(row.id);
-            store.events.emit(transaction, 'job', () => describeJob({ ...row, ...changes }));
-          }
-          return chosen.filter(({ id }) => leased.has(id));
-        }),
-      ),
-    );
-  } catch {
-    // One by one, the error meets the job that causes it, and is stored there.
-    done.clear();
+    return await limit.watch(() => limit.transaction(work));
+  } catch (error) {
+    // Code that has run has had its attempt. Other jobs go one by one, where the error meets the job that causes it.
+    return new Map(held.filter(({ route }) => batching.runsCode(route)).map(({ id }) => [id, { error }]));
   }
-  return done;
 }

@@ -1,14 +1,15 @@
+import { chunksOf, groupBy } from '../../storage/tables/chunks';
 import type { Lease } from './leases';
 import type { WorkerSession } from './worker-session';
 
-const LARGEST_BATCH = 500;
+const LARGEST_CLAIM = 2_000;
 const BATCH_GROWTH = 4;
 
-/** Keeps up to `concurrency` of a shift's jobs running. */
+/** Keeps up to `concurrency` of a session's jobs running. */
 export class Slots {
   private readonly running = new Set<Promise<void>>();
-  /** How many jobs to ask for while all that come can run as a batch. */
-  private reach = 0;
+  /** How many jobs to ask for each free slot. It grows while all that come can run in batches. */
+  private perSlot = 1;
   private caughtUp = true;
 
   constructor(
@@ -29,15 +30,18 @@ export class Slots {
   async fill(): Promise<boolean> {
     const { session } = this;
     // Where a claim takes a transaction, an idle worker only looks.
-    const looksFirst = this.caughtUp && !session.scheduler.store.dialect.writesInWith;
+    const looksFirst = this.caughtUp && !session.scheduler.store.dialect.updateSelected;
     if (looksFirst && (await session.due(1)).length === 0) return false;
-    const limit = Math.min(Math.max(this.free, this.reach), session.quota - session.taken);
+    const limit = Math.min(
+      Math.max(this.free, Math.min(this.free * this.perSlot, LARGEST_CLAIM)),
+      session.quota - session.taken,
+    );
     const leases = limit > 0 ? await session.claim(limit) : [];
-    const groups = this.group(leases);
+    const sizes = new Map(leases.map((lease) => [lease, session.batchSizeOf(lease)]));
+    const groups = this.group(leases, sizes);
     const isFull = leases.length > 0 && leases.length === limit;
     this.caughtUp = !isFull;
-    const isOneBatch = isFull && groups.length === 1 && session.batchingOf(leases[0] as Lease);
-    this.reach = isOneBatch ? Math.min(limit * BATCH_GROWTH, LARGEST_BATCH) : 0;
+    this.perSlot = isFull ? Math.min(this.perSlot * BATCH_GROWTH, ...sizes.values()) : 1;
     // A job that waited here for a slot could have run on another worker.
     const surplus = groups.splice(this.free).flat();
     for (const group of groups) this.start(group);
@@ -49,17 +53,14 @@ export class Slots {
     await Promise.all(this.running);
   }
 
-  /** Only neighbours share a batch, so jobs still start in the order that they fell due. */
-  private group(leases: readonly Lease[]): Lease[][] {
-    const groups: Lease[][] = [];
-    let last;
-    for (const lease of leases) {
-      const batching = this.session.batchingOf(lease);
-      if (batching && batching === last) groups.at(-1)?.push(lease);
-      else groups.push([lease]);
-      last = batching;
-    }
-    return groups;
+  /** Spreads the jobs over the free slots. Only neighbours share a batch, so they start in the order that they fell due. */
+  private group(leases: readonly Lease[], sizes: ReadonlyMap<Lease, number>): Lease[][] {
+    const share = Math.ceil(leases.length / Math.max(this.free, 1));
+    let run = 0;
+    const alike = groupBy(leases, (lease) => (sizes.get(lease) === 1 ? ++run : `${run} ${lease.row.route}`));
+    return [...alike.values()].flatMap((some) =>
+      chunksOf(some, Math.min(share, sizes.get(some[0] as Lease) ?? 1)),
+    );
   }
 
   private start(group: readonly Lease[]): void {

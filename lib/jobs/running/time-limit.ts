@@ -4,7 +4,6 @@ import type { Store } from '../../storage/store';
 import { Abort, type AbortHost } from '../../storage/transactions/abort';
 import { TransactionContext } from '../../storage/transactions/transaction-context';
 import type { Transaction } from '../../storage/transactions/transaction';
-import { cancelStatement } from '../sql/cancel-statement';
 
 /** Ends one attempt, or one batch, when `jobs.timeout` or the timeout of `stop()` runs out. */
 export class TimeLimit implements AbortHost {
@@ -86,9 +85,9 @@ export class TimeLimit implements AbortHost {
 
   cancelStatement(runner: QueryRunner): Promise<void> {
     const { store } = this;
-    return cancelStatement(runner, store.dataSource.driver).catch((error: unknown) =>
-      TransactionContext.detached(() => store.report(error)),
-    );
+    return store.dialect
+      .cancelStatement(runner, store.dataSource.driver)
+      .catch((error: unknown) => TransactionContext.detached(() => store.report(error)));
   }
 
   private timeOut(): void {

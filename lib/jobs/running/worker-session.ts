@@ -1,7 +1,7 @@
 import type { Store } from '../../storage/store';
 import type { JobRow } from '../../storage/tables/job-tables';
 import type { JobScheduler, Watcher } from '../job-scheduler';
-import type { Batching } from '../job-kind';
+import type { JobKind } from '../job-kind';
 import type { RetryPolicy } from '../settings';
 import { claimDue, listDue, type DueQuery } from '../sql/due';
 import { giveBack } from '../sql/leased';
@@ -65,19 +65,32 @@ export class WorkerSession {
     }
   }
 
-  /** How the job can run together with others, if it can. */
-  batchingOf({ row }: Lease): Batching<unknown> | undefined {
-    const { kind, name } = this.scheduler.routes.of(row.route);
-    return row.attempts === 1 && kind.batching?.accepts(name) && !isTraced() ? kind.batching : undefined;
+  /** How many jobs of its route the job can run together with, itself included. */
+  batchSizeOf({ row }: Lease): number {
+    const {
+      kind: { batching },
+      name,
+    } = this.scheduler.routes.of(row.route);
+    if (!batching || row.attempts > 1 || isTraced()) return 1;
+    // A timeout rolls a whole transaction back, and must cost no other job its work.
+    return this.options.retry.timeout !== undefined && batching.runsCode(name) ? 1 : batching.size(name);
   }
 
-  /** Runs one job, or several that share their batching. It never rejects. */
+  /** Runs one job, or several of one route. It never rejects. */
   async run(leases: readonly Lease[]): Promise<void> {
-    const batching = leases.length > 1 && !this.isCutShort ? this.batchingOf(leases[0] as Lease) : undefined;
-    const done =
+    const { kind } = this.scheduler.routes.of((leases[0] as Lease).row.route);
+    const batching = leases.length > 1 && !this.isCutShort ? kind.batching : undefined;
+    const outcomes =
       batching && (await this.limited((limit) => runBatch(this.scheduler, batching, leases, limit)));
-    const rest = leases.filter(({ row }) => !done?.has(row.id));
-    for (const lease of leases) if (done?.has(lease.row.id)) this.leases.drop(lease);
+    const [later, rest]: [Lease[], Lease[]] = [[], []];
+    for (const lease of leases) {
+      const outcome = outcomes?.get(lease.row.id);
+      if (!outcome) rest.push(lease);
+      else if (outcome === 'later') later.push(lease);
+      else if (typeof outcome === 'string' || 'skipped' in outcome) this.leases.drop(lease);
+      else await this.runChain(lease, { ...kind, run: () => Promise.reject(outcome.error as Error) });
+    }
+    await this.giveBack(later);
     for (const [position, lease] of rest.entries()) {
       if (this.stopping) return await this.giveBack(rest.slice(position));
       await this.runInTurn(lease);
@@ -138,7 +151,8 @@ export class WorkerSession {
     if (this.tails.get(subject) === turn) this.tails.delete(subject);
   }
 
-  private async runChain(first: Lease): Promise<void> {
+  /** `failing` stores the error that the job met in a batch, in place of running it. */
+  private async runChain(first: Lease, failing?: JobKind): Promise<void> {
     const { scheduler, store, options } = this;
     let length = 1;
     const host: AttemptHost = {
@@ -150,7 +164,7 @@ export class WorkerSession {
       if (this.isCutShort) return await this.giveBack([lease]);
       const next = await this.limited(async (limit) => {
         const attempt = new Attempt(host, lease, limit);
-        const { kind } = scheduler.routes.of(lease.row.route);
+        const kind = failing ?? scheduler.routes.of(lease.row.route).kind;
         if (lease.lost) this.taken--;
         else await runAttempt(store, options.retry, kind, attempt).catch(options.report);
         return attempt.next;

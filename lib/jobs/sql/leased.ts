@@ -1,7 +1,7 @@
 import type { QueryRunner } from 'typeorm';
+import type { Statement } from '../../storage/dialects/statement';
 import type { Store } from '../../storage/store';
 import { type JobRow, jobSchema } from '../../storage/tables/job-tables';
-import type { Writes } from '../job-kind';
 import { onOwnConnection } from './connection';
 import { type Clause, updateUnlocked } from './update-unlocked';
 
@@ -28,30 +28,15 @@ export async function updateLeased(
   changes: Partial<JobRow>,
 ): Promise<boolean> {
   const where = '{id} = ? AND {lease} = ?';
-  return (await store.table(jobSchema).update(runner, changes, where, [id, lease], { prepared: true })) > 0;
+  return (await store.table(jobSchema).update(runner, changes, where, [id, lease], '')) > 0;
 }
 
 /** The same fence, as a condition of a write to another table. */
-export function leasedCondition(store: Store, { id, lease }: JobRow): Writes {
+export function leasedCondition(store: Store, { id, lease }: JobRow): Statement {
   const sql = store
     .table(jobSchema)
     .fragment('EXISTS (SELECT 1 FROM {table} WHERE {id} = ? AND {lease} = ?)');
   return { sql, parameters: [id, lease] };
-}
-
-/** `updateLeased` in one statement with other writes, and only if they took effect. */
-export async function updateLeasedWith(
-  store: Store,
-  runner: QueryRunner,
-  { id, lease }: JobRow,
-  changes: Partial<JobRow>,
-  writes: Writes,
-): Promise<boolean> {
-  const settings = Object.keys(changes).map((property) => `{${property}} = ?`);
-  const where = '{id} = ? AND {lease} = ? AND EXISTS (SELECT 1 FROM written)';
-  const sql = `WITH ${writes.sql} UPDATE {table} SET ${settings.join(', ')} WHERE ${where}`;
-  const parameters = [...writes.parameters, ...Object.values(changes), id, lease];
-  return (await store.table(jobSchema).run(runner, sql, parameters)).affected === 1;
 }
 
 /** The ids of those that are still leased. With `lock`, they stay so until the transaction ends. */

@@ -14,14 +14,12 @@ export function updateUnlocked(
   [where, values]: Clause,
   [set, news]: Clause,
 ): Promise<JobRow[]> {
-  const { writesInWith, forUpdateSkipLocked } = store.dialect;
+  const { dialect } = store;
   const table = store.table(jobSchema);
-  const select = `SELECT {id} AS id FROM {table} WHERE ${where}${forUpdateSkipLocked}`;
-  if (writesInWith) {
-    // As an array the ids are found once, and the planner cannot choose a join that reads the whole table.
-    const sql = `UPDATE {table} SET ${set} WHERE {id} = ANY(ARRAY(${select})) RETURNING ${table.selection}`;
-    return onOwnConnection(store, (runner) => table.rows(runner, sql, [...news, ...values]));
-  }
+  const select = `SELECT {id} AS id FROM {table} WHERE ${where}${dialect.forUpdateSkipLocked}`;
+  const sql = dialect.updateSelected?.(`UPDATE {table} SET ${set}`, '{id}', select, table.selection);
+  if (sql)
+    return onOwnConnection(store, (runner) => table.rows(runner, table.statement(sql, [...news, ...values])));
   return inOwnTransaction(store, async ({ runner }) => {
     const ids = (await table.run<{ id: string }>(runner, select, values)).records.map(({ id }) => id);
     if (ids.length === 0) return [];

@@ -2,9 +2,10 @@ import { InvalidArgument, InvalidDefinition } from '../../errors';
 import type { Flowstate } from '../../flowchart/chart';
 import { describeValue } from '../../flowchart/definition-reader';
 import type { Binding } from '../../storage/binding';
-import type { Change, StoredMove } from '../../storage/change';
-import type { Extension } from '../../storage/extension';
+import type { Change, StoredMove } from '../../storage/changes/change';
+import type { Extension } from '../../storage/changes/extension';
 import { pastTransition } from '../../storage/history/past-transition';
+import type { Transaction } from '../../storage/transactions/transaction';
 import { isPlain } from '../data';
 import { isOperation } from '../is-operation';
 import type { Engine } from './engine';
@@ -46,8 +47,13 @@ function refuseChain(): never {
   );
 }
 
-async function start(engine: Engine, change: Change, move: StoredMove, wanted: Launch): Promise<void> {
-  const { entity, transaction } = change;
+async function start(
+  engine: Engine,
+  transaction: Transaction,
+  { entity }: Change,
+  move: StoredMove,
+  wanted: Launch,
+): Promise<void> {
   const transition = pastTransition(engine.store, move, transaction.manager, refuseChain);
   const input = await wanted.input(entity, transition);
   if (!wanted.key) return await launchIn(engine, transaction, wanted.operation, input);
@@ -73,11 +79,13 @@ export function launchOnEntry(engine: Engine): Extension {
   }
   return {
     follows: (binding) => followed.has(binding),
-    async afterChange(change) {
+    followsMove: ({ to }) => launches.has(to),
+    async afterWrite(transaction, change) {
       if (change.deleted || change.kind === 'recover') return;
       // A state that was set by hand or forced runs no hook, and so launches nothing.
       for (const move of change.moves.filter(({ action, from }) => action !== null || from === null)) {
-        for (const wanted of launches.get(move.to) ?? []) await start(engine, change, move, wanted);
+        for (const wanted of launches.get(move.to) ?? [])
+          await start(engine, transaction, change, move, wanted);
       }
     },
   };

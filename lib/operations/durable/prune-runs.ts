@@ -1,4 +1,4 @@
-import { deleteInPages } from '../../storage/queries/prune';
+import { deleteInPages } from '../../storage/reading/prune';
 import type { Store } from '../../storage/store';
 import { runSchema, runStepSchema, runValueSchema } from '../../storage/tables/run-tables';
 

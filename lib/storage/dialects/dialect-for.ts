@@ -1,8 +1,8 @@
 import { InvalidArgument } from '../../errors';
 import type { Dialect } from './dialect';
-import { mariadb, mysql } from './mysql';
-import { postgres } from './postgres';
-import { sqlite } from './sqlite';
+import { mariadb, mysql } from './mysql/mysql';
+import { postgres } from './postgres/postgres';
+import { sqlite } from './sqlite/sqlite';
 
 const DIALECTS = new Map([
   ['sqlite', sqlite],

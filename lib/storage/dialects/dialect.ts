@@ -1,5 +1,37 @@
-import type { DataSource, DataSourceOptions, QueryRunner } from 'typeorm';
-import type { Query, Wire } from './wire';
+import type { ColumnType, DataSourceOptions, QueryRunner } from 'typeorm';
+import type { Combined, RawRow, Statement, Write, WriteResult } from './statement';
+
+/** A column of one of the library's tables, with its escaped name. */
+export interface TableColumn {
+  readonly property: string;
+  readonly name: string;
+  readonly type: ColumnType;
+}
+
+/** What is known of one of the driver's connections. */
+export interface ConnectionTraits {
+  /** No pooler or proxy is in between, which would have to see where a transaction begins and ends. */
+  readonly isDirect: boolean;
+  /** The driver gives up on a slow statement, which the server then goes on running. */
+  readonly timesOut: boolean;
+}
+
+/** Which ends of its transaction a statement is to hold. */
+export interface TransactionControl extends Pick<ConnectionTraits, 'isDirect'> {
+  readonly begins: boolean;
+  readonly commits: boolean;
+  readonly isolation: string | undefined;
+}
+
+/** How a database runs several statements in one round trip. One that has `queries` also takes a `control`. */
+export interface Combiner {
+  writes(writes: readonly Write[], control?: TransactionControl): Combined<WriteResult>;
+  /** The same as a statement that is all or nothing with no transaction around it. */
+  alone?(writes: readonly Write[]): Combined<WriteResult>;
+  /** Each query sees what was committed while the one before it waited for a lock. */
+  queries?(queries: readonly Statement[], control?: TransactionControl): Combined<RawRow[][]>;
+  traitsOf(runner: QueryRunner, options: DataSourceOptions): Promise<ConnectionTraits>;
+}
 
 /** Every way in which the supported databases differ. Shared code asks what one can do, never its name. */
 export interface Dialect {
@@ -9,25 +41,34 @@ export interface Dialect {
   readonly forUpdate: string;
   /** The same, passing over rows that another transaction holds. */
   readonly forUpdateSkipLocked: string;
-  /** Ends a subquery that must see what was committed while its statement waited for a lock, where one can. */
-  readonly afterWaiting: string | undefined;
   /** TypeORM's name for `forUpdate`. */
   readonly lockMode: 'pessimistic_write' | 'for_no_key_update' | undefined;
-  /** By default a transaction's plain reads show the database as it was at the first of them. */
+  /** By default plain reads show the database as it was at a transaction's first, and locking reads as it is. */
   readonly readsFromSnapshot: boolean;
   /** After any failed statement a transaction can only be rolled back. */
   readonly errorAbortsTransaction: boolean;
-  /** `UPDATE … RETURNING` works, also inside `WITH`. */
-  readonly writesInWith: boolean;
-  /** The driver writes parameters into the text, so the server parses each one every time. */
-  readonly spellsOutParameters: boolean;
+  /** A `char(n)` column gives its values back padded with spaces. */
+  readonly padsChar: boolean;
+  /** TypeORM writes a `jsonb` column as a bare parameter. */
+  readonly hasPlainJsonb: boolean;
   /** What `IN (...)` stands for: a test against a list that is passed as one parameter. */
   readonly inList: string;
-  /** A list parameter of texts as a table with the column `value`, where there is such a thing. */
-  readonly textList: string | undefined;
+  readonly combiner?: Combiner;
   listParameter(values: readonly unknown[]): unknown;
   /** Turns each `?` into the driver's own placeholder. */
   placeholders(sql: string): string;
+  insert(table: string, columns: readonly TableColumn[], rows: readonly RawRow[]): Statement;
+  /** Changes the rows whose `id` a query gives, and yields `selection` of each, where one statement can. */
+  updateSelected?(update: string, id: string, query: string, selection: string): string;
+  /** What a locking read also selects, given the escaped columns that writes may set. See `LockFacts`. */
+  lockFacts?(columns: readonly string[]): string;
+  /**
+   * Where locking reads show the transaction's snapshot too: ends an INSERT so that it fails as a conflict if a row
+   * that the snapshot hides has its unique key, and does nothing if a visible row has.
+   */
+  readonly unlessVisible?: string;
+  /** A query that yields a row if some constraint is checked only at the commit. Absent where none can tell. */
+  readonly deferredConstraints?: string;
   /** Selects a JSON column as text, which drivers would otherwise parse or not as they please. */
   jsonText(column: string): string;
   /** A column as something that groups by its exact value, whatever its collation. */
@@ -36,19 +77,29 @@ export interface Dialect {
   begin(statement: string): string;
   /** Whether the server commits the open transaction before this statement. Absent where it never does. */
   commitsImplicitly?(sql: string): boolean;
+  /** Whether an UPDATE counts a row that it matches and leaves as it was. Absent where it always does. */
+  countsMatchedRows?(options: DataSourceOptions): boolean;
   /** A deadlock, a serialization failure or a lock that timed out. */
   isConflict(error: unknown): boolean;
   /** The server rolled the whole transaction back, and would run further statements outside it. */
   endsTransaction(error: unknown): boolean;
   isUniqueViolation(error: unknown): boolean;
-  /** Whether the driver is set to give up on a slow statement, which the server then goes on running. */
-  abandonsStatements?(options: DataSourceOptions): boolean;
-  /** One statement that runs others if a condition holds. Absent where there is no such thing. */
-  readonly when?: (condition: string, statements: readonly string[]) => string;
-  /** A quicker way for a runner's statements than `plain`, its own method. */
-  wire?(runner: QueryRunner, plain: Query, dataSource: DataSource): Wire;
-  /** Keeps a connection that the server ends from crashing the process. Returns the way to stop. */
-  guardPool?(driver: object): () => void;
+  /** Has the statement that is about to be sent with these very parameters prepared. */
+  prepare?(parameters: readonly unknown[], variant: string, inTransaction: boolean): void;
+  /** Closes a runner's connection, so that the pool does not hand on a transaction that could not be rolled back. */
+  closeConnection?(runner: QueryRunner): Promise<void>;
+  /** Ends the statement that a runner is in. */
+  cancelStatement(runner: QueryRunner, driver: object): Promise<void>;
+  /** Sets up the connections of the driver's pool. Returns the way to stop. */
+  watchPool?(driver: object): () => void;
+}
+
+/** The columns of `lockFacts`. */
+export interface LockFacts {
+  /** Reads in this transaction see what others have committed. */
+  readonly flowchart_fresh_reads?: boolean;
+  /** Differs whenever the type of one of the columns does. */
+  readonly flowchart_column_types?: string;
 }
 
 /** TypeORM copies a driver's fields onto its own error. */

@@ -1,6 +1,6 @@
 import { refuseLateChain } from '../../flowchart/move';
 import { afterCommitHooks } from '../../mixin/after-commit';
-import type { StoredMove } from '../change';
+import type { StoredMove } from '../changes/change';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
 import { pastTransition } from './past-transition';

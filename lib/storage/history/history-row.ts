@@ -1,23 +1,18 @@
-import type { Binding } from '../binding';
-import type { StoredMove } from '../change';
+import type { Change, StoredMove } from '../changes/change';
 import { storedNote } from '../note';
 import type { Store } from '../store';
 import { KEY_LIMIT } from '../tables/columns';
 import type { HistoryRow } from '../tables/history-table';
 
-export type NewHistoryRow = Omit<HistoryRow, 'id' | 'removedAt'>;
-
 export function historyRow(
   store: Store,
-  binding: Binding,
-  subjectId: string,
+  { binding, id, at, kind }: Change,
   move: StoredMove,
-  at: Date,
-): NewHistoryRow {
+): Omit<HistoryRow, 'id'> {
   const by = store.references.ofEntity(binding.model.workchart?.owners ?? [], move.by);
   return {
     subjectType: binding.key,
-    subjectId,
+    subjectId: id,
     chart: move.chart.name,
     action: move.action,
     // A repair may start from whatever the column held.
@@ -29,5 +24,6 @@ export function historyRow(
     note: storedNote(move.note),
     input: store.scrubber.toJson(move.input),
     at: at.getTime(),
+    removedAt: kind === 'remove' ? at.getTime() : null,
   };
 }

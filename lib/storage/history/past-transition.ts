@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { StoredMove } from '../change';
+import type { StoredMove } from '../changes/change';
 import type { Store } from '../store';
 
 /** The `transition` for code that runs once its move is stored, and so cannot chain another. */

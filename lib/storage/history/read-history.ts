@@ -1,8 +1,10 @@
 import type { QueryRunner } from 'typeorm';
 import { stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
+import { peekEntityState } from '../../mixin/entity-state';
 import type { Binding } from '../binding';
 import type { Wanted } from '../references';
+import { learnSpelling } from '../rows/row-sql';
 import type { Store } from '../store';
 import { type HistoryRow, historySchema } from '../tables/history-table';
 
@@ -35,12 +37,14 @@ export async function historyRows(
   store: Store,
   runner: QueryRunner,
   binding: Binding,
-  id: string,
+  entity: object,
 ): Promise<HistoryRow[]> {
-  const where = 'WHERE {subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL ORDER BY {id}';
-  const rows = await store.table(historySchema).select(runner, where, [binding.key, id]);
+  if (!peekEntityState(entity)?.snapshot) await learnSpelling(store, runner, binding.shape, entity);
+  const ids = binding.shape.key.spellings(entity);
+  const where = 'WHERE {subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL ORDER BY {id}';
+  const rows = await store.table(historySchema).select(runner, where, [binding.key, ids]);
   // MySQL compares text without its trailing spaces.
-  return sinceLastInsert(rows.filter(({ subjectId }) => subjectId === id));
+  return sinceLastInsert(rows.filter(({ subjectId }) => ids.includes(subjectId)));
 }
 
 export function storedState({ model }: Binding, chartName: string, text: string): State {

@@ -23,10 +23,9 @@ export async function history(
 ): Promise<HistoryEntry[]> {
   const binding = store.catalog.require(entity);
   const name = chart === undefined ? undefined : binding.model.chart(chart).name;
-  const id = binding.shape.key.of(entity);
-  if (id === undefined) return [];
+  if (binding.shape.key.of(entity) === undefined) return [];
   return await store.transactions.read(async (runner) => {
-    const rows = await historyRows(store, runner, binding, id);
+    const rows = await historyRows(store, runner, binding, entity);
     return await toEntries(
       store,
       runner,
@@ -43,9 +42,11 @@ async function stays(
 ): Promise<{ state: State; at: number }[]> {
   const binding = store.catalog.require(entity);
   const { name } = binding.model.chart(chart);
-  const id = binding.shape.key.of(entity);
-  if (id === undefined) return [];
-  const rows = await store.transactions.read((runner) => historyRows(store, runner, binding, id), manager);
+  if (binding.shape.key.of(entity) === undefined) return [];
+  const rows = await store.transactions.read(
+    (runner) => historyRows(store, runner, binding, entity),
+    manager,
+  );
   return rows
     .filter((row) => row.chart === name)
     .map(({ toState, at }) => ({ state: storedState(binding, name, toState), at }));

@@ -1,5 +1,7 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
-import { type Column, Property, type Relation } from './column';
+import { escapedTable } from '../tables/table';
+import { lazyProperties } from '../typeorm/internals';
+import { type Column, parameterFor, Property, type Relation } from './column';
 import { compileSnapshot } from './compile-snapshot';
 import { RowKey } from './row-key';
 import { fingerprint } from './values';
@@ -10,12 +12,29 @@ import { fingerprint } from './values';
  */
 export type Snapshot = readonly unknown[];
 
+const WRITTEN_TABLES = /\b(?:UPDATE|DELETE\s+FROM|INTO)\s+(?:ONLY\s+)?(?:\S+\.)?["`]?([^\s"`(]+)/gi;
+
 export class ColumnField extends Property {
+  /** Escaped. */
+  readonly sqlName: string;
+
   constructor(
+    private readonly dataSource: DataSource,
     readonly column: Column,
     readonly slot: number,
   ) {
     super(column, column.propertyName);
+    this.sqlName = dataSource.driver.escape(column.databaseName);
+  }
+
+  /** A value as a statement's parameter. */
+  parameter(value: unknown): unknown {
+    return parameterFor(this.dataSource, this.column, value);
+  }
+
+  /** A value from the driver as an entity would hold it. */
+  hydrate(value: unknown): unknown {
+    return this.dataSource.driver.prepareHydratedValue(value, this.column);
   }
 
   get plainName(): string | undefined {
@@ -47,23 +66,21 @@ export class RelationField extends Property {
     readonly slot: number,
     private readonly key: RowKey,
   ) {
-    super(relation, relation.isLazy ? `__${relation.propertyName}__` : relation.propertyName);
+    super(relation, relation.isLazy ? lazyProperties(relation).value : relation.propertyName);
     this.many = relation.isOneToMany || relation.isManyToMany;
   }
 
   /** A lazy relation was given a promise, whose value is not there yet. */
   isPending(entity: object): boolean {
-    const { isLazy, propertyName } = this.relation;
-    return isLazy && this.holder(entity)?.[`__promise_${propertyName}__`] !== undefined;
+    return this.relation.isLazy && this.holder(entity)?.[lazyProperties(this.relation).promise] !== undefined;
   }
 
   override write(entity: object, value: unknown): void {
-    const { isLazy, propertyName } = this.relation;
-    const holder = isLazy && value === undefined ? this.holder(entity) : undefined;
+    const holder = this.relation.isLazy && value === undefined ? this.holder(entity) : undefined;
     if (!holder) return super.write(entity, value);
     // While it is marked as loaded, TypeORM would answer with nothing for ever.
-    for (const name of [`__${propertyName}__`, `__has_${propertyName}__`])
-      Reflect.deleteProperty(holder, name);
+    const { value: held, loaded } = lazyProperties(this.relation);
+    for (const name of [held, loaded]) Reflect.deleteProperty(holder, name);
   }
 
   /** An entity with no key equals nothing, itself included. */
@@ -88,6 +105,8 @@ export class RelationField extends Property {
 
 /** The columns and relations of one entity class, ready for quick reading. */
 export class RowShape {
+  /** Escaped. */
+  readonly table: string;
   readonly key: RowKey;
   readonly columns: readonly ColumnField[];
   readonly relations: readonly RelationField[];
@@ -101,12 +120,13 @@ export class RowShape {
     dataSource: DataSource,
     readonly metadata: EntityMetadata,
   ) {
+    this.table = escapedTable(dataSource, metadata);
     this.key = new RowKey(dataSource, metadata);
     // A join column that shares its relation's property is that relation.
     const columns = metadata.columns.filter(
       (column) => !column.isVirtual && column.propertyPath !== column.relationMetadata?.propertyPath,
     );
-    this.columns = columns.map((column, slot) => new ColumnField(column, slot));
+    this.columns = columns.map((column, slot) => new ColumnField(dataSource, column, slot));
     this.relations = metadata.relations.map(
       (relation, position) =>
         new RelationField(
@@ -125,6 +145,13 @@ export class RowShape {
         ({ relation, many }) => !many && relation.joinColumns.some(({ isPrimary }) => isPrimary),
       ),
     ];
+  }
+
+  /** Whether a statement may change rows of this table. */
+  isWrittenBy(sql: string): boolean {
+    if (sql.startsWith('SELECT')) return false;
+    const table = this.metadata.tableName.toLowerCase();
+    return [...sql.matchAll(WRITTEN_TABLES)].some(([, name]) => name?.toLowerCase() === table);
   }
 
   field(propertyPath: string): ColumnField | undefined {

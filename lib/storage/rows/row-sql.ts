@@ -1,158 +1,101 @@
-import type { DataSource, QueryRunner } from 'typeorm';
-import type { Dialect } from '../dialects/dialect';
-import { type Outcome, send, type Statement } from '../dialects/wire';
+import type { QueryRunner } from 'typeorm';
+import type { LockFacts } from '../dialects/dialect';
+import { type Database, send } from '../dialects/send';
+import type { RawRow, Statement } from '../dialects/statement';
 import { chunksOf } from '../tables/chunks';
-import { type Column, parameterFor } from './column';
+import type { Transaction } from '../transactions/transaction';
 import type { ColumnField, RowShape } from './row-shape';
 
 /** Some columns of a stored row, as an entity would hold them, by their field's slot. */
 export type LockedRow = readonly unknown[];
 
-/** Some columns of a row, as the driver gives them. */
-export type RawRow = Record<string, unknown>;
-
-interface Database {
-  readonly dataSource: DataSource;
-  readonly dialect: Dialect;
+export interface ReadRowsOptions {
+  /** `forUpdate` or its like. */
+  readonly lock?: string;
+  /** A query to run after the rows are locked, in the same round trip where the database can. */
+  readonly along?: { readonly query: Statement; read(records: RawRow[]): void } | undefined;
 }
 
-interface Target {
-  readonly table: string;
-  readonly shape: RowShape;
-}
+const selections = new WeakMap<readonly ColumnField[], Map<string, string>>();
 
-export type Settings = readonly (readonly [ColumnField, unknown])[];
-
-export function columnName({ dataSource }: Database, column: Column): string {
-  return dataSource.driver.escape(column.databaseName);
-}
-
-export function keyCondition(database: Database, { shape }: Target, count = 1): string {
-  return shape.key.condition(
-    count,
-    (column) => columnName(database, column),
-    () => '?',
-  );
-}
-
-export function storedValue({ dataSource }: Database, { column }: ColumnField, value: unknown): unknown {
-  return parameterFor(dataSource, column, value);
-}
-
-export function hydrate({ dataSource }: Database, fields: readonly ColumnField[], record: RawRow): LockedRow {
-  const row: unknown[] = [];
-  for (const { slot, column } of fields)
-    row[slot] = dataSource.driver.prepareHydratedValue(record[column.databaseName], column);
-  return row;
-}
-
-const KEPT_TEXTS = 200;
-const texts = new WeakMap<Target, Map<string, string>>();
-
-/** A statement on one row is built once, under a `name` that tells it from the target's others. */
-function textOf({ dialect }: Database, target: Target, name: string, build: () => string): string {
-  let known = texts.get(target);
-  if (!known || known.size >= KEPT_TEXTS) texts.set(target, (known = new Map<string, string>()));
-  let text = known.get(name);
-  if (text === undefined) known.set(name, (text = dialect.placeholders(build())));
-  return text;
-}
-
-function selectSql(
-  database: Database,
-  target: Target,
-  fields: readonly ColumnField[],
-  count: number,
-  also = '',
-): string {
-  const names = (columns: Iterable<Column>): string =>
-    [...columns].map((column) => columnName(database, column)).join(', ');
-  const keys = target.shape.key.columns;
-  const columns = names(new Set([...keys, ...fields.map(({ column }) => column)]));
-  // One order for everyone, so that two saves of the same rows do not deadlock.
-  const order = count > 1 ? ` ORDER BY ${names(keys)}` : '';
-  return `SELECT ${also && `${also}, `}${columns} FROM ${target.table} WHERE ${keyCondition(database, target, count)}${order}`;
-}
-
-/** Some columns of an entity's row. `also` is one more thing to select, the same for all of the target's rows. */
-export function selectRecord(
-  database: Database,
-  runner: QueryRunner,
-  target: Target,
-  entity: object,
+function selectionOf(
+  { dialect }: Database,
+  shape: RowShape,
   fields: readonly ColumnField[],
   lock: string,
-  also?: Statement,
-): Promise<Outcome<RawRow>> {
-  let name = also ? `select also${lock}` : `select${lock}`;
-  for (const { slot } of fields) name += ` ${slot}`;
-  const sql = textOf(database, target, name, () => selectSql(database, target, fields, 1, also?.sql) + lock);
-  const key = target.shape.key.parameters(entity);
-  return send(runner, sql, also ? [...also.parameters, ...key] : key, { carrier: true });
+): string {
+  let known = selections.get(fields);
+  if (!known) selections.set(fields, (known = new Map<string, string>()));
+  const name = `${shape.table}${lock}`;
+  let selection = known.get(name);
+  if (selection === undefined) {
+    const columns = new Set([...shape.key.names, ...fields.map((field) => field.sqlName)]);
+    const readable = shape.columns.filter(({ column }) => column.isSelect && !column.isVirtualProperty);
+    if (lock && dialect.lockFacts) columns.add(dialect.lockFacts(readable.map((field) => field.sqlName)));
+    known.set(name, (selection = `SELECT ${[...columns].join(', ')} FROM ${shape.table} WHERE `));
+  }
+  return selection;
 }
 
-/** Reads some columns of an entity's row; null if there is none. */
-export async function selectRow(
+/**
+ * Reads some columns of entities' rows, in their order; null where there is no row. It joins no other table, and
+ * tells each entity how the database spells its key.
+ */
+export async function readRows(
   database: Database,
-  runner: QueryRunner,
-  target: Target,
-  entity: object,
-  fields: readonly ColumnField[],
-  lock = '',
-): Promise<LockedRow | null> {
-  const [record] = (await selectRecord(database, runner, target, entity, fields, lock)).records;
-  return record ? hydrate(database, fields, record) : null;
-}
-
-/** The same for several, in their order. */
-export async function selectRows(
-  database: Database,
-  runner: QueryRunner,
-  target: Target,
+  transaction: Transaction,
+  shape: RowShape,
   entities: readonly object[],
   fields: readonly ColumnField[],
-  lock = '',
+  { lock = '', along }: ReadRowsOptions = {},
 ): Promise<(LockedRow | null)[]> {
-  const { key } = target.shape;
+  const { key } = shape;
   const rows: (LockedRow | null)[] = [];
   for (const chunk of chunksOf(entities, key.batchSize)) {
-    if (chunk.length === 1) {
-      rows.push(await selectRow(database, runner, target, chunk[0] as object, fields, lock));
-      continue;
-    }
-    const sql = database.dialect.placeholders(selectSql(database, target, fields, chunk.length) + lock);
-    const parameters = chunk.flatMap((entity) => key.parameters(entity));
-    const { records } = await send(runner, sql, parameters, { carrier: true });
-    const byKey = new Map(records.map((record) => [key.ofRecord(record), record]));
-    for (const entity of chunk) {
-      const record = byKey.get(key.of(entity));
-      rows.push(record ? hydrate(database, fields, record) : null);
+    // One order for everyone, so that two saves of the same rows do not deadlock.
+    const order = chunk.length > 1 ? ` ORDER BY ${key.names.join(', ')}` : '';
+    const sql = `${selectionOf(database, shape, fields, lock)}${key.condition(chunk.length)}${order}${lock}`;
+    const query = { sql, parameters: chunk.flatMap((entity) => key.parameters(entity)) };
+    const also = rows.length + chunk.length === entities.length ? along : undefined;
+    const [records = [], others = []] = await transaction.query(also ? [query, also.query] : [query]);
+    also?.read(others);
+    if (records[0]) transaction.learn(shape.table, records[0] as LockFacts);
+
+    const unmatched = new Map(records.map((record) => [key.ofRecord(record) as string, record]));
+    const found = chunk.map((entity) => {
+      const [only] = unmatched.keys();
+      if (chunk.length === 1 && only !== undefined) key.learnSpelling(entity, only);
+      return unmatched.get(key.of(entity) as string);
+    });
+    const isAmbiguous = new Set(found.filter(Boolean)).size < records.length;
+    for (const [position, record] of found.entries()) {
+      if (record || !isAmbiguous) rows.push(record ? hydrate(fields, record) : null);
+      // Only the database knows which of the other rows a key of another spelling stands for.
+      else
+        rows.push(
+          ...(await readRows(database, transaction, shape, [chunk[position] as object], fields, { lock })),
+        );
     }
   }
   return rows;
 }
 
-/** Sets columns of one row, and nothing else. `extra` holds further assignments, and `along` a write for WITH. */
-export function updateRow(
+/** Asks how the database spells the key of an instance that was never loaded or saved. */
+export async function learnSpelling(
   database: Database,
   runner: QueryRunner,
-  target: Target,
+  shape: RowShape,
   entity: object,
-  settings: Settings,
-  extra: readonly string[] = [],
-  along?: Statement,
-): Promise<unknown> {
-  const parameters = along ? [...along.parameters] : [];
-  let name = `update ${extra.join()}`;
-  for (const [field, value] of settings) {
-    name += ` ${field.slot}`;
-    parameters.push(storedValue(database, field, value));
-  }
-  parameters.push(...target.shape.key.parameters(entity));
-  const sql = textOf(database, target, along ? `${name} ${along.sql}` : name, () => {
-    const assignments = [...settings.map(([{ column }]) => `${columnName(database, column)} = ?`), ...extra];
-    const prelude = along ? `WITH along AS (${along.sql}) ` : '';
-    return `${prelude}UPDATE ${target.table} SET ${assignments.join(', ')} WHERE ${keyCondition(database, target)}`;
-  });
-  return send(runner, sql, parameters, { deferred: true });
+): Promise<void> {
+  const { key, table } = shape;
+  if (key.hasOneSpelling || !key.stub(key.of(entity) as string)) return;
+  const sql = `SELECT ${key.names.join(', ')} FROM ${table} WHERE ${key.condition(1)}`;
+  const [record] = (await send(database, runner, { sql, parameters: key.parameters(entity) })).records;
+  if (record) key.learnSpelling(entity, key.ofRecord(record) as string);
+}
+
+function hydrate(fields: readonly ColumnField[], record: RawRow): LockedRow {
+  const row: unknown[] = [];
+  for (const field of fields) row[field.slot] = field.hydrate(record[field.column.databaseName]);
+  return row;
 }

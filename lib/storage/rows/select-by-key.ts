@@ -14,13 +14,12 @@ export function queryByKey(
   if (eager) query.setFindOptions({});
   query.withDeleted();
   const values = entities.flatMap((entity) => key.parameters(entity));
-  const name = ({ databaseName }: { databaseName: string }): string =>
-    `${query.escape('subject')}.${query.escape(databaseName)}`;
+  const prefix = `${query.escape('subject')}.`;
   if (key.columns.length === 1)
-    return query.where(`${key.columns.map(name).join('')} IN (:...keys)`, { keys: values });
+    return query.where(`${prefix}${key.names.join('')} IN (:...keys)`, { keys: values });
   const parameters = Object.fromEntries(values.map((value, position) => [`key${position}`, value]));
   return query.where(
-    key.condition(entities.length, name, (position) => `:key${position}`),
+    key.condition(entities.length, prefix, (position) => `:key${position}`),
     parameters,
   );
 }

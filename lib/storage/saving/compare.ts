@@ -7,7 +7,7 @@ import type { Binding } from '../binding';
 import type { Snapshot } from '../rows/row-shape';
 import type { LockedRow } from '../rows/row-sql';
 
-/** An instance, with the row as it last saw it; `seen` is undefined for one that was never loaded or saved. */
+/** An instance, with the row as it last saw it; `snapshot` is undefined for one that was never loaded or saved. */
 export interface Copy {
   readonly binding: Binding;
   readonly entity: object;

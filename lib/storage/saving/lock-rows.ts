@@ -1,58 +1,80 @@
-import type { QueryRunner } from 'typeorm';
 import type { Binding } from '../binding';
-import { hydrate, selectRecord, selectRows } from '../rows/row-sql';
+import type { OpenItems } from '../changes/change';
+import { openItemsQuery, readOpenItems } from '../changes/open-items';
+import type { RawRow } from '../dialects/statement';
+import type { ColumnField } from '../rows/row-shape';
+import { type LockedRow, readRows } from '../rows/row-sql';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
-import { HAS_WORK, hasWork } from '../work/has-work';
+import type { Transaction } from '../transactions/transaction';
 import type { EntityWrite } from './entity-write';
-import { isBareColumn } from './write-directly';
 
-/** The usual case, in one statement. That also asks whether the row has work, if its copy knows of none. */
-async function lockAlone(store: Store, runner: QueryRunner, write: EntityWrite): Promise<void> {
-  const { binding, entity, entityState, transaction } = write;
-  const { guarded } = binding;
-  const asks = binding.model.workchart && transaction.freshReads && !entityState.storedTasks?.length;
-  const question = asks ? hasWork(store, binding, entity) : undefined;
-  const { forUpdate } = store.dialect;
-  const [record] = (await selectRecord(store, runner, binding, entity, guarded, forUpdate, question)).records;
-  write.row = record ? hydrate(store, guarded, record) : null;
-  if (question && Number(record?.[HAS_WORK]) === 0) write.worklessAt = transaction.position;
+export interface Locked {
+  readonly row: LockedRow | null;
+  readonly open: OpenItems | undefined;
+}
+
+/** Locks entities' rows and reads `fields`. With `readsItems`, their open work and jobs are read straight after. */
+export async function lockEntities(
+  store: Store,
+  transaction: Transaction,
+  binding: Binding,
+  entities: readonly object[],
+  fields: readonly ColumnField[],
+  lock: string,
+  readsItems: boolean,
+): Promise<Locked[]> {
+  const { shape } = binding;
+  const spellings = readsItems ? entities.map((entity) => shape.key.spellings(entity)) : [];
+  let itemsOf: ReturnType<typeof readOpenItems> | undefined;
+  const read = (records: RawRow[]): void => void (itemsOf = readOpenItems(records));
+  const along = readsItems ? { query: openItemsQuery(store, binding, spellings.flat()), read } : undefined;
+  const rows = await readRows(store, transaction, shape, entities, fields, { lock, along });
+  return rows.map((row, position) => {
+    const asked = spellings[position];
+    // The lock may have shown that the database spells the key otherwise.
+    const isAsked = asked && asked.length === shape.key.spellings(entities[position] as object).length;
+    return { row, open: isAsked ? itemsOf?.(asked) : undefined };
+  });
 }
 
 async function lockGroup(
   store: Store,
-  runner: QueryRunner,
+  transaction: Transaction,
   binding: Binding,
   writes: readonly EntityWrite[],
 ): Promise<void> {
+  const { dialect } = store;
+  const { shape, guarded, bareFields } = binding;
   // TypeORM would compare with an old row, and skip a change back to a value of that row.
-  const fields = writes[0]?.transaction.readsOldRows
-    ? binding.shape.columns.filter(
-        (field) => binding.guarded.includes(field) || (field.column.isSelect && isBareColumn(store, field)),
+  const fields = transaction.readsOldRows
+    ? shape.columns.filter(
+        (field) => guarded.includes(field) || (field.column.isSelect && bareFields.has(field)),
       )
-    : binding.guarded;
-  const read = async (some: readonly EntityWrite[], lock: string): Promise<void> => {
-    const rows = await selectRows(
-      store,
-      runner,
-      binding,
-      some.map(({ entity }) => entity),
-      fields,
-      lock,
-    );
-    some.forEach((write, position) => (write.row = rows[position] ?? null));
+    : guarded;
+  const read = async (some: readonly EntityWrite[], lock: string, readsItems: boolean): Promise<void> => {
+    const entities = some.map(({ entity }) => entity);
+    const locked = await lockEntities(store, transaction, binding, entities, fields, lock, readsItems);
+    some.forEach((write, position) => {
+      const { row, open } = locked[position] as Locked;
+      write.row = row;
+      write.open = open;
+      if (!write.rowId || !shape.key.hasOneSpelling) write.rowId = shape.key.identify(write.entity);
+    });
   };
   // Locking a key that has no row would lock the gap that other inserts need, so MySQL first looks.
-  const unsure = store.dialect.readsFromSnapshot ? writes.filter(({ snapshot }) => !snapshot) : [];
-  if (unsure.length > 0) await read(unsure, '');
-  const present = writes.filter(({ row }) => row !== null);
-  if (present.length > 0) await read(present, store.dialect.forUpdate);
+  const unsure = dialect.readsFromSnapshot ? writes.filter(({ snapshot }) => !snapshot) : [];
+  if (unsure.length > 0) await read(unsure, '', false);
+  const present = unsure.length > 0 ? writes.filter(({ row }) => row !== null) : writes;
+  // Where it costs no round trip, the read phase's first query goes with the lock.
+  const readsItems = dialect.combiner?.queries !== undefined && store.hasFollowers(binding);
+  if (present.length > 0) await read(present, dialect.forUpdate, readsItems);
 }
 
-/** Locks the rows that are not locked yet, and reads their guarded columns. It joins no other table. */
+/** The lock phase: locks the rows that are not locked yet, and reads their guarded columns. */
 export async function lockRows(
   store: Store,
-  runner: QueryRunner,
+  transaction: Transaction,
   writes: readonly EntityWrite[],
 ): Promise<void> {
   const wanted = writes.filter((write) => {
@@ -64,12 +86,8 @@ export async function lockRows(
     write.row = null;
     return false;
   });
-  const [first, second] = wanted;
-  if (!first) return;
-  if (!second && first.snapshot && !first.transaction.readsOldRows)
-    return await lockAlone(store, runner, first);
   const groups = [...groupBy(wanted, ({ binding }) => binding)].sort(([left], [right]) =>
     left.key < right.key ? -1 : 1,
   );
-  for (const [binding, group] of groups) await lockGroup(store, runner, binding, group);
+  for (const [binding, group] of groups) await lockGroup(store, transaction, binding, group);
 }

@@ -1,32 +1,34 @@
-import type { EntityManager } from 'typeorm';
-import type { Change } from '../change';
-import { announceMove } from '../history/announce-move';
-import { historyRow } from '../history/history-row';
+import { WriteIgnored } from '../../errors';
+import { TaskList } from '../../workchart/task-list';
+import type { Change } from '../changes/change';
+import { storeChanges } from '../changes/store-changes';
 import { checkpoint } from '../rows/checkpoint';
-import { showUnchanged } from '../rows/unchanged-fields';
 import type { Store } from '../store';
-import { historySchema } from '../tables/history-table';
+import { groupBy } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
-import { managerFor } from '../transactions/runner-proxy';
-import { chartedAmong, type Reached, rowName } from './cascade';
+import { mirrorValue } from '../work/mirrors';
+import { describeSaved } from './after-typeorm';
+import { chartedAmong, type Reached } from './cascade';
+import { compare, expectedVersion } from './compare';
 import { EntityWrite } from './entity-write';
-import { finishWrite } from './finish-write';
-import { checkInnerMoves } from './inner-moves';
+import { InnerChanges } from './inner-changes';
 import { holdInstances } from './instance-lock';
 import { lockRows } from './lock-rows';
-import { prepareWrite } from './prepare-write';
-import { tellExtensions } from './record-change';
-import { bumpVersion, writeDirectly } from './write-directly';
+import { isBeingSaved, type Native, runNatively } from './run-natively';
+import { writeColumns } from './write-columns';
 
-/** Runs TypeORM's own, unwrapped method on a manager. */
-export type Native = (manager: EntityManager) => Promise<unknown>;
+export interface PersistOptions {
+  /** A saving form's entity, which is held already and has its point of return. */
+  readonly own?: EntityWrite;
+  /** The transaction's position when the save began. */
+  readonly since: number;
+  /** The caller gave options that only TypeORM's `save()` knows. */
+  readonly needsTypeorm?: boolean;
+  /** Nothing follows in the transaction. */
+  readonly last: boolean;
+}
 
-/** Instances that TypeORM is writing now. A listener's save of one leaves the record to the save around it. */
-const beingWritten = new WeakSet<object>();
-
-export const isBeingWritten = (entity: object): boolean => beingWritten.has(entity);
-
-/** Holds the charted instances, and sets every instance's point of return. `own` has done both already. */
+/** Holds the charted instances, and sets the point that a rollback returns each instance to. */
 export async function beginWrites(
   store: Store,
   transaction: Transaction,
@@ -39,88 +41,61 @@ export async function beginWrites(
   for (const entry of reached) {
     const { entity, shape } = entry;
     const binding = store.catalog.find(shape.metadata.target);
-    if (entity === own?.entity) {
-      writes.set(own, entry);
-    } else if (binding) {
-      writes.set(new EntityWrite(transaction, binding, entity), entry);
-    } else {
-      transaction.onRollback(checkpoint(shape, entity));
-    }
+    if (binding) writes.set(entity === own?.entity ? own : new EntityWrite(binding, entity), entry);
+    if (entity !== own?.entity) transaction.onRollback(checkpoint(shape, entity));
   }
   return writes;
 }
 
-/** A listener may move an instance that had no change, and so no lock, when the save began. */
-function lateLock(
-  store: Store,
-  { runner }: Transaction,
-  writes: readonly EntityWrite[],
-): () => Promise<void> {
-  let locking: Promise<void> | undefined;
-  const touched = (): EntityWrite[] => writes.filter((write) => write.found && !write.isUntouched);
-  return () => (locking ??= lockRows(store, runner, touched()));
-}
-
-/** Runs TypeORM's method, and shows each write the row that TypeORM reads for it. */
-export async function runNatively(
-  store: Store,
-  transaction: Transaction,
-  writes: readonly EntityWrite[],
-  native: Native,
-): Promise<void> {
-  const byRow = new Map(writes.map((write) => [rowName(write.binding.shape, write.entity), write]));
-  const onLoad = (stored: object): void =>
-    byRow.get(rowName(store.catalog.require(stored).shape, stored))?.meet(stored);
-  const outermost = new Set(writes.map(({ entity }) => entity).filter((entity) => !beingWritten.has(entity)));
-  for (const entity of outermost) beingWritten.add(entity);
-  const unlocked = writes.filter(({ row, entity }) => row === undefined && outermost.has(entity));
-  try {
-    const beforeWrite = unlocked.length > 0 ? lateLock(store, transaction, unlocked) : undefined;
-    await native(managerFor(store.dataSource, transaction.runner, { onLoad, beforeWrite }));
-  } finally {
-    for (const entity of outermost) {
-      beingWritten.delete(entity);
-      showUnchanged(entity);
-    }
+/** Gives a new row the values that only the library knows, where the database has none of its own. */
+function fillDefaults(store: Store, { binding, entity }: EntityWrite): void {
+  for (const chart of binding.model.charts) {
+    const field = binding.stateField(chart);
+    const value = field.read(entity);
+    const lacks =
+      value === undefined ? field.column.default === undefined : value === null && !field.column.isNullable;
+    if (lacks) field.set(entity, chart.init.name);
+  }
+  for (const mirror of binding.mirrors) {
+    const { field } = mirror;
+    if (field.read(entity) !== undefined || field.column.isNullable || field.column.default !== undefined)
+      continue;
+    field.set(entity, mirrorValue(store, binding, mirror, TaskList.EMPTY));
   }
 }
 
-async function record(
-  store: Store,
-  transaction: Transaction,
-  changes: readonly Change[],
-  recorded: number,
-): Promise<void> {
-  const rows = changes.flatMap(({ binding, id, moves, at }) =>
-    moves
-      .slice(recorded)
-      .filter(({ chart }) => chart.history)
-      .map((move) => historyRow(store, binding, id, move, at)),
-  );
-  if (rows.length > 0) await store.table(historySchema).append(transaction.runner, rows);
-  for (const change of changes) {
-    for (const move of change.moves) announceMove(store, transaction, change.entity, move, change.at);
-    if (change.moves.length > 0 || change.kind === 'insert') await tellExtensions(store, change);
+/** Refuses a save that must not happen, before TypeORM writes anything. */
+function prepare(store: Store, write: EntityWrite): void {
+  const { row } = write;
+  if (row !== undefined) {
+    compare(write, row, expectedVersion(write));
+    if (!row) fillDefaults(store, write);
+    write.plan(row);
   }
+  write.mark();
 }
 
-/**
- * Saves entities with everything that their charts promise: lock, compare, write what changed, then record
- * history, work and timers. The order of locks is always the entity's row, its work, its jobs.
- */
+/** Saves entities with everything that their charts promise. TypeORM writes their own columns where it must. */
 export async function persist(
   store: Store,
   transaction: Transaction,
   reached: readonly Reached[],
   native: Native,
-  { own, direct }: { own?: EntityWrite; direct: boolean },
+  { own, since, needsTypeorm, last }: PersistOptions,
 ): Promise<void> {
   const all = await beginWrites(store, transaction, reached, own);
-  const since = own?.since ?? transaction.position;
-  const candidates = [...all.keys()].filter(({ entity }) => !beingWritten.has(entity));
+  const candidates = [...all.keys()].filter(({ entity }) => !isBeingSaved(entity));
+  const isOurs =
+    !needsTypeorm && candidates.length === reached.length && reached.every(({ mayUpdate }) => mayUpdate);
+  if (
+    isOurs &&
+    (await writeColumns(store, transaction, candidates, new InnerChanges(transaction, since), last))
+  )
+    return;
+
   await lockRows(
     store,
-    transaction.runner,
+    transaction,
     candidates.filter((write) => !write.isUntouched),
   );
   // A cascade may insert without updating, or the reverse.
@@ -129,20 +104,16 @@ export async function persist(
   const writes = candidates.filter(
     (write) => write.row === undefined || isWritten(write, write.row !== null),
   );
-  for (const write of writes) prepareWrite(store, write);
+  for (const write of writes) prepare(store, write);
+  const inserted = await runNatively(store, transaction, [...all.keys()], native, true);
 
-  const alone = direct && reached.length === 1 ? writes[0] : undefined;
-  if (!alone || !(await writeDirectly(store, alone)))
-    await runNatively(store, transaction, [...all.keys()], native);
-
-  const at = alone?.recordedAt ?? store.now();
-  const changes: Change[] = [];
-  for (const write of writes) {
-    if (!isWritten(write, write.previousRow !== undefined)) continue;
-    await bumpVersion(store, write);
-    const change = await finishWrite(store, write, at);
-    if (change) changes.push(change);
+  const inner = new InnerChanges(transaction, since);
+  const written = writes.filter((write) => isWritten(write, write.previousRow !== undefined));
+  let changes: Change[] = [];
+  for (const [binding, group] of groupBy(written, (write) => write.binding)) {
+    const count = inserted.get(binding.shape.table) ?? 0;
+    changes = changes.concat(await describeSaved(store, transaction, binding, group, inner, count));
   }
-  checkInnerMoves(transaction, since, changes);
-  await record(store, transaction, changes, alone?.recordedAt ? 1 : 0);
+  if (!(await storeChanges(store, transaction, changes, { last })))
+    throw new WriteIgnored(changes[0]?.binding.model.name ?? '');
 }

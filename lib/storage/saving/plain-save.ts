@@ -2,6 +2,7 @@ import type { EntityManager, EntityMetadata, EntityTarget, SaveOptions } from 't
 import { peekEntityState } from '../../mixin/entity-state';
 import type { Catalog } from '../catalog';
 import type { Store } from '../store';
+import { isEntityTarget } from '../typeorm/internals';
 import { type Mode, ownMetadata, reachedBy, rowName } from './cascade';
 import { persist } from './persist';
 import { persistRemoval } from './removal';
@@ -10,11 +11,6 @@ import { persistRemoval } from './removal';
 export type NativeMethod = (this: EntityManager, ...args: unknown[]) => Promise<unknown>;
 
 type Root = readonly [object, EntityMetadata];
-
-function isTarget(value: unknown): value is EntityTarget<object> {
-  const mark = (value as Record<string, unknown> | null | undefined)?.['@instanceof'];
-  return typeof value === 'function' || typeof value === 'string' || mark === Symbol.for('EntitySchema');
-}
 
 /** An object that stands for a row of another table is saved here as one that was never loaded. */
 function standIn(catalog: Catalog, metadata: EntityMetadata, entity: object): object {
@@ -76,7 +72,7 @@ export async function writeEntities(
   method: NativeMethod,
   args: unknown[],
 ): Promise<unknown> {
-  const target = args.length > 1 && isTarget(args[0]) ? args[0] : undefined;
+  const target = args.length > 1 && isEntityTarget(args[0]) ? args[0] : undefined;
   const [given, options] = target ? args.slice(1) : args;
   const call = (on: EntityManager, entities: unknown): Promise<unknown> =>
     target
@@ -90,7 +86,7 @@ export async function writeEntities(
   const isPending = (): boolean =>
     looked.some(({ entity, shape }) => shape.relations.some((field) => field.isPending(entity)));
   if (!roots || (charted.length === 0 && !isPending())) {
-    return await store.transactions.inTurn(manager, () => method.apply(manager, args));
+    return await store.transactions.exclusively(manager, () => method.apply(manager, args));
   }
 
   if (mode === 'save') {
@@ -115,12 +111,16 @@ export async function writeEntities(
             on,
             round.map(([entity]) => entity),
           );
-        if (mode === 'save')
-          await persist(store, transaction, reached, native, { direct: options === undefined });
-        else await persistRemoval(store, transaction, mode, reached, native);
+        const how = {
+          since: transaction.position,
+          needsTypeorm: options !== undefined,
+          last: round === rounds.at(-1),
+        };
+        if (mode === 'save') await persist(store, transaction, reached, native, how);
+        else await persistRemoval(store, transaction, mode, reached, native, how);
       }
     },
-    { manager, freshReads },
+    { manager, freshReads, deferred: true },
   );
   return given;
 }

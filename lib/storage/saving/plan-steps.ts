@@ -3,11 +3,7 @@ import { actionsFrom, type Chart, type Flowstate, stateNames, stateOfValue } fro
 import { Move } from '../../flowchart/move';
 import type { State } from '../../flowchart/names';
 import type { Handover } from '../../workchart/task-editor';
-import type { StoredMove } from '../change';
-
-export type Step = StoredMove | Handover;
-
-export const isMove = (step: Step): step is StoredMove => 'chart' in step;
+import { isMove, type Step, type StoredMove } from '../changes/change';
 
 /** An operator's repair of one chart's state. */
 export interface Forced {
@@ -18,13 +14,12 @@ export interface Forced {
 
 export function storedMove(move: Move): StoredMove {
   const { action, from, by, note, input } = move;
-  const chart = Move.chartOf(move);
   return {
-    chart,
+    chart: Move.chartOf(move),
     action,
     rule: Move.ruleOf(move),
     from,
-    to: chart.stateByValue.get(move.to) as Flowstate,
+    to: Move.targetOf(move),
     by,
     note,
     input,

@@ -4,13 +4,14 @@ import { entityStateOf } from '../../mixin/entity-state';
 import { queryByKey } from '../rows/select-by-key';
 import type { Snapshot } from '../rows/row-shape';
 import type { Store } from '../store';
+import type { Transaction } from '../transactions/transaction';
 import { adoptTasks, loadWork } from '../work/load-work';
 import { setsState } from './compare';
 import type { EntityWrite } from './entity-write';
 
 /** For `lock: true`: locks the row, and brings the columns that the copy has not changed up to date. */
-export async function refresh(store: Store, write: EntityWrite): Promise<void> {
-  const { transaction, binding, entity, entityState, snapshot } = write;
+export async function refresh(store: Store, transaction: Transaction, write: EntityWrite): Promise<void> {
+  const { binding, entity, entityState, snapshot } = write;
   const { shape, model } = binding;
   if (!snapshot) return;
   shape.key.stored(entity);

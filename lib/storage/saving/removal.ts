@@ -1,16 +1,21 @@
-import { NO_TASKS } from '../../workchart/task';
-import type { Change, StoredMove, Subject } from '../change';
-import { retireHistory } from '../history/retire-history';
-import type { LockedRow } from '../rows/row-sql';
+import { StaleState, WriteIgnored } from '../../errors';
+import { TaskList } from '../../workchart/task-list';
+import { Change, type StoredMove } from '../changes/change';
+import { storeChanges } from '../changes/store-changes';
+import type { RowId } from '../rows/row-key';
+import { type LockedRow, readRows } from '../rows/row-sql';
 import type { Store } from '../store';
+import { groupBy } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
-import { WorkBook } from '../work/work-book';
 import type { Mode, Reached } from './cascade';
 import { isSameVersion } from './compare';
 import type { EntityWrite } from './entity-write';
+import { InnerChanges } from './inner-changes';
 import { lockRows } from './lock-rows';
-import { beginWrites, type Native, runNatively } from './persist';
-import { closeBook, tellExtensions } from './record-change';
+import { beginWrites, type PersistOptions } from './persist';
+import { type Native, runNatively } from './run-natively';
+
+type Removal = Exclude<Mode, 'save'>;
 
 /** Soft removal and recovery write the columns that TypeORM keeps itself, and the rows that join lists. */
 function settleAutomaticColumns(
@@ -39,64 +44,77 @@ function entriesInto({ binding }: EntityWrite, row: LockedRow): StoredMove[] {
   });
 }
 
-async function follow(
-  store: Store,
-  kind: Exclude<Mode, 'save'>,
+/** `row` is what is there now. Undefined where nothing follows, as when a listener has undone the removal. */
+function describe(
+  kind: Removal,
   write: EntityWrite,
-  subject: Subject,
-  row: LockedRow,
-): Promise<void> {
-  const { binding, entityState } = write;
-  if (kind !== 'remove') settleAutomaticColumns(write, row);
-  if (kind === 'recover' && !row[binding.deletedAt?.slot ?? -1]) return;
-  const moves = kind === 'recover' ? entriesInto(write, row) : [];
-  const book =
-    binding.model.workchart && (await WorkBook.open(store, subject, { closing: kind !== 'recover' }));
+  row: LockedRow | null,
+  at: Date,
+  inner: InnerChanges,
+): Change | undefined {
+  const { binding, entity, entityState } = write;
+  const [rowId, previousRow] = [write.rowId as RowId, write.previousRow as LockedRow];
+  const isDone = !row || (kind !== 'remove' && binding.isDeleted(row) === (kind === 'softRemove'));
+  if (!isDone && inner.removalOf(binding, rowId)) return undefined;
+  if (!isDone && write.row === null) throw new StaleState(binding.model.name, null, null);
+  if (!isDone) throw new WriteIgnored(binding.model.name);
   if (kind === 'remove') {
-    await book?.retire();
-    await retireHistory(store, subject);
-    Object.assign(entityState, {
+    const forgotten = {
       snapshot: undefined,
       unsaved: undefined,
       unloaded: undefined,
       storedTasks: undefined,
-      tasks: NO_TASKS,
-    });
-  } else if (book) {
-    if (kind === 'softRemove') book.editor.finishAll('cancelled');
-    for (const { chart, to } of moves) book.editor.follow(chart, null, to);
-    await closeBook(store, book, row);
+    };
+    Object.assign(entityState, forgotten, { tasks: TaskList.EMPTY });
+  } else {
+    settleAutomaticColumns(write, previousRow);
   }
-  const change: Change = { ...subject, kind, moves, deleted: kind !== 'recover' };
-  await tellExtensions(store, change);
+  if (kind === 'recover' && !(row && binding.isDeleted(previousRow))) return undefined;
+  const steps = kind === 'recover' && row ? entriesInto(write, row) : [];
+  return new Change(binding, entity, rowId, at, {
+    kind,
+    steps,
+    deleted: kind !== 'recover',
+    row: previousRow,
+  });
 }
 
 /** Removes, soft-removes or recovers entities, and has their work and timers follow. */
 export async function persistRemoval(
   store: Store,
   transaction: Transaction,
-  kind: Exclude<Mode, 'save'>,
+  kind: Removal,
   reached: readonly Reached[],
   native: Native,
+  { since, last }: PersistOptions,
 ): Promise<void> {
   const writes = [...(await beginWrites(store, transaction, reached)).keys()];
-  await lockRows(store, transaction.runner, writes);
-  // TypeORM clears a removed entity's key.
-  const targets = writes.flatMap((write) => {
-    const { binding, entity, row } = write;
+  await lockRows(store, transaction, writes);
+  for (const write of writes) {
     write.isRemoval = kind === 'remove';
     write.mark();
-    return row ? [{ write, row, id: binding.shape.key.stored(entity) }] : [];
-  });
-  await runNatively(store, transaction, writes, native);
-  const at = store.now();
-  for (const { write, row, id } of targets) {
-    await follow(
-      store,
-      kind,
-      write,
-      { transaction, binding: write.binding, entity: write.entity, id, at },
-      row,
-    );
   }
+  // TypeORM clears a removed entity's key.
+  const keys = new Map(writes.map((write) => [write, write.binding.shape.key.copy(write.entity)]));
+  await runNatively(store, transaction, writes, native, false);
+
+  const [at, inner] = [store.now(), new InnerChanges(transaction, since)];
+  const { forUpdate, readsFromSnapshot } = store.dialect;
+  // Row level security can hide a row from the lock, and still show it to TypeORM.
+  const found = writes.filter(
+    (write) => write.rowId && write.previousRow && !(readsFromSnapshot && write.row === null),
+  );
+  const changes: Change[] = [];
+  for (const [{ shape, guarded }, group] of groupBy(found, ({ binding }) => binding)) {
+    const entities = group.map((write) => keys.get(write) as object);
+    const rows = await readRows(store, transaction, shape, entities, guarded, {
+      lock: readsFromSnapshot ? forUpdate : '',
+    });
+    group.forEach((write, position) => {
+      const change = describe(kind, write, rows[position] ?? null, at, inner);
+      if (change) changes.push(change);
+    });
+  }
+  if (!(await storeChanges(store, transaction, changes, { last })))
+    throw new WriteIgnored(changes[0]?.binding.model.name ?? '');
 }

@@ -1,102 +1,164 @@
 import type { EntityManager } from 'typeorm';
 import { TransitionInProgress } from '../../errors';
 import type { Chart } from '../../flowchart/chart';
-import type { Call } from '../../flowchart/transition';
-import { type Firing, setPrevious } from '../../mixin/firing';
+import type { Call, FlowServices } from '../../flowchart/transition';
+import { type Firing, type Saver, setPrevious } from '../../mixin/firing';
 import { currentState } from '../../mixin/members';
 import type { Binding } from '../binding';
+import { storeChanges } from '../changes/store-changes';
+import { checkpoint } from '../rows/checkpoint';
+import { readRows } from '../rows/row-sql';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
-import { chartedAmong, reachedBy } from './cascade';
+import { saveNatively } from '../typeorm/internals';
+import { chartedAmong, type Reached, reachedBy } from './cascade';
 import { compare, expectedVersion } from './compare';
+import { removalOf } from './describe-change';
 import { EntityWrite } from './entity-write';
+import { InnerChanges } from './inner-changes';
 import { holdInstances } from './instance-lock';
 import { lockRows } from './lock-rows';
-import { isBeingWritten, persist } from './persist';
+import { persist } from './persist';
 import { declaredState } from './plan-steps';
 import { refresh } from './refresh';
+import { isBeingSaved } from './run-natively';
 import { validateEntity } from './validate-entity';
 
-/** Taking those that it cascades to later would let two saves wait for each other. */
-function instancesOf({ catalog }: Store, { metadata }: Binding, entity: object): object[] {
-  if (metadata.relations.length === 0) return [entity];
-  return chartedAmong(catalog, reachedBy(catalog, 'save', [[entity, metadata]]));
+function reachedFrom({ catalog }: Store, { metadata, shape }: Binding, entity: object): Reached[] {
+  if (metadata.relations.length === 0) return [{ entity, shape, mayInsert: true, mayUpdate: true }];
+  return reachedBy(catalog, 'save', [[entity, metadata]]);
+}
+
+/** One call that changes an instance and saves it, inside its transaction. */
+export class SavingForm implements Saver {
+  readonly services: FlowServices;
+  private readonly since: number;
+  private chart: Chart | undefined;
+  private locking: Promise<void> | undefined;
+  /** A condition or hook has written to the entity's table, so its row may be other than the lock showed. */
+  private isTableWritten = false;
+
+  constructor(
+    private readonly store: Store,
+    private readonly transaction: Transaction,
+    readonly write: EntityWrite,
+  ) {
+    this.services = store.services;
+    this.since = transaction.position;
+  }
+
+  get manager(): EntityManager {
+    return this.transaction.manager;
+  }
+
+  encloses(): boolean {
+    return this.transaction.context.enclosesCaller();
+  }
+
+  beforeHooks(): Promise<void> {
+    return (this.locking ??= this.lock(this.chart));
+  }
+
+  /** Locks the row, and throws StaleState if it has changed. `acting` is a chart whose move is still to be made. */
+  async lock(acting?: Chart): Promise<void> {
+    const { store, transaction, write } = this;
+    if (isBeingSaved(write.entity)) return;
+    if (write.row === undefined) await lockRows(store, transaction, [write]);
+    compare(write, write.row ?? null, expectedVersion(write), acting);
+  }
+
+  /** Runs an action's conditions and hooks, and checks the result. Resolves whether there is a move to save. */
+  async fire(firing: Firing, call: Call): Promise<boolean> {
+    const { store, transaction, write } = this;
+    const chart = (this.chart = firing.action.chart);
+    transaction.onLeave(() => firing.end());
+    firing.saver = this;
+    if (chart.lock && !write.row && !isBeingSaved(write.entity)) await refresh(store, transaction, write);
+    const { context } = transaction;
+    const { onStatement } = context;
+    context.onStatement = (sql, connection) => {
+      this.isTableWritten ||= write.binding.shape.isWrittenBy(sql);
+      onStatement?.(sql, connection);
+    };
+    const outcome = firing.run(call);
+    const moved = typeof outcome === 'boolean' ? outcome : await outcome;
+    context.onStatement = onStatement;
+    if (!moved) return false;
+    const validating = this.validate();
+    if (validating) await validating;
+    return true;
+  }
+
+  /** A copy that is both stale and invalid is told that it is stale. */
+  validate(): Promise<void> | undefined {
+    const refuse = async (error: unknown): Promise<never> => {
+      if (!this.locking) await this.lock();
+      throw error;
+    };
+    try {
+      return (validateEntity(this.write, this.store.validation) as Promise<void> | undefined)?.catch(refuse);
+    } catch (error) {
+      return refuse(error);
+    }
+  }
+
+  /** With `last`, nothing follows in the transaction. */
+  async save(last: boolean): Promise<unknown> {
+    const { store, transaction, write, since } = this;
+    const { binding, entity, rowId } = write;
+    let isRemoved = new InnerChanges(transaction, since).removalOf(binding, rowId) === 'remove';
+    if (this.isTableWritten && !isRemoved && write.previousRow && write.snapshot) {
+      const [row] = await readRows(store, transaction, binding.shape, [entity], binding.guarded, {
+        lock: store.dialect.forUpdate,
+      });
+      write.latest = row ?? undefined;
+      isRemoved = !row;
+    }
+    if (isRemoved) return await storeChanges(store, transaction, [removalOf(write, store.now())], { last });
+    const native = (manager: EntityManager): Promise<unknown> =>
+      saveNatively(manager, binding.metadata.target, entity);
+    return await persist(store, transaction, reachedFrom(store, binding, entity), native, {
+      own: write,
+      since,
+      last,
+    });
+  }
 }
 
 /** Runs `work` in a transaction, with the instance to itself and a point to return it to. */
-export function withWrite<T>(
+function withForm<T>(
   store: Store,
   entity: object,
-  manager: EntityManager | undefined,
-  work: (write: EntityWrite) => Promise<T>,
-  within?: Transaction,
+  { manager }: Call,
+  work: (form: SavingForm) => Promise<T>,
 ): Promise<T> {
   const binding = store.catalog.require(entity);
   const body = (transaction: Transaction): Promise<T> => {
-    const go = (): Promise<T> => work(new EntityWrite(transaction, binding, entity));
-    return holdInstances(transaction, instancesOf(store, binding, entity))?.then(go) ?? go();
-  };
-  if (within) return body(within);
-  return store.transactions.run(body, { manager, freshReads: store.hasFollowers(binding) });
-}
-
-/** An instance that was just loaded with a lock shows its row, unless a listener or the selection has come between. */
-function adoptLock(write: EntityWrite): void {
-  const { binding, entity, entityState } = write;
-  if (!write.isUntouched || entityState.unloaded) return;
-  const row: unknown[] = [];
-  for (const field of binding.guarded) row[field.slot] = field.read(entity);
-  if (binding.guarded.every(({ slot }) => row[slot] !== undefined)) write.row = row;
-}
-
-function save(store: Store, write: EntityWrite): Promise<void> {
-  const { transaction, binding, entity } = write;
-  const reached = reachedBy(store.catalog, 'save', [[entity, binding.metadata]]);
-  // The prototype's method is TypeORM's own; the instance's is the wrapper that leads here.
-  const native = (manager: EntityManager): Promise<unknown> =>
-    (Object.getPrototypeOf(manager) as EntityManager).save.call(manager, binding.metadata.target, entity);
-  return persist(store, transaction, reached, native, { own: write, direct: true });
-}
-
-async function claim(store: Store, write: EntityWrite, chart: Chart): Promise<void> {
-  if (isBeingWritten(write.entity)) return;
-  await lockRows(store, write.transaction.runner, [write]);
-  compare(write, write.row ?? null, expectedVersion(write), chart);
-}
-
-/** `locked` is a transaction that has just loaded the entity with a lock, and that any error will roll back whole. */
-export function fireAndSave(
-  store: Store,
-  firing: Firing,
-  call: Call,
-  locked?: Transaction,
-): Promise<boolean> {
-  const { chart } = firing.action;
-  const move = async (write: EntityWrite): Promise<boolean> => {
-    const { transaction } = write;
-    if (locked) adoptLock(write);
-    transaction.onLeave(() => firing.end());
-    firing.manager = transaction.manager;
-    let claimed: Promise<void> | undefined;
-    firing.saver = {
-      services: store.services,
-      claim: () => (claimed ??= claim(store, write, chart)),
-      encloses: () => transaction.context.enclosesCaller(),
+    const go = (): Promise<T> => {
+      const write = new EntityWrite(binding, entity);
+      transaction.onRollback(checkpoint(binding.shape, entity));
+      return work(new SavingForm(store, transaction, write));
     };
-    if (chart.lock && !locked && !isBeingWritten(write.entity)) await refresh(store, write);
-    if (!(await firing.run(call))) return false;
-    await validateEntity(write, store.validation);
-    await save(store, write);
-    return true;
+    // Taking those that it cascades to later would let two saves wait for each other.
+    const instances = chartedAmong(store.catalog, reachedFrom(store, binding, entity));
+    return holdInstances(transaction, instances)?.then(go) ?? go();
   };
-  return withWrite(store, firing.entity, call.manager, move, locked);
+  return store.transactions.run(body, { manager, deferred: true, freshReads: store.hasFollowers(binding) });
+}
+
+export function fireAndSave(store: Store, firing: Firing, call: Call): Promise<boolean> {
+  return withForm(store, firing.entity, call, async (form) => {
+    const moved = await form.fire(firing, call);
+    if (moved) await form.save(true);
+    return moved;
+  });
 }
 
 export function assignAndSave(store: Store, entity: object, assign: () => void, call: Call): Promise<void> {
-  return withWrite(store, entity, call.manager, async (write) => {
+  return withForm(store, entity, call, async (form) => {
     assign();
-    await validateEntity(write, store.validation);
-    await save(store, write);
+    await form.validate();
+    await form.save(true);
   });
 }
 
@@ -109,15 +171,16 @@ export function forceState(
   call: Call,
 ): Promise<void> {
   const to = declaredState(chart, state ?? String(state));
-  return withWrite(store, entity, call.manager, async (write) => {
+  return withForm(store, entity, call, async (form) => {
+    const { write } = form;
     const { binding, entityState } = write;
     if (entityState.firing?.folding)
       throw new TransitionInProgress(chart.className, 'forceState', entityState.firing.action.name);
     const from = currentState(entity, chart);
-    await claim(store, write, chart);
+    await form.lock(chart);
     binding.stateField(chart).set(entity, to.name);
     setPrevious(entityState, chart, from);
     write.forced = { chart, by: call.by, note: call.note };
-    await save(store, write);
+    await form.save(true);
   });
 }

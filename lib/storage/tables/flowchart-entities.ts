@@ -1,5 +1,5 @@
 import type { EntitySchema } from 'typeorm';
-import { fitToDatabase } from './fit-to-database';
+import { fitToDatabase } from '../typeorm/fit-to-database';
 import { historySchema } from './history-table';
 import { jobTables } from './job-tables';
 import { runTables } from './run-tables';

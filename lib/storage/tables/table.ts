@@ -1,20 +1,11 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
-import type { Dialect } from '../dialects/dialect';
-import { type Handling, type Outcome, send, type Statement } from '../dialects/wire';
-import { chunksOf } from './chunks';
+import { type Database, send } from '../dialects/send';
+import type { TableColumn } from '../dialects/dialect';
+import { cached, type QueryResult, type RawRow, type Statement } from '../dialects/statement';
+import { chunksWithin, TEXT_BUDGET, textLength } from './chunks';
 
 /** Small enough for one packet, and for the statement caches of drivers. */
-const ROWS_PER_INSERT = 500;
-/** Only so many are prepared or deferred: each count is a statement of its own, and a block must fit a packet. */
-const FEW_ROWS = 4;
-const CACHED_STATEMENTS = 500;
-
-interface LastInsert {
-  readonly properties: readonly string[];
-  readonly count: number;
-  readonly template: string;
-  fragment?: string;
-}
+const ROWS_PER_INSERT = 512;
 
 export function escapedTable({ driver }: DataSource, metadata: EntityMetadata): string {
   return metadata.tablePath
@@ -36,27 +27,46 @@ export class Table<Row extends object> {
   /** Every column under its property's name, for `rows`. */
   readonly selection: string;
   private readonly names = new Map<string, string>();
-  private readonly statements = new Map<string, string>();
+  /** Those that an insert sets. */
+  private readonly columns: readonly TableColumn[];
   private readonly bigints: string[];
-  private lastInsert: LastInsert | undefined;
+  /** Those whose values may be long. */
+  private readonly texts: (keyof Row)[];
+  private readonly sqlOf = cached((template) =>
+    this.fragment(template).replaceAll('IN (...)', this.database.dialect.inList),
+  );
 
   constructor(
-    dataSource: DataSource,
-    private readonly dialect: Dialect,
-    metadata: EntityMetadata,
+    private readonly database: Database,
+    readonly metadata: EntityMetadata,
   ) {
-    const escape = (name: string): string => dataSource.driver.escape(name);
+    const escape = (name: string): string => database.dataSource.driver.escape(name);
     const { columns } = metadata;
-    this.name = escapedTable(dataSource, metadata);
+    this.name = escapedTable(database.dataSource, metadata);
     this.names.set('table', this.name);
     for (const column of columns) this.names.set(column.propertyName, escape(column.databaseName));
-    this.selection = columns
-      .map(({ type, databaseName, propertyName }) => {
-        const value = type === 'json' ? dialect.jsonText(escape(databaseName)) : escape(databaseName);
-        return `${value} AS ${escape(propertyName)}`;
-      })
-      .join(', ');
+    this.columns = columns
+      .filter(({ isGenerated }) => !isGenerated)
+      .map(({ propertyName, databaseName, type }) => ({
+        property: propertyName,
+        name: escape(databaseName),
+        type,
+      }));
+    this.selection = this.selectionFrom('');
+    this.texts = columns
+      .filter(({ type }) => /json|text/.test(type as string))
+      .map(({ propertyName }) => propertyName as keyof Row);
     this.bigints = columns.filter(({ type }) => type === 'bigint').map(({ propertyName }) => propertyName);
+  }
+
+  /** The same as `selection`, with an alias and its dot before each column. */
+  selectionFrom(prefix: string): string {
+    const { dataSource, dialect } = this.database;
+    const columns = this.metadata.columns.map(({ type, propertyName }) => {
+      const name = `${prefix}${this.names.get(propertyName)}`;
+      return `${type === 'json' ? dialect.jsonText(name) : name} AS ${dataSource.driver.escape(propertyName)}`;
+    });
+    return columns.join(', ');
   }
 
   /** Fills in this table's names only, for use inside a statement on another table. */
@@ -68,27 +78,52 @@ export class Table<Row extends object> {
     });
   }
 
+  statement(template: string, parameters: readonly unknown[] = [], prepareAs?: string): Statement {
+    const { dialect } = this.database;
+    const values = parameters.map((value) =>
+      Array.isArray(value) ? dialect.listParameter(value) : (value ?? null),
+    );
+    return { sql: this.sqlOf(template), parameters: values, prepareAs };
+  }
+
+  /** A column that a row leaves out is null. */
+  insertStatements(rows: readonly Partial<Row>[]): Statement[] {
+    const weightOf = (row: Partial<Row>): number =>
+      Math.max(1 / ROWS_PER_INSERT, textLength(this.texts.map((property) => row[property])) / TEXT_BUDGET);
+    return chunksWithin(rows, weightOf, 1).map((chunk) =>
+      this.database.dialect.insert(this.name, this.columns, chunk),
+    );
+  }
+
+  updateStatement(
+    changes: Partial<Row>,
+    where: string,
+    parameters: readonly unknown[],
+    prepareAs?: string,
+  ): Statement {
+    let settings = '';
+    for (const property in changes) settings += `, {${property}} = ?`;
+    const template = `UPDATE {table} SET${settings.slice(1)} WHERE ${where}`;
+    return this.statement(template, [...Object.values(changes), ...parameters], prepareAs);
+  }
+
   /** Any statement. `records` are as the driver gives them: a count may be text. */
-  run<Raw = Record<string, unknown>>(
+  run<Raw = RawRow>(
     runner: QueryRunner,
     template: string,
-    parameters: readonly unknown[] = [],
-    handling?: Handling,
-  ): Promise<Outcome<Raw>> {
-    const values = parameters.map((value) =>
-      Array.isArray(value) ? this.dialect.listParameter(value) : (value ?? null),
-    );
-    return send(runner, this.sql(template), values, handling);
+    parameters?: readonly unknown[],
+  ): Promise<QueryResult<Raw>> {
+    return send(this.database, runner, this.statement(template, parameters));
   }
 
   /** Whole rows. `rest` follows the FROM clause. */
-  async select(runner: QueryRunner, rest: string, parameters?: readonly unknown[]): Promise<Row[]> {
-    return await this.rows(runner, `SELECT ${this.selection} FROM {table} ${rest}`, parameters);
+  select(runner: QueryRunner, rest: string, parameters?: readonly unknown[]): Promise<Row[]> {
+    return this.rows(runner, this.statement(`SELECT ${this.selection} FROM {table} ${rest}`, parameters));
   }
 
   /** Whole rows, from any statement that yields `selection`. */
-  async rows(runner: QueryRunner, template: string, parameters?: readonly unknown[]): Promise<Row[]> {
-    const { records } = await this.run(runner, template, parameters);
+  async rows(runner: QueryRunner, statement: Statement): Promise<Row[]> {
+    const { records } = await send(this.database, runner, statement);
     for (const record of records) {
       for (const property of this.bigints)
         if (record[property] !== null) record[property] = Number(record[property]);
@@ -96,93 +131,27 @@ export class Table<Row extends object> {
     return records as Row[];
   }
 
-  /** Every row has the keys of the first. */
-  async insert(runner: QueryRunner, rows: readonly Partial<Row>[], deferred = false): Promise<void> {
-    let properties = Object.keys(rows[0] ?? {}) as (keyof Row & string)[];
-    // No column has another default than null.
-    if (this.dialect.spellsOutParameters)
-      properties = properties.filter((property) => rows.some((row) => row[property] !== null));
-    for (const chunk of chunksOf(rows, ROWS_PER_INSERT)) {
-      const values = [];
-      for (const row of chunk) for (const property of properties) values.push(row[property]);
-      await this.run(runner, this.insertTemplate(properties, chunk.length), values, {
-        deferred: deferred && rows.length <= FEW_ROWS,
-        prepared: chunk.length <= FEW_ROWS,
-      });
-    }
-  }
-
-  /** An `insert` that may reach the database, and fail, only with the transaction's next statement. */
-  append(runner: QueryRunner, rows: readonly Partial<Row>[]): Promise<void> {
-    return this.insert(runner, rows, true);
-  }
-
-  /** The insert of one row, for use inside a statement on another table. */
-  insertFragment(row: Partial<Row>): Statement {
-    const template = this.insertTemplate(Object.keys(row), 1);
-    const last = this.lastInsert as LastInsert;
-    return { sql: (last.fragment ??= this.fragment(template)), parameters: Object.values(row) };
-  }
-
-  /** Inserts rows that differ only in one text column, with one statement where the database can. */
-  async insertAlike(
-    runner: QueryRunner,
-    shared: Partial<Row>,
-    property: keyof Row & string,
-    values: readonly string[],
-  ): Promise<void> {
-    const { textList } = this.dialect;
-    if (!textList)
-      return await this.insert(
-        runner,
-        values.map((value) => ({ ...shared, [property]: value })),
-      );
-    const others = Object.entries(shared).filter(([name]) => name !== property);
-    const columns = [...others.map(([name]) => name), property].map((name) => `{${name}}`).join(', ');
-    const sql = `INSERT INTO {table} (${columns}) SELECT ${others.map(() => '?, ').join('')}value FROM ${textList}`;
-    await this.run(runner, sql, [...others.map(([, value]) => value), values]);
+  async insert(runner: QueryRunner, rows: readonly Partial<Row>[]): Promise<void> {
+    for (const statement of this.insertStatements(rows)) await send(this.database, runner, statement);
   }
 
   /** Resolves how many rows changed. Make sure that a value does: MySQL may not count a row left as it was. */
-  async update(
-    runner: QueryRunner,
-    changes: Partial<Row>,
-    where: string,
-    parameters: readonly unknown[],
-    handling?: Handling,
-  ): Promise<number> {
-    const settings = Object.keys(changes).map((property) => `{${property}} = ?`);
-    const sql = `UPDATE {table} SET ${settings.join(', ')} WHERE ${where}`;
-    return (await this.run(runner, sql, [...Object.values(changes), ...parameters], handling)).affected ?? 0;
+  async update(runner: QueryRunner, ...update: Parameters<Table<Row>['updateStatement']>): Promise<number> {
+    return (await send(this.database, runner, this.updateStatement(...update))).affected ?? 0;
   }
 
   async delete(runner: QueryRunner, where: string, parameters: readonly unknown[]): Promise<number> {
     return (await this.run(runner, `DELETE FROM {table} WHERE ${where}`, parameters)).affected ?? 0;
   }
-
-  /** One insert is mostly like the last, and the same string is quick to look up. */
-  private insertTemplate(properties: readonly string[], count: number): string {
-    const last = this.lastInsert;
-    if (
-      last?.count === count &&
-      last.properties.length === properties.length &&
-      last.properties.every((property, position) => property === properties[position])
-    )
-      return last.template;
-    const columns = properties.map((property) => `{${property}}`).join(', ');
-    const tuple = `(${properties.map(() => '?').join(', ')})`;
-    const template = `INSERT INTO {table} (${columns}) VALUES ${new Array<string>(count).fill(tuple).join(', ')}`;
-    this.lastInsert = { properties, count, template };
-    return template;
-  }
-
-  private sql(template: string): string {
-    let sql = this.statements.get(template);
-    if (sql === undefined) {
-      sql = this.dialect.placeholders(this.fragment(template).replaceAll('IN (...)', this.dialect.inList));
-      if (this.statements.size >= CACHED_STATEMENTS) this.statements.clear();
-      this.statements.set(template, sql);
-    }
-    return sql;
-  }
 }
+
+/** A table as code sees it that knows nothing of its rows. */
+export type AnyTable = Pick<Table<RawRow>, 'metadata'> & {
+  insertStatements(rows: readonly never[]): Statement[];
+  updateStatement(
+    changes: never,
+    where: string,
+    parameters: readonly unknown[],
+    prepareAs?: string,
+  ): Statement;
+};

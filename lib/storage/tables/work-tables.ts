@@ -86,6 +86,7 @@ export const workSchema = new EntitySchema<WorkRow>({
   },
   indices: [
     { columns: ['subjectType', 'subjectId', 'position'], unique: true },
+    { columns: ['subjectType', 'subjectId', 'finishedAt'] },
     { columns: ['queue', 'sortKey'] },
     { columns: ['group', 'sortKey'] },
     { columns: ['sortKey'] },

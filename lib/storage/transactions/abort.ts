@@ -12,7 +12,7 @@ export interface AbortHost {
 }
 
 /**
- * Ends a transaction without the help of its code. Every scope that the code opens inherits it, so that all of them
+ * Ends a transaction without the help of its code. Every context that the code opens inherits it, so that all of them
  * unwind, and whatever the code sends afterwards is refused, on any connection.
  */
 export class Abort {

@@ -55,6 +55,7 @@ export class Journal {
   }
 
   notesSince(start: number): object[] {
+    if (start >= this.entries.length) return [];
     return this.entries.slice(start).flatMap(({ note }) => (note ? [note] : []));
   }
 
@@ -66,6 +67,8 @@ export class Journal {
 
   apply(control: Control): void {
     if ('name' in control) return this.applyToSavepoint(control.verb, control.name);
+    // A transaction that was put off has entries from before its BEGIN.
+    if (control.verb === 'begin' && !this.active) return void (this.active = true);
     if (control.verb === 'rollback') this.undoTo(0);
     for (const { afterCommit } of this.entries) if (afterCommit) this.due.push(afterCommit);
     this.entries = [];

@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { EntityManager } from 'typeorm';
+import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Abort } from './abort';
 import { ReadWriteLock } from './read-write-lock';
 
-/** How long after the last scope has closed the context tracking is switched off. */
+/** How long after the last context has closed the context tracking is switched off. */
 const IDLE_MILLISECONDS = 20;
 
 const storage = new AsyncLocalStorage<TransactionContext | undefined>();
@@ -26,17 +26,24 @@ function release(): void {
 
 const aborted = new FinalizationRegistry(release);
 
-/** The code that holds a turn on a connection. What that code starts takes turns among itself. */
+/** The code that holds a connection's lock. Calls started inside it share a lock of their own. */
 export class TransactionContext {
   open = true;
-  /** The manager that saves join, where the scope is a transaction's body. */
-  manager: EntityManager | undefined = undefined;
-  /** Set while the scope's transaction is put off until its first use. */
+  /** What saves join, where the context is a transaction's body. */
+  runner: QueryRunner | undefined = undefined;
+  /** Set until a transaction that was put off has begun. */
   begin: (() => Promise<void>) | undefined = undefined;
   begun: Promise<void> | undefined = undefined;
-  /** Its transaction was put off, and is over. Whatever still uses its manager was left behind, and must fail. */
+  /** It holds no connection until it begins. */
+  isLazy = false;
+  /** It was lazy, and is over. Whatever still uses its manager was left behind, and must fail. */
   expired = false;
+  /** The jobs that its transaction will end itself, which the saves inside it must not cancel. */
+  ownJobs: Set<string> | undefined = undefined;
   abort = TransactionContext.callerAbort();
+  /** Hears of each statement that code inside it sends, on any connection. */
+  onStatement: ((sql: string, connection: object) => void) | undefined;
+  private joined: EntityManager | undefined = undefined;
 
   constructor(
     readonly connection: object,
@@ -44,9 +51,10 @@ export class TransactionContext {
     readonly lock = new ReadWriteLock(),
   ) {
     openContexts++;
+    this.onStatement = parent?.onStatement;
   }
 
-  /** The innermost open scope of the running code. */
+  /** The innermost open context of the running code. */
   static current(): TransactionContext | undefined {
     let context = storage.getStore();
     while (context && !context.open) context = context.parent;
@@ -69,6 +77,22 @@ export class TransactionContext {
     return storage.getStore() ? storage.run(undefined, work) : work();
   }
 
+  get manager(): EntityManager | undefined {
+    return this.joined ?? this.runner?.manager;
+  }
+
+  use(manager: EntityManager): void {
+    this.joined = manager;
+    this.runner = manager.queryRunner;
+  }
+
+  endsJob(id: string): boolean {
+    return (
+      this.ownJobs?.has(id) === true ||
+      (this.parent?.connection === this.connection && this.parent.endsJob(id))
+    );
+  }
+
   run<T>(work: () => T): T {
     return storage.run(this, work);
   }
@@ -87,6 +111,12 @@ export class TransactionContext {
   /** Begins a transaction that was put off. */
   wake(): Promise<void> | undefined {
     return this.begin && (this.begun ??= this.begin());
+  }
+
+  /** Waits for what was started inside it and not awaited. */
+  drain(): Promise<void> | undefined {
+    const { lock } = this;
+    return lock.idle ? undefined : lock.acquire(true)?.then(() => lock.release());
   }
 
   enclosesCaller(): boolean {

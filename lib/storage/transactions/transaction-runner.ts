@@ -1,138 +1,218 @@
-import type { DataSource, EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
+import type { ConnectionTraits, TransactionControl } from '../dialects/dialect';
+import { type Database, send } from '../dialects/send';
+import type { Combined } from '../dialects/statement';
+import { proxyOptionsOf, runnerProxy } from '../typeorm/runner-proxy';
 import type { Abort } from './abort';
+import type { ConnectionState } from './connection-state';
 import type { AfterCommit } from './journal';
-import { drain, type Isolation, type ConnectionState } from './connection-state';
-import { TransactionContext } from './transaction-context';
-import { Transaction } from './transaction';
 import type { ReadWriteLock } from './read-write-lock';
-import { managerFor, proxyOptionsOf } from './runner-proxy';
+import { type Boundaries, Transaction } from './transaction';
+import { TransactionContext } from './transaction-context';
+import type { Isolation } from './transaction-tracker';
 
 export interface RunOptions {
-  /** The caller's manager, when the unit runs on its connection. */
+  /** The caller's manager, when it runs on the caller's connection. */
   readonly joined: EntityManager | undefined;
   readonly isolation: Isolation;
   /** Nest through TypeORM, with its events, as `transaction()` does. Otherwise a savepoint is silent. */
   readonly announced?: boolean;
-  readonly lazy?: boolean;
+  /** Take the connection, and begin, at the first statement. */
+  readonly lazy?: boolean | undefined;
+  /** Take the connection at once, and begin a transaction of its own at the first statement. */
+  readonly deferred?: boolean | undefined;
+  /** Puts a savepoint off until the first statement too, and runs just before it. */
+  readonly beforeSavepoint?: (() => Promise<void>) | undefined;
   readonly abort?: Abort | undefined;
 }
 
-/** The life of one transaction or savepoint, from waiting for its turn to giving the connection back. */
-export class TransactionRunner {
+const TRANSACTION_EVENTS = ['Start', 'Commit', 'Rollback'].flatMap((end) => [
+  `beforeTransaction${end}`,
+  `afterTransaction${end}`,
+]);
+
+/** The life of one transaction or savepoint, from waiting for the connection to giving it back. */
+export class TransactionRunner implements Boundaries {
   /** The hooks to run once `run` has settled. */
   due: readonly AfterCommit[] = [];
   private readonly parent = TransactionContext.current();
-  /** No one else knows the connection, so there is no turn to wait for. */
+  /** No one else knows the connection, so there is no lock to wait for. */
   private readonly ownsConnection: boolean;
   /** Where BEGIN and COMMIT run. It outlives the body, whose late callers must go elsewhere. */
   private readonly control: TransactionContext;
+  private readonly body: TransactionContext;
   private held: ReadWriteLock | undefined;
   private savepoint: string | undefined;
-  private began = false;
-  private beganOutermost = false;
+  private traits: ConnectionTraits | undefined;
+  private isOutermost = false;
+  /** `ended`: its commit went with its last write. */
+  private status: 'waiting' | 'open' | 'ended' = 'waiting';
 
   constructor(
-    private readonly dataSource: DataSource,
+    private readonly database: Database,
     private readonly connection: ConnectionState,
     private readonly options: RunOptions,
   ) {
     this.ownsConnection = !options.joined && !connection.shared;
     this.control = new TransactionContext(connection, this.parent);
+    this.body = new TransactionContext(
+      connection,
+      this.parent,
+      this.ownsConnection ? connection.lock : undefined,
+    );
   }
 
   async run<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    const { connection, ownsConnection } = this;
-    const { joined, lazy, announced } = this.options;
-    const body = new TransactionContext(
-      connection,
-      this.parent,
-      ownsConnection ? connection.lock : undefined,
-    );
-    body.abort = this.options.abort ?? body.abort ?? proxyOptionsOf(joined?.queryRunner)?.context?.abort;
-    // On a shared connection the manager tells whose statements they are, also from outside the callback.
-    const keepsManager = joined && !lazy && (proxyOptionsOf(joined.queryRunner)?.context?.open ?? true);
-    if (keepsManager) body.manager = joined;
-    else
-      body.manager =
-        ownsConnection && !lazy
-          ? connection.runner.manager
-          : managerFor(this.dataSource, connection.runner, { context: body });
-    const transaction = new Transaction(body.manager, connection, body);
+    const { connection, ownsConnection, body, control } = this;
+    const { tracker, journal } = connection;
+    const { joined, lazy, deferred, beforeSavepoint, announced } = this.options;
+    const outer = proxyOptionsOf(joined?.queryRunner)?.context;
+    const mayWait = lazy || (deferred && !joined) || beforeSavepoint !== undefined;
+    body.abort = this.options.abort ?? body.abort ?? outer?.abort;
+    body.isLazy = lazy === true;
+    // Where others may use the connection, or the transaction has yet to begin, a proxy tells whose statements they are.
+    if (joined && !mayWait && (outer?.open ?? true)) body.use(joined);
+    else if (ownsConnection && !mayWait) body.use(connection.runner.manager);
+    else body.runner = runnerProxy(this.database.dataSource, connection.runner, { context: body });
+    const transaction = new Transaction(this.database, connection, body, this);
     try {
-      if (lazy) body.begin = () => this.begin();
+      if (!lazy && !ownsConnection) await this.acquire();
+      else if (!lazy && mayWait) this.traits = await this.connect();
+      if (lazy || beforeSavepoint || (mayWait && !journal.active)) body.begin = () => this.begin();
       else await this.begin();
-      const result = await this.runBody(body, () => work(transaction));
-      if (this.began) await this.control.run(() => this.commit());
+      const result = await this.runBody(() => work(transaction));
+      if (this.status === 'open') await control.run(() => this.commit());
+      else if (this.isUnbegun) tracker.assume('commit');
       return result;
     } catch (error) {
-      if (this.began) await this.control.run(() => this.rollback());
+      if (this.status === 'open') await control.run(() => this.rollback());
+      else if (this.isUnbegun) tracker.assume('rollback');
       // Aborted code may have left levels of its own open, and the rollback then ended only the innermost.
-      if (this.beganOutermost && body.abort?.isTriggered) await connection.discard();
-      throw announced ? error : connection.translate(error);
+      if (this.isOutermost && body.abort?.isTriggered) await tracker.discard();
+      throw announced ? error : tracker.translate(error);
     } finally {
       body.close();
-      this.control.close();
+      control.close();
       transaction.leave();
-      if (!connection.journal.active) this.due = connection.journal.takeDue();
-      if (!this.control.lock.idle) await drain(this.control);
+      if (!journal.active) this.due = journal.takeDue();
+      if (!control.lock.idle) await control.drain();
       this.held?.release();
       if (ownsConnection) await connection.runner.release();
     }
   }
 
-  private async runBody<T>(body: TransactionContext, work: () => Promise<T>): Promise<T> {
+  /** What one statement may take the place of now, if anything. */
+  controlFor(last: boolean): TransactionControl | undefined {
+    const { traits, body } = this;
+    // A statement that the driver gives up on must not go on to commit.
+    if (!traits || traits.timesOut || !body.lock.idle || (body.begun && body.begin)) return undefined;
+    const { subscribers } = this.database.dataSource;
+    if (subscribers.some((subscriber) => TRANSACTION_EVENTS.some((event) => event in subscriber)))
+      return undefined;
+    return {
+      begins: !body.begun,
+      commits: last,
+      isolation: this.options.isolation,
+      isDirect: traits.isDirect,
+    };
+  }
+
+  async send<T>(statement: Combined<T>, begins: boolean, hasEnded?: (result: T) => boolean): Promise<T> {
+    const { body, connection } = this;
+    void body.lock.acquire(true);
+    if (begins) {
+      connection.tracker.assume('begin');
+      body.begun = Promise.resolve();
+      this.noteBegun(true);
+    }
+    try {
+      const result = statement.read(
+        await this.control.run(() => send(this.database, connection.runner, statement)),
+      );
+      if (hasEnded?.(result)) this.status = 'ended';
+      return result;
+    } finally {
+      // Until the journal has been told of the commit, no other statement may take it for open.
+      if (this.status !== 'ended') body.lock.release();
+    }
+  }
+
+  /** It had the connection and may have added to its journal, but sent no BEGIN. */
+  private get isUnbegun(): boolean {
+    return this.status === 'waiting' && this.options.deferred === true && !this.connection.journal.active;
+  }
+
+  private async acquire(): Promise<void> {
+    const { connection } = this;
+    const proxied = proxyOptionsOf(this.options.joined?.queryRunner)?.context;
+    this.held = await connection.acquireLock(connection.contextFor(proxied, this.parent));
+  }
+
+  /** The connection comes before the instances that a save holds, or the two could wait for each other. */
+  private connect(): Promise<ConnectionTraits | undefined> {
+    const { dialect, dataSource } = this.database;
+    const { runner } = this.connection;
+    return dialect.combiner?.traitsOf(runner, dataSource.options) ?? runner.connect().then(() => undefined);
+  }
+
+  private async runBody<T>(work: () => Promise<T>): Promise<T> {
+    const { body, connection } = this;
     try {
       return await body.runAbortable(work);
     } finally {
       body.close();
-      if (this.ownsConnection) this.connection.retired = true;
-      if (body.begun) await body.begun;
-      if (!body.lock.idle) await drain(body);
-      body.expired = body.begin !== undefined;
+      if (this.ownsConnection) connection.retired = true;
+      if (this.status === 'ended') {
+        connection.tracker.assume('commit');
+        body.lock.release();
+      }
+      if (body.begin && body.begun) await body.begun;
+      if (!body.lock.idle) await body.drain();
+      body.expired = body.isLazy;
       body.begin = undefined;
     }
   }
 
   private async begin(): Promise<void> {
-    const { connection } = this;
-    const { joined, isolation, announced } = this.options;
-    if (!this.ownsConnection) {
-      this.held = await connection.acquireLock(
-        connection.contextFor(proxyOptionsOf(joined?.queryRunner)?.context, this.parent),
-      );
-    }
-    if (connection.journal.active && !announced) {
-      this.savepoint = `flowchart_${connection.journal.depth}`;
-      if (connection.interrupted) await connection.resume();
-      await connection.execute(`SAVEPOINT ${this.savepoint}`);
-    } else {
-      const outermost = !connection.journal.active;
-      const asking = this.ownsConnection && !announced ? connection.wire.beginLate?.() : undefined;
-      if (asking) await asking;
-      await this.control.run(() => connection.start(isolation));
-      this.beganOutermost = outermost;
-      if (outermost && isolation === 'READ COMMITTED') connection.freshReads = true;
-    }
-    this.began = true;
-    // The link guards only a transaction that holds something of ours.
-    if (!announced && !connection.journal.hasEntries) connection.journal.add({});
+    const { tracker, journal } = this.connection;
+    const { isolation, announced, lazy, beforeSavepoint } = this.options;
+    if (lazy && !this.ownsConnection) await this.acquire();
+    // A caller that waited while the one statement of the whole transaction was under way comes too late for it.
+    if (!lazy && this.traits && !this.body.lock.idle) await this.body.drain();
+    if (this.status === 'ended') return;
+    if (beforeSavepoint) await this.control.run(beforeSavepoint);
+    const isOutermost = !journal.active;
+    if (isOutermost || announced) await this.control.run(() => tracker.start(isolation));
+    else await tracker.savepoint((this.savepoint = `flowchart_${journal.depth}`));
+    this.noteBegun(isOutermost);
   }
 
-  private async commit(): Promise<void> {
-    const { connection, savepoint } = this;
-    await (savepoint
-      ? connection.execute(`RELEASE SAVEPOINT ${savepoint}`)
-      : connection.originals.commitTransaction());
+  private noteBegun(isOutermost: boolean): void {
+    const { tracker, journal } = this.connection;
+    this.status = 'open';
+    this.body.begin = undefined;
+    this.isOutermost = isOutermost;
+    if (isOutermost && this.options.isolation === 'READ COMMITTED') tracker.freshReads = true;
+    // The tracker guards only a transaction that holds something of ours.
+    if (!this.options.announced && !journal.hasEntries) journal.add({});
+  }
+
+  private commit(): Promise<unknown> {
+    const { tracker } = this.connection;
+    return this.savepoint ? tracker.execute(`RELEASE SAVEPOINT ${this.savepoint}`) : tracker.commit();
   }
 
   private async rollback(): Promise<void> {
-    const { connection, savepoint } = this;
+    const {
+      connection: { tracker },
+      savepoint,
+    } = this;
     try {
-      if (!savepoint) return await connection.rollback();
-      await connection.execute(`ROLLBACK TO SAVEPOINT ${savepoint}`);
-      await connection.execute(`RELEASE SAVEPOINT ${savepoint}`);
+      if (!savepoint) return await tracker.rollback();
+      await tracker.execute(`ROLLBACK TO SAVEPOINT ${savepoint}`);
+      await tracker.execute(`RELEASE SAVEPOINT ${savepoint}`);
     } catch {
-      // The caller needs the error that caused the rollback, and the link has noted this one.
+      // The caller needs the error that caused the rollback, and the tracker has noted this one.
     }
   }
 }

@@ -1,32 +1,95 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
-import type { AfterCommit } from './journal';
+import type { LockFacts, TransactionControl } from '../dialects/dialect';
+import { type Database, send, writeInTurn } from '../dialects/send';
+import type { Combined, RawRow, Statement, Write, WriteResult } from '../dialects/statement';
 import type { ConnectionState } from './connection-state';
+import type { AfterCommit } from './journal';
 import type { TransactionContext } from './transaction-context';
+
+/** Lets a statement take a transaction's begin or commit along. */
+export interface Boundaries {
+  controlFor(last: boolean): TransactionControl | undefined;
+  /** `hasEnded` tells from the result whether the statement has committed. */
+  send<T>(statement: Combined<T>, begins: boolean, hasEnded?: (result: T) => boolean): Promise<T>;
+}
+
+const isWhole = ({ missed }: WriteResult): boolean => !missed;
 
 /** One all-or-nothing piece of work: a transaction of its own, or a savepoint in the caller's. */
 export class Transaction {
   readonly runner: QueryRunner;
   private leaving: (() => void)[] | undefined;
+  private columnTypes: Map<string, string> | undefined;
 
   constructor(
-    readonly manager: EntityManager,
+    private readonly database: Database,
     private readonly connection: ConnectionState,
     readonly context: TransactionContext,
+    private readonly boundaries: Boundaries,
   ) {
-    this.runner = manager.queryRunner as QueryRunner;
+    this.runner = context.runner as QueryRunner;
+  }
+
+  get manager(): EntityManager {
+    return this.context.manager as EntityManager;
   }
 
   /** False where a plain read may show rows as they were when the caller's transaction began. */
   get freshReads(): boolean {
-    return this.connection.freshReads;
+    return this.connection.tracker.freshReads;
   }
 
-  /** The same, where that was before this piece began, so that an instance may be newer than what it reads. */
+  /** The same, where that was before this piece began and a locking read sees further. */
   get readsOldRows(): boolean {
-    return !this.connection.freshReads && this.connection.journal.depth > 0;
+    return !this.freshReads && this.database.dialect.readsFromSnapshot && this.connection.journal.depth > 0;
   }
 
-  /** Begins a lazy transaction. Call it before `onRollback` or `afterCommit`, if no statement has run yet. */
+  /** Runs queries one after the other, in one round trip where the database can. */
+  async query(queries: readonly Statement[]): Promise<RawRow[][]> {
+    const { database, runner } = this;
+    const { combiner } = database.dialect;
+    const control = combiner?.queries && this.boundaries.controlFor(false);
+    if (combiner?.queries && control?.begins && control.isDirect)
+      return await this.boundaries.send(combiner.queries(queries, control), true);
+    if (combiner?.queries && queries.length > 1) {
+      const combined = combiner.queries(queries);
+      return combined.read(await send(database, runner, combined));
+    }
+    const results = [];
+    for (const query of queries) results.push((await send(database, runner, query)).records);
+    return results;
+  }
+
+  /** Runs writes in order, in one round trip where the database can. With `last`, nothing follows them. */
+  async write(writes: readonly Write[], last: boolean): Promise<WriteResult> {
+    const { database, runner, boundaries } = this;
+    const { combiner } = database.dialect;
+    const control = combiner && boundaries.controlFor(last);
+    if (combiner?.alone && control?.begins && control.commits)
+      return await boundaries.send(combiner.alone(writes), false, isWhole);
+    if (combiner?.queries && control?.isDirect && (control.begins || control.commits))
+      return await boundaries.send(
+        combiner.writes(writes, control),
+        control.begins,
+        last ? isWhole : undefined,
+      );
+    if (!combiner || (writes.length === 1 && !writes[0]?.returning))
+      return await writeInTurn(database, runner, writes);
+    const combined = combiner.writes(writes);
+    return combined.read(await send(database, runner, combined));
+  }
+
+  /** Takes what a locking read of a table has found out. */
+  learn(table: string, { flowchart_fresh_reads: fresh, flowchart_column_types: types }: LockFacts): void {
+    if (fresh !== undefined) this.connection.tracker.freshReads = fresh;
+    if (types !== undefined) (this.columnTypes ??= new Map()).set(table, types);
+  }
+
+  columnTypesOf(table: string): string | undefined {
+    return this.columnTypes?.get(table);
+  }
+
+  /** Begins a transaction that was put off. A lazy one needs that before `onRollback` or `afterCommit`. */
   async begin(): Promise<void> {
     await this.context.wake();
   }

@@ -1,42 +1,32 @@
-import {
-  type DataSource,
-  type EntityManager,
-  type QueryRunner,
-  QueryRunnerAlreadyReleasedError,
-} from 'typeorm';
+import { type EntityManager, type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { InvalidArgument } from '../../errors';
-import type { Dialect } from '../dialects/dialect';
-import type { Abort } from './abort';
+import type { Database } from '../dialects/send';
+import { dataSourceOf, onlyRunner } from '../typeorm/internals';
+import { proxyOptionsOf } from '../typeorm/runner-proxy';
 import type { AfterCommit } from './journal';
-import type { Isolation, ConnectionState } from './connection-state';
+import type { ConnectionState } from './connection-state';
 import { TransactionContext } from './transaction-context';
 import type { Transaction } from './transaction';
 import { TransactionRunner, type RunOptions } from './transaction-runner';
-import { proxyOptionsOf } from './runner-proxy';
+import type { Isolation } from './transaction-tracker';
 
-export interface TransactionOptions {
+export interface TransactionOptions extends Pick<
+  RunOptions,
+  'lazy' | 'deferred' | 'beforeSavepoint' | 'abort'
+> {
   /** The caller's `call.manager`. */
   readonly manager?: EntityManager | undefined;
-  /** Begin only when the manager is first used, so that waiting holds no connection. It joins nothing. */
-  readonly lazy?: boolean;
-  /** Rolls a lazy transaction back without waiting for its code. */
-  readonly abort?: Abort;
+  /** It joins no transaction of the caller's, and neither does a lazy one. */
+  readonly separate?: boolean;
   /** False saves a statement on MySQL, where the work reads nothing that others may change. */
   readonly freshReads?: boolean;
 }
 
-export interface TransactionsHost {
-  readonly dataSource: DataSource;
-  readonly dialect: Dialect;
+export interface TransactionsHost extends Database {
   /** The `manager` option. */
   readonly ambientManager: (() => EntityManager | null | undefined) | undefined;
   connectionOf(runner: QueryRunner): ConnectionState;
   report(error: unknown): void;
-}
-
-/** `connection` is the name that TypeORM 0.3 and 1 share. */
-export function dataSourceOf(manager: EntityManager): DataSource | undefined {
-  return (manager as { connection?: DataSource } | null)?.connection;
 }
 
 /** Finds the caller's transaction, or opens one, on one data source. */
@@ -70,16 +60,12 @@ export class Transactions {
   /** All or nothing: in a savepoint of the caller's transaction if there is one. */
   run<T>(work: (transaction: Transaction) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
     const { dialect, dataSource } = this.host;
-    const { lazy, abort, freshReads = true } = options;
+    const { lazy, deferred, beforeSavepoint, abort, separate = lazy, freshReads = true } = options;
     // MySQL's default level hides a rival's commit, and locks the gaps that neighbours insert into.
     const chosen = (dataSource.options as { isolationLevel?: Isolation }).isolationLevel;
     const isolation = chosen ?? (freshReads && dialect.readsFromSnapshot ? 'READ COMMITTED' : undefined);
-    return this.runWith(work, {
-      joined: lazy ? undefined : this.joined(options.manager),
-      isolation,
-      lazy,
-      abort,
-    });
+    const joined = separate ? undefined : this.joined(options.manager);
+    return this.runWith(work, { joined, isolation, lazy, deferred, beforeSavepoint, abort });
   }
 
   /** What `manager.transaction()` does on a connected data source. */
@@ -103,8 +89,8 @@ export class Transactions {
     }
   }
 
-  /** Runs TypeORM's own `save` or `remove`, which is several statements, in its turn. */
-  inTurn<T>(manager: EntityManager, work: () => Promise<T>): Promise<T> {
+  /** Runs TypeORM's own `save` or `remove`, which is several statements, with the connection to itself. */
+  exclusively<T>(manager: EntityManager, work: () => Promise<T>): Promise<T> {
     const runner = manager.queryRunner ?? this.onlyRunner();
     if (!runner) return work();
     const connection = this.host.connectionOf(runner);
@@ -132,10 +118,9 @@ export class Transactions {
     else this.onIdle = callback;
   }
 
-  /** Asking the data source for it would make a new manager each time. */
   private onlyRunner(): QueryRunner | undefined {
     const { dialect, dataSource } = this.host;
-    return dialect.singleConnection ? dataSource.driver.createQueryRunner('master') : undefined;
+    return dialect.singleConnection ? onlyRunner(dataSource) : undefined;
   }
 
   private isUsable({ queryRunner }: EntityManager): boolean {
@@ -148,7 +133,7 @@ export class Transactions {
     const connection = this.host.connectionOf(
       options.joined?.queryRunner ?? this.onlyRunner() ?? dataSource.createQueryRunner(),
     );
-    const runner = new TransactionRunner(dataSource, connection, options);
+    const runner = new TransactionRunner(this.host, connection, options);
     this.running++;
     try {
       return await runner.run(work);

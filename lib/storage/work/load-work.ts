@@ -1,30 +1,25 @@
 import type { QueryRunner } from 'typeorm';
-import type { Flowstate } from '../../flowchart/chart';
 import { Move } from '../../flowchart/move';
 import { entityStateOf } from '../../mixin/entity-state';
 import type { Workowner } from '../../workchart/compiled-workchart';
 import { TaskEditor } from '../../workchart/task-editor';
-import { NO_TASKS, type Task } from '../../workchart/task';
+import { TaskList } from '../../workchart/task-list';
 import type { Binding } from '../binding';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
-import { type WorkRow, workSchema } from '../tables/work-tables';
-import { readTasks } from './read-tasks';
+import type { WorkRow } from '../tables/work-tables';
+import { selectTasks } from './read-tasks';
 
 /** Gives an instance its stored tasks, with its unsaved moves and assignments on top. */
-export function adoptTasks(entity: object, stored: readonly Task[]): void {
+export function adoptTasks(entity: object, stored: TaskList): void {
   const entityState = entityStateOf(entity);
   const { workchart } = entityState.model;
   entityState.storedTasks = entityState.tasks = stored;
   if (!entityState.unsaved || !workchart) return;
   const editor = new TaskEditor(workchart, entity, stored, entityState.model.now(), false);
   for (const event of entityState.unsavedEvents()) {
-    if (event instanceof Move) {
-      const chart = Move.chartOf(event);
-      editor.follow(chart, event.from, chart.stateByValue.get(event.to) as Flowstate);
-    } else {
-      editor.assign(event);
-    }
+    if (event instanceof Move) editor.follow(Move.chartOf(event), event.from, Move.targetOf(event));
+    else editor.assign(event);
   }
   entityState.tasks = editor.tasks;
 }
@@ -37,24 +32,30 @@ export async function loadWork(
 ): Promise<void> {
   const bindingOf = (entity: object): Binding => store.catalog.require(entity);
   for (const [subjectType, group] of groupBy(entities, (entity) => bindingOf(entity).key)) {
-    const copies = groupBy(group, (entity) => bindingOf(entity).shape.key.of(entity));
-    // A selection without the key cannot be matched with its work.
-    copies.delete(undefined);
-    if (copies.size === 0) continue;
-    const rest =
-      'WHERE {subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL ORDER BY {position}';
-    const found = await store.table(workSchema).select(runner, rest, [subjectType, [...copies.keys()]]);
-    const rows = found.filter(({ subjectId }) => copies.has(subjectId));
-    const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
-      bindingOf(copies.get(subjectId)?.[0] as object).model.workchart?.owners ?? [];
-    const tasks = await readTasks(store, runner, rows, ownersOf);
-    const positions = groupBy<number, string | undefined>(
-      rows.keys(),
-      (position) => rows[position]?.subjectId,
+    // A selection without the key has no spelling, and cannot be matched with its work.
+    const spelt = group.flatMap((entity) =>
+      bindingOf(entity)
+        .shape.key.spellings(entity)
+        .map((id) => ({ id, entity })),
     );
-    for (const [id, sameRow] of copies) {
-      const own = positions.get(id)?.map((position) => tasks[position] as Task) ?? NO_TASKS;
-      for (const entity of sameRow) adoptTasks(entity, own);
+    const copies = groupBy(spelt, ({ id }) => id);
+    if (copies.size === 0) continue;
+    const where = `{subjectType} = ? AND {subjectId} ${copies.size === 1 ? '= ?' : 'IN (...)'} AND {removedAt} IS NULL`;
+    const ids = [...copies.keys()];
+    const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
+      bindingOf(copies.get(subjectId)?.[0]?.entity ?? (group[0] as object)).model.workchart?.owners ?? [];
+    const found = await selectTasks(
+      store,
+      runner,
+      where,
+      [subjectType, ids.length === 1 ? ids[0] : ids],
+      ownersOf,
+    );
+    const lists = new Map(spelt.map(({ entity }) => [entity, TaskList.EMPTY]));
+    for (const { row, task } of found) {
+      for (const { entity } of copies.get(row.subjectId) ?? [])
+        lists.set(entity, (lists.get(entity) as TaskList).with(task));
     }
+    for (const [entity, tasks] of lists) adoptTasks(entity, tasks);
   }
 }

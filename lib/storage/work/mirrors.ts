@@ -1,21 +1,19 @@
 import { InvalidDefinition } from '../../errors';
-import { entityStateOf } from '../../mixin/entity-state';
 import { isCharted, modelOf } from '../../mixin/model';
 import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
-import type { Task } from '../../workchart/task';
+import type { TaskList } from '../../workchart/task-list';
 import { currentOwners } from '../../workchart/tree';
 import type { Binding, Mirror } from '../binding';
-import type { Subject } from '../change';
+import type { Change } from '../changes/change';
 import { rootOf } from '../rows/column';
-import type { Snapshot } from '../rows/row-shape';
-import { type LockedRow, updateRow } from '../rows/row-sql';
+import type { ColumnField } from '../rows/row-shape';
 import type { Store } from '../store';
 
 export function mirrorValue(
   store: Store,
   binding: Binding,
   { side, isJson }: Mirror,
-  tasks: readonly Task[],
+  tasks: TaskList,
 ): unknown {
   const workchart = binding.model.workchart as CompiledWorkchart;
   const idOf = (owner: object): unknown => {
@@ -51,16 +49,13 @@ function isOurs({ metadata }: Binding, value: unknown): boolean {
   );
 }
 
-/** Writes the current owners into the user's columns, with no new version. `row` is undefined for an insert. */
-export async function writeMirrors(
+/** The current owners, for the user's columns that mirror them. */
+export function mirrorValues(
   store: Store,
-  subject: Subject,
-  row: LockedRow | undefined,
-  tasks: readonly Task[],
-): Promise<void> {
-  const { binding, entity, transaction } = subject;
-  if (binding.mirrors.length === 0) return;
-  const changes = binding.mirrors.map((mirror) => {
+  { binding, entity, row }: Change,
+  tasks: TaskList,
+): (readonly [ColumnField, unknown])[] {
+  return binding.mirrors.map((mirror) => {
     const { field, side } = mirror;
     if (isOurs(binding, field.read(entity)) && isOurs(binding, row?.[field.slot])) {
       return [field, mirrorValue(store, binding, mirror, tasks)] as const;
@@ -70,12 +65,4 @@ export async function writeMirrors(
         `will not be overwritten. If the column is your own, set "${side}Column" to false in @Workchart.`,
     );
   });
-  await updateRow(store, transaction.runner, binding, entity, changes);
-  const entityState = entityStateOf(entity);
-  const snapshot = entityState.snapshot ? [...(entityState.snapshot as Snapshot)] : undefined;
-  for (const [field, value] of changes) {
-    field.set(entity, value);
-    if (snapshot) snapshot[field.slot] = field.print(entity);
-  }
-  entityState.snapshot = snapshot;
 }

@@ -4,39 +4,45 @@ import type { Task } from '../../workchart/task';
 import type { Wanted } from '../references';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
-import { type AssignmentRow, assignmentSchema, type WorkRow } from '../tables/work-tables';
+import { type AssignmentRow, assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
+
+type OwnersOf = (row: WorkRow) => readonly Workowner[];
+type Entry = Omit<AssignmentRow, 'workId'>;
+
+/** An item beside one of its assignments. The assignment's columns are null for an item that has none. */
+type JoinedRow = WorkRow & Omit<Entry, 'position' | 'note'> & { step: number | null; reason: string | null };
+
+const JOINED =
+  ', a.{position} AS step, a.{note} AS reason, a.{toType} AS "toType", a.{toId} AS "toId", ' +
+  'a.{byType} AS "byType", a.{byId} AS "byId", a.{loan} AS loan, a.{at} AS "at"';
 
 const dateOf = (instant: number | null): Date | null => (instant === null ? null : new Date(instant));
 
-function refsOf(
-  { toType, toId, byType, byId }: AssignmentRow,
-  owners: readonly Workowner[],
-): (Wanted | null)[] {
+function refsOf({ toType, toId, byType, byId }: Entry, owners: readonly Workowner[]): (Wanted | null)[] {
   return [
     toType === null ? null : { owners, type: toType, id: toId ?? '' },
     byType === null ? null : { owners, type: byType, id: byId ?? '' },
   ];
 }
 
-/** Gives stored work items their traces and owners, in one query plus one for each owner model. */
-export async function readTasks(
+/** Loads the people in the rows' assignments, with one query for each model. */
+async function toTasks(
   store: Store,
   runner: QueryRunner,
   rows: readonly WorkRow[],
-  ownersOf: (row: WorkRow) => readonly Workowner[],
-  lock = '',
+  entriesOf: (row: WorkRow) => Entry[],
+  ownersOf: OwnersOf,
 ): Promise<Task[]> {
-  if (rows.length === 0) return [];
-  const rest = `WHERE {workId} IN (...) ORDER BY {workId}, {position}${lock}`;
-  const assignments = await store.table(assignmentSchema).select(runner, rest, [rows.map(({ id }) => id)]);
-  const byWork = groupBy(assignments, ({ workId }) => workId);
   const traces = rows.map((row) =>
-    (byWork.get(row.id) ?? []).map((entry) => ({ entry, refs: refsOf(entry, ownersOf(row)) })),
+    entriesOf(row)
+      .sort((left, right) => left.position - right.position)
+      .map((entry) => ({ entry, refs: refsOf(entry, ownersOf(row)) })),
   );
   const wanted = traces.flatMap((trace) => trace.flatMap(({ refs }) => refs.filter((ref) => ref !== null)));
   const resolve = await store.references.load(runner, wanted);
   return rows.map((row, position) => ({
     id: row.id,
+    position: row.position,
     revision: row.revision,
     delegate: row.delegate,
     status: row.status,
@@ -56,9 +62,70 @@ export async function readTasks(
     trace: (traces[position] ?? []).map(({ entry, refs: [to, by] }) => ({
       assignedTo: to ? resolve(to) : null,
       assignedBy: by ? resolve(by) : null,
-      at: new Date(entry.at),
+      at: new Date(Number(entry.at)),
       note: entry.note ?? undefined,
       loan: entry.loan ?? undefined,
     })),
   }));
+}
+
+/** Gives work items that are read already their traces and owners. */
+export async function readTasks(
+  store: Store,
+  runner: QueryRunner,
+  rows: readonly WorkRow[],
+  ownersOf: OwnersOf,
+  lock = '',
+): Promise<Task[]> {
+  if (rows.length === 0) return [];
+  const ids = rows.map(({ id }) => id);
+  const assignments = await store
+    .table(assignmentSchema)
+    .select(runner, `WHERE {workId} IN (...)${lock}`, [ids]);
+  const byWork = groupBy(assignments, ({ workId }) => workId);
+  return await toTasks(store, runner, rows, ({ id }) => byWork.get(id) ?? [], ownersOf);
+}
+
+const joins = new WeakMap<Store, string>();
+
+function joinOf(store: Store): string {
+  let join = joins.get(store);
+  if (join === undefined) {
+    const [items, assignments] = [store.table(workSchema), store.table(assignmentSchema)];
+    const columns = JOINED.replace(/"(\w+)"/g, (_, name: string) => store.dataSource.driver.escape(name));
+    const from = `${items.name} w LEFT JOIN {table} a ON a.{workId} = ${items.fragment('w.{id}')}`;
+    joins.set(
+      store,
+      (join = `SELECT ${items.selectionFrom('w.')}${assignments.fragment(`${columns} FROM ${from}`)}`),
+    );
+  }
+  return join;
+}
+
+/** The work items that match, oldest first, with their assignments from the same query and their owners. */
+export async function selectTasks(
+  store: Store,
+  runner: QueryRunner,
+  where: string,
+  parameters: readonly unknown[],
+  ownersOf: OwnersOf,
+  lock = '',
+): Promise<{ row: WorkRow; task: Task }[]> {
+  const items = store.table(workSchema);
+  const statement = items.statement(
+    `${joinOf(store)} WHERE ${where.replaceAll('{', 'w.{')}${lock}`,
+    parameters,
+    '',
+  );
+  const byId = groupBy((await items.rows(runner, statement)) as JoinedRow[], ({ id }) => id);
+  if (byId.size === 0) return [];
+  const rows = Array.from(byId.values(), ([row]) => row as WorkRow).sort(
+    (left, right) => left.position - right.position,
+  );
+  const entriesOf = ({ id }: WorkRow): Entry[] =>
+    (byId.get(id) ?? []).flatMap(({ step, reason, toType, toId, byType, byId: by, loan, at }) =>
+      step === null ? [] : { position: step, note: reason, toType, toId, byType, byId: by, loan, at },
+    );
+  const tasks = await toTasks(store, runner, rows, entriesOf, ownersOf);
+  return rows.map((row, position) => ({ row, task: tasks[position] as Task }));
 }

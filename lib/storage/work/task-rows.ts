@@ -1,5 +1,5 @@
 import { isOpen, lastOwner, type Task } from '../../workchart/task';
-import type { WrittenTask } from '../extension';
+import type { WrittenTask } from '../changes/change';
 import { storedNote } from '../note';
 import type { Ref } from '../references';
 import type { AssignmentRow, WorkRow } from '../tables/work-tables';
@@ -39,10 +39,9 @@ export function changingColumns(task: Task, subjectType: string, refOf: RefOf): 
 export function newRow(
   task: Task,
   { subjectType, subjectId }: Pick<WorkRow, 'subjectType' | 'subjectId'>,
-  position: number,
   refOf: RefOf,
 ): Partial<WorkRow> {
-  const { id, delegate, openedAt } = task;
+  const { id, position, delegate, openedAt } = task;
   const fixed = { id, subjectType, subjectId, position, delegate, openedAt: openedAt.getTime() };
   return Object.assign(changingColumns(task, subjectType, refOf), fixed);
 }

@@ -65,7 +65,7 @@ export async function stored(db: SpecDatabase, parcel: Parcel) {
 export const UNSENT = { currentState: 'new', code: null, moves: 0, work: [] };
 export const SENT = { currentState: 'sent', code: null, moves: 1, work: ['pack'] };
 
-/** A connection is asked once whether it leads straight to the server, and nothing is deferred until then. */
+/** A connection is asked once whether it leads straight to the server. */
 export async function warmUp() {
   delete during.condition;
   delete during.hook;

@@ -118,5 +118,5 @@ it('takes the short ways where there is no subscriber, so the above has compared
       )
       .filter((sql) => sql.startsWith('SELECT'));
   expect(readsFirst(await db.queriesOf(() => unchanged.publishAndSave()))).toHaveLength(0);
-  expect(readsFirst(await db.queriesOf(() => changed.publishAndSave()))).toHaveLength(1);
+  expect(readsFirst(await db.queriesOf(() => changed.publishAndSave()))).toHaveLength(0);
 });

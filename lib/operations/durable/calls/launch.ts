@@ -15,7 +15,6 @@ import { checkKey } from './paging';
 import { describeRows } from './read-runs';
 import type { OperationId, Registered } from '../registry';
 import type { Run, RunLaunchOptions } from '../run-types';
-import { launchAtOnce } from '../saving/save-at-once';
 import { saveRun } from '../saving/save-run';
 import { callerSource, type Source, transactionSource } from '../encoding/source';
 
@@ -109,8 +108,10 @@ export async function launch(
 
   const run = await newRun(engine, source, registered, data, options);
   try {
-    const launched = !transactions.joined(manager) && (await launchAtOnce(run));
-    if (!launched) await transactions.run((transaction) => saveRun(transaction, run), { manager });
+    await transactions.run((transaction) => saveRun(transaction, run, undefined, true), {
+      manager,
+      deferred: true,
+    });
     return run.describe();
   } catch (error) {
     if (key === undefined || !store.dialect.isUniqueViolation(error)) throw error;

@@ -18,7 +18,7 @@ import { LEAVE_FOR_OTHERS } from '../working/run-jobs';
 import type { RunCall, Schedule, ScheduleOptions } from '../run-types';
 import { transactionSource } from '../encoding/source';
 import { digest, toAscii } from '../encoding/stored-text';
-import { insertValues, valueRows } from '../saving/write-run';
+import { valueRows } from '../saving/save-run';
 
 const SCHEDULE_JOB = 'schedule';
 
@@ -75,7 +75,7 @@ export class Schedules {
       const row = { ...fields, nextAt, jobId: newId() };
       if (old) await this.clear(transaction, old);
       await (old ? table.update(runner, row, '{id} = ?', [row.id]) : table.insert(runner, [row]));
-      await insertValues(runner, store.table(runValueSchema), valueRows(row.id, encoder));
+      await store.table(runValueSchema).insert(runner, valueRows(row.id, encoder));
       await this.enqueue(transaction, row, scheduleRouteOf(registered));
       return describe(row);
     };

@@ -7,7 +7,7 @@ import { findTask, type Task } from '../../interpreter/state';
 import { type AttemptOutcome, attemptTask } from './attempt-task';
 import type { DurableRun } from '../durable-run';
 import { lockRun } from '../saving/find-run';
-import { saveStepAtOnce } from '../saving/save-at-once';
+import { saveStepAtOnce } from '../saving/save-step';
 import { saveRun } from '../saving/save-run';
 import { transactionSource } from '../encoding/source';
 

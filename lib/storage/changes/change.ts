@@ -1,0 +1,93 @@
+import type { Chart, Flowstate, Rule } from '../../flowchart/chart';
+import type { State } from '../../flowchart/names';
+import type { Task } from '../../workchart/task';
+import type { Handover, TaskEditor } from '../../workchart/task-editor';
+import type { TaskList } from '../../workchart/task-list';
+import type { Binding } from '../binding';
+import type { RowId } from '../rows/row-key';
+import type { LockedRow } from '../rows/row-sql';
+import type { JobRow } from '../tables/job-tables';
+import type { RowUpdate } from './change-set';
+
+/** A move as it is stored. */
+export interface StoredMove {
+  readonly chart: Chart;
+  /** Null for the insert, and for a state that was set by hand or forced. */
+  readonly action: string | null;
+  readonly rule?: Rule;
+  /** Null for the insert. */
+  readonly from: State | null;
+  readonly to: Flowstate;
+  readonly by?: unknown;
+  readonly note?: string | undefined;
+  readonly input?: unknown;
+}
+
+export type Step = StoredMove | Handover;
+
+export const isMove = (step: Step): step is StoredMove => 'chart' in step;
+
+/** A task that a write stores. `before` is undefined for a new one. */
+export interface WrittenTask {
+  readonly before: Task | undefined;
+  readonly after: Task & { readonly id: string };
+}
+
+/** What a locked entity has that is not finished. */
+export interface OpenItems {
+  tasks: Pick<WrittenTask['after'], 'id' | 'revision'>[];
+  /** Of all its tasks, finished ones too. */
+  lastPosition: number;
+  /** `row` is read only while someone listens for jobs. */
+  jobs: (Pick<JobRow, 'id' | 'tag'> & { readonly row?: JobRow })[];
+}
+
+export interface ChangeFields {
+  /** After `recover`, `steps` enter each chart's stored state, which is not history. */
+  readonly kind: 'insert' | 'update' | 'remove' | 'softRemove' | 'recover';
+  readonly steps: readonly Step[];
+  /** The row is removed or soft-removed, so nothing new may be opened for it. */
+  readonly deleted: boolean;
+  /** The guarded columns as they were. */
+  readonly row: LockedRow | undefined;
+  /** What TypeORM has not written to the row. */
+  readonly update?: RowUpdate | undefined;
+  /** Where they were read with the lock. */
+  readonly open?: OpenItems | undefined;
+}
+
+/** What happens to one entity. The read phase fills in what is stored, and computing turns it into a change set. */
+export class Change {
+  readonly id: string;
+  readonly kind: ChangeFields['kind'];
+  readonly steps: readonly Step[];
+  readonly moves: readonly StoredMove[];
+  readonly deleted: boolean;
+  readonly row: LockedRow | undefined;
+  readonly update: RowUpdate | undefined;
+
+  open: OpenItems | undefined;
+  /** Where its work is read: the stored tasks, and what the steps or an inbox call make of them. */
+  work: { readonly stored: TaskList; readonly editor: TaskEditor } | undefined = undefined;
+  /** What belonged to a row that is gone: this one, or, for an insert, an earlier one with its key. */
+  retired: { readonly tasks?: TaskList; readonly work: string[]; readonly history: unknown[] } | undefined =
+    undefined;
+
+  constructor(
+    readonly binding: Binding,
+    readonly entity: object,
+    readonly rowId: RowId,
+    /** The time of everything that it stores. */
+    readonly at: Date,
+    { kind, steps, deleted, row, update, open }: ChangeFields,
+  ) {
+    this.id = steps.length > 0 ? binding.shape.key.checked(rowId.id) : rowId.id;
+    this.kind = kind;
+    this.steps = steps;
+    this.moves = steps.filter(isMove);
+    this.deleted = deleted;
+    this.row = row;
+    this.update = update;
+    this.open = open;
+  }
+}

@@ -1,0 +1,171 @@
+import type { Reason } from '../../errors';
+import type { Action } from '../../flowchart/chart';
+import type { Call } from '../../flowchart/transition';
+import { entityStateOf } from '../../mixin/entity-state';
+import { Firing } from '../../mixin/firing';
+import type { Store } from '../store';
+import type { Transaction } from '../transactions/transaction';
+import { reachedBy } from './cascade';
+import { EntityWrite } from './entity-write';
+import { InnerChanges } from './inner-changes';
+import type { PageRow } from './lock-page';
+import { SavingForm } from './saving-form';
+import { isTraced, traceTransition } from './trace-transition';
+import { changedColumns, writeColumns } from './write-columns';
+
+/** A page starts no further move after this many milliseconds, so it holds its locks for that and one move more. */
+const PAGE_MILLISECONDS = 100;
+const LARGEST_PAGE = 256;
+const GROWTH = 4;
+/** Past 64 savepoints that have written, a transaction slows every other one on PostgreSQL. */
+const MOST_SAVEPOINTS = 60;
+
+export interface PageMove {
+  readonly row: PageRow;
+  readonly action: Action;
+  readonly call: Call;
+  /** The job that causes it, which leaving the state must not cancel. */
+  readonly job?: string;
+}
+
+/** Neither is set for a move that was stored. */
+export interface MoveOutcome {
+  refusals?: readonly Reason[];
+  failure?: { readonly error: unknown };
+}
+
+/** How many rows the next page may have. It starts with one, and grows while the code of the moves allows that. */
+export class PageSize {
+  rows = 1;
+  /** A constraint that is checked at the commit would fail all the moves of a page for one. */
+  mayGrow: boolean | undefined;
+}
+
+/** Makes moves on locked rows in one transaction. Those whose code sends no statement are written together. */
+class Page {
+  readonly outcomes: MoveOutcome[] = [];
+  /** A move's code has sent a statement that the later rows must be loaded after, or that their locks could block. */
+  isDisturbed = false;
+  savepoints = 0;
+  private waiting: { readonly move: PageMove; readonly write: EntityWrite; readonly outcome: MoveOutcome }[] =
+    [];
+  private readonly ownJobs: Set<string>;
+
+  constructor(
+    private readonly store: Store,
+    private readonly transaction: Transaction,
+    private readonly moves: readonly PageMove[],
+  ) {
+    this.ownJobs = transaction.context.ownJobs ??= new Set();
+  }
+
+  /** The only move of a page needs no savepoint, since its error ends the transaction. */
+  async add(move: PageMove): Promise<void> {
+    const outcome: MoveOutcome = {};
+    this.outcomes.push(outcome);
+    if (move.job) this.ownJobs.add(move.job);
+    if (this.moves.length === 1) return await this.fire(this.transaction, move, outcome);
+    const beforeSavepoint = (): Promise<void> => (this.savepoints++, this.flush());
+    await this.store.transactions
+      .run((piece) => this.fire(piece, move, outcome), { manager: this.transaction.manager, beforeSavepoint })
+      .catch((error: unknown) => this.fail(move, outcome, error));
+  }
+
+  /** Writes the moves that wait. If one of them fails, they are written one by one, with no hook run again. */
+  async flush(): Promise<void> {
+    const { store, waiting } = this;
+    this.waiting = [];
+    const write = (writes: readonly EntityWrite[]): Promise<unknown> =>
+      store.transactions.run(
+        async (piece) => {
+          const inner = new InnerChanges(piece, piece.position);
+          if (await writeColumns(store, piece, writes, inner, false)) return;
+          for (const one of writes) await new SavingForm(store, piece, one).save(false);
+        },
+        { manager: this.transaction.manager },
+      );
+    if (
+      waiting.length > 1 &&
+      (await write(waiting.map((one) => one.write)).then(
+        () => true,
+        () => false,
+      ))
+    )
+      return;
+    for (const { move, write: one, outcome } of waiting)
+      await write([one]).catch((error: unknown) => this.fail(move, outcome, error));
+  }
+
+  private fail({ job }: PageMove, outcome: MoveOutcome, error: unknown): void {
+    outcome.failure = { error };
+    if (job) this.ownJobs.delete(job);
+  }
+
+  private async fire(piece: Transaction, move: PageMove, outcome: MoveOutcome): Promise<void> {
+    const { store } = this;
+    const { entity, binding, row, open } = move.row;
+    const write = new EntityWrite(binding, entity);
+    if (row) write.row = row;
+    write.open = open;
+    const form = new SavingForm(store, piece, write);
+    const firing = new Firing(entity, entityStateOf(entity), move.action, undefined);
+    const { context } = piece;
+    const since = piece.position;
+    const work = async (): Promise<boolean> => {
+      context.onStatement = (sql, connection) => {
+        this.isDisturbed ||= connection !== context.connection || binding.shape.isWrittenBy(sql);
+      };
+      const moved = await form.fire(firing, move.call);
+      const isOurs =
+        changedColumns(store, write) &&
+        reachedBy(store.catalog, 'save', [[entity, binding.metadata]]).length === 1;
+      if (isOurs) context.onStatement = undefined;
+      if (moved && isOurs && !context.begun && piece !== this.transaction && !isTraced())
+        this.waiting.push({ move, write, outcome });
+      else if (moved) await form.save(false);
+      return moved;
+    };
+    if (!(await traceTransition(firing, work))) outcome.refusals = firing.refusals ?? [];
+    if (!context.begun) return;
+    const inner = new InnerChanges(piece, since);
+    const later = this.moves.slice(this.outcomes.length);
+    this.isDisturbed ||= later.some(({ row: other }) => inner.of(other.binding, other).length > 0);
+  }
+}
+
+async function hasDeferredConstraints(
+  { dataSource, dialect }: Store,
+  transaction: Transaction,
+): Promise<boolean> {
+  const sql = dialect.deferredConstraints;
+  if (sql) return (await transaction.query([{ sql, parameters: [] }])).flat().length > 0;
+  return dataSource.entityMetadatas.some(({ foreignKeys }) =>
+    foreignKeys.some(({ deferrable }) => deferrable),
+  );
+}
+
+/**
+ * Makes some of the moves, in order, and resolves how each went. One that throws undoes only itself. The caller gives
+ * the rest a page of their own. The error of a page of one is thrown, and must roll the transaction back.
+ */
+export async function movePage(
+  store: Store,
+  transaction: Transaction,
+  moves: readonly PageMove[],
+  size: PageSize,
+  signal?: AbortSignal,
+): Promise<MoveOutcome[]> {
+  size.mayGrow ??= !(await hasDeferredConstraints(store, transaction));
+  const page = new Page(store, transaction, moves);
+  const endsAt = performance.now() + PAGE_MILLISECONDS;
+  let isFull = false;
+  for (const move of moves) {
+    if (isFull || signal?.aborted) break;
+    await page.add(move);
+    isFull = page.isDisturbed || page.savepoints >= MOST_SAVEPOINTS || performance.now() > endsAt;
+  }
+  await page.flush();
+  if (isFull) size.rows = page.isDisturbed ? 1 : page.outcomes.length;
+  else if (size.mayGrow) size.rows = Math.max(size.rows, Math.min(moves.length * GROWTH, LARGEST_PAGE));
+  return page.outcomes;
+}
