@@ -15,6 +15,10 @@ export const Tracked = defineTicket('Tracked', tracked);
 export const Full = defineTicket('Full', { ...Hooked.has, ...tracked, version: true });
 export const Listened = defineTicket('Listened', { ...tracked, rule: true, hooks: true, listeners: true });
 
+export const Staffed = defineTicket('Staffed', { ...Checked.has, work: true });
+export const FourEyes = defineTicket('FourEyes', { work: true, fourEyes: true });
+export const NotEager = defineTicket('NotEager', { ...tracked, eager: false });
+
 export const TICKETS = [
   Bare,
   Versioned,
@@ -28,4 +32,4 @@ export const TICKETS = [
   Listened,
 ];
 
-export const ENTITIES = [User, ...TICKETS];
+export const ENTITIES = [User, ...TICKETS, Staffed, FourEyes, NotEager];

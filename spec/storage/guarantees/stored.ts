@@ -1,8 +1,22 @@
-import { type EntityManager, In } from 'typeorm';
-import type { TicketClass } from './tickets';
+import { In } from 'typeorm';
+import type { SpecDatabase } from '../../support/database';
+import type { Ticket, TicketClass } from './tickets';
+
+const classOf = (ticket: Ticket) => ticket.constructor as TicketClass;
+
+export const copyOf = (ticket: Ticket) =>
+  classOf(ticket).findOneOrFail({ where: { id: ticket.id }, withDeleted: true });
+
+/** A ticket as it is loaded after its insert. */
+export async function newTicket(type: TicketClass, fields: Partial<Ticket> = {}) {
+  return copyOf(await Object.assign(new type(), fields).save());
+}
+
+export const openTicket = (type: TicketClass) => newTicket(type, { processStatus: 'open' });
 
 /** What the tables hold about one ticket, also once its row has gone. */
-export async function storedIn(manager: EntityManager, type: TicketClass, id: number) {
+export async function stored(ticket: Ticket, manager = classOf(ticket).getRepository().manager) {
+  const [type, { id }] = [classOf(ticket), ticket];
   const subject = { subjectType: type.table, subjectId: String(id) };
   const row = await manager
     .createQueryBuilder(type, 'ticket')
@@ -33,3 +47,7 @@ export const whileOpen = ({ has }: TicketClass) => ({
 });
 
 export const NOTHING_OPEN = { openWork: [], openJobs: 0 };
+
+/** A later test that runs the due jobs must find only its own. */
+export const deleteJobs = ({ dataSource }: SpecDatabase) =>
+  dataSource.createQueryBuilder().delete().from('FlowchartJob').execute();

@@ -1,25 +1,11 @@
 import type { EntitySubscriberInterface } from 'typeorm';
 import { useDatabase } from '../../support/database';
 import { ENTITIES } from './entities';
-import { storedIn } from './stored';
-import type { Ticket, TicketClass } from './tickets';
+import { deleteJobs } from './stored';
+
+export { copyOf, newTicket, openTicket, stored } from './stored';
 
 export const db = useDatabase(ENTITIES);
-
-const classOf = (ticket: Ticket) => ticket.constructor as TicketClass;
-
-export const copyOf = (ticket: Ticket) =>
-  classOf(ticket).findOneOrFail({ where: { id: ticket.id }, withDeleted: true });
-
-/** A ticket as it is loaded after its insert. */
-export async function newTicket(type: TicketClass, fields: Partial<Ticket> = {}) {
-  return copyOf(await Object.assign(new type(), fields).save());
-}
-
-export const openTicket = (type: TicketClass) => newTicket(type, { processStatus: 'open' });
-
-export const stored = (ticket: Ticket, manager = db.dataSource.manager) =>
-  storedIn(manager, classOf(ticket), ticket.id);
 
 /** For the rest of the test. */
 export function subscribe(subscriber: EntitySubscriberInterface) {
@@ -28,6 +14,5 @@ export function subscribe(subscriber: EntitySubscriberInterface) {
 
 afterEach(async () => {
   db.dataSource.subscribers.splice(0);
-  // A later test that runs the due jobs must find only its own.
-  await db.dataSource.createQueryBuilder().delete().from('FlowchartJob').execute();
+  await deleteJobs(db);
 });

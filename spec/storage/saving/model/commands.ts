@@ -1,22 +1,41 @@
 import fc from 'fast-check';
-import { type Action, STATES } from './entities';
+import { type Action, type Removal, REMOVALS, STATES } from './entities';
 
 /** The hook throws, or the statement with this number does. */
 export type Fault = 'hook' | number | null;
 
 export type Step = { copy: number; fault: Fault } & (
-  | { kind: 'act' | 'actAndSave'; action: Action }
+  | { kind: 'act' | 'actAndSave'; action: Action; removal?: Removal }
   | { kind: 'assign' | 'assignAndSave'; user: number }
   | { kind: 'edit' | 'note'; value: number }
   | { kind: 'setState'; state: string }
   | { kind: 'save' | 'reload' }
 );
 
-export type Command = Step | { kind: 'transaction'; commits: boolean; body: Command[] };
+export type Level = 'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';
+
+export interface Transaction {
+  kind: 'transaction';
+  commits: boolean;
+  body: Command[];
+  level?: Level;
+  /** Steps that commit elsewhere, after this transaction's first read and before its body. */
+  rivals?: Step[];
+}
+
+export type Command = Step | Transaction;
+
+interface Choices {
+  work: boolean;
+  /** A hook may remove the row. */
+  removals?: boolean;
+  /** Outermost transactions run at this level, and have rivals. */
+  level?: Level;
+}
 
 export const COPIES = 3;
 
-export function commands({ work }: { work: boolean }): fc.Arbitrary<Command[]> {
+export function commands({ work, removals, level }: Choices): fc.Arbitrary<Command[]> {
   const fault = fc.oneof(
     { weight: 3, arbitrary: fc.constant(null) },
     fc.constantFrom<Fault>('hook', 0, 1, 2, 3, 4, 5, 6, 7),
@@ -40,6 +59,9 @@ export function commands({ work }: { work: boolean }): fc.Arbitrary<Command[]> {
     step(4, 'save'),
     step(6, 'reload'),
     ...(work ? [step(1, 'assign', { user: fc.nat(2) }), step(3, 'assignAndSave', { user: fc.nat(2) })] : []),
+    ...(removals
+      ? [step(4, 'actAndSave', { action, removal: fc.constantFrom(...Object.keys(REMOVALS)) })]
+      : []),
   ];
   const command = (depth: number): fc.Arbitrary<Command> => {
     if (depth === 0) return fc.oneof(...steps);
@@ -49,5 +71,16 @@ export function commands({ work }: { work: boolean }): fc.Arbitrary<Command[]> {
       arbitrary: fc.record({ kind: fc.constant('transaction'), commits: fc.boolean(), body }),
     });
   };
+  if (level) {
+    const some = (arbitrary: fc.Arbitrary<Command>) => fc.array(arbitrary, { minLength: 1, maxLength: 4 });
+    const transaction = fc.record({
+      kind: fc.constant('transaction'),
+      commits: fc.constantFrom(true, true, false),
+      level: fc.constant(level),
+      rivals: some(command(0)),
+      body: some(command(1)),
+    }) as fc.Arbitrary<Command>;
+    return fc.array(fc.oneof(transaction, step(1, 'reload')), { minLength: 1, maxLength: 12, size: 'max' });
+  }
   return fc.array(command(3), { minLength: 1, maxLength: 30, size: 'max' });
 }

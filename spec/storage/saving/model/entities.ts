@@ -1,5 +1,13 @@
-import { BaseEntity, Column, Entity, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
-import { Flowchart, withFlow, Workchart } from 'typeorm-flowchart';
+import {
+  BaseEntity,
+  Column,
+  DeleteDateColumn,
+  Entity,
+  type EntityManager,
+  PrimaryGeneratedColumn,
+  VersionColumn,
+} from 'typeorm';
+import { Flowchart, type Transition, withFlow, Workchart } from 'typeorm-flowchart';
 import { User } from '../../../support/orders';
 
 export const STATES = ['a', 'b', 'c'] as const;
@@ -10,8 +18,24 @@ export const ACTIONS = {
 } as const;
 export type Action = keyof typeof ACTIONS;
 
+const otherCopy = ({ id }: Columns, manager: EntityManager) => manager.findOneByOrFail(Hooked, { id });
+
+/** The ways in which a hook removes its own row. */
+export const REMOVALS = {
+  remove: (entity) => entity.remove(),
+  removeCopy: async (entity, manager) => (await otherCopy(entity, manager)).remove(),
+  delete: ({ id }, manager) => manager.delete(Hooked, id),
+  softRemove: (entity) => entity.softRemove(),
+  softRemoveCopy: async (entity, manager) => (await otherCopy(entity, manager)).softRemove(),
+} satisfies Record<string, (entity: Columns, manager: EntityManager) => Promise<unknown>>;
+export type Removal = keyof typeof REMOVALS;
+
 /** What the hooks do, and have done. */
-export const probe = { hookFails: false, committed: [] as string[] };
+export const probe = {
+  hookFails: false,
+  removal: undefined as Removal | undefined,
+  committed: [] as string[],
+};
 
 const names = { states: STATES, actions: ['forward', 'back', 'stay'] } as const;
 const chart: any = {
@@ -31,11 +55,16 @@ class Columns extends BaseEntity {
   @Column({ default: 0 }) amount!: number;
   @Column({ default: 0 }) visits!: number;
   @Column('simple-json') notes!: number[];
+  @DeleteDateColumn() deletedAt!: Date | null;
 }
 
-function visit(entity: Columns) {
-  entity.visits += 1;
+function failIfPlanned() {
   if (probe.hookFails) throw new Error('planned');
+}
+
+function visit(entity: Columns, { manager }: Transition): unknown {
+  entity.visits += 1;
+  return probe.removal ? REMOVALS[probe.removal](entity, manager!).then(failIfPlanned) : failIfPlanned();
 }
 
 @Entity()

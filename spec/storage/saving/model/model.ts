@@ -22,6 +22,7 @@ interface Row {
   version: number;
   history: string[];
   owners: number[];
+  removed?: 'soft' | 'hard';
 }
 
 const same = (left: unknown, right: unknown) => JSON.stringify(left) === JSON.stringify(right);
@@ -63,6 +64,7 @@ export class Model {
   save(copy: Copy) {
     const { row } = this;
     const { held, seen, moves, assignments } = copy;
+    if (row.removed === 'hard') throw new Error('StaleState');
     const isMoving = moves.length > 0 || held.processStatus !== seen.processStatus;
     const isBehind = seen.processStatus !== row.fields.processStatus;
     if (isBehind && (isMoving || assignments.length > 0)) throw new Error('StaleState');

@@ -1,8 +1,8 @@
 import type { EntityManager } from 'typeorm';
-import type { SpecDatabase } from '../../../support/database';
-import type { User } from '../../../support/orders';
+import { isSqlite, type SpecDatabase } from '../../../support/database';
+import { User } from '../../../support/orders';
 import { watchStatements } from '../../../support/statements';
-import { type Command, COPIES, type Fault, type Step } from './commands';
+import { type Command, COPIES, type Fault, type Step, type Transaction } from './commands';
 import { Hooked, probe, Versioned } from './entities';
 import { clone, Model } from './model';
 
@@ -16,6 +16,9 @@ const fieldsOf = ({ processStatus, amount, visits, notes }: any) => ({
 /** Only a move that does not read its row first has the state in its condition. */
 const SHORT_WAY = /UPDATE [^;]* WHERE [^;]* AND .processStatus. = /;
 
+/** Ends the outermost transaction, as a caller does who is told of a conflict. */
+const CONFLICT = new Error('conflict');
+
 /** Plays commands on one row and on the model, and compares the two at every step. */
 export class Trial {
   private readonly model: Model;
@@ -23,6 +26,11 @@ export class Trial {
   /** How the model's copies go back when the open transactions do, oldest first. */
   private readonly undos: (() => void)[] = [];
   private id = 0;
+  private rowsInTable = 0;
+  /** The open transaction reads from a snapshot that is older than a rival's commit. */
+  private isBehind = false;
+  /** The copy whose hook last removed the row. */
+  private remover = -1;
 
   constructor(
     private readonly db: SpecDatabase,
@@ -37,6 +45,7 @@ export class Trial {
   async run(commands: Command[]) {
     probe.committed = [];
     this.id = (await this.type.create({ notes: [] }).save()).id;
+    this.rowsInTable = await this.type.count({ withDeleted: true });
     for (let position = 0; position < COPIES; position++) {
       this.copies.push(await this.type.findOneBy({ id: this.id }));
       this.model.load(position);
@@ -44,6 +53,7 @@ export class Trial {
     for (const command of commands) {
       await this.play(command, this.db.dataSource.manager);
       this.undos.length = 0;
+      if (this.model.row.removed) return await this.checkRemoval();
       await this.checkRow();
     }
     const history = (await this.db.flow.history(this.copies[0])) as any[];
@@ -55,7 +65,9 @@ export class Trial {
   }
 
   private async play(command: Command, manager: EntityManager) {
-    await (command.kind === 'transaction' ? this.transact(command, manager) : this.step(command));
+    if (command.kind === 'transaction') await this.transact(command, manager);
+    else if (this.isPredictable(command)) await this.step(command);
+    if (this.model.row.removed) return;
     const held = this.model.copies.map((copy) => [
       copy.held,
       this.users[copy.assignments.at(-1) ?? copy.seenOwner ?? -1]?.id,
@@ -65,28 +77,63 @@ export class Trial {
     ).toEqual(held);
   }
 
-  private async transact({ body, commits }: Extract<Command, { kind: 'transaction' }>, outer: EntityManager) {
-    const [row, start, committed] = [clone(this.model.row), this.undos.length, probe.committed.length];
+  /** The guarantees leave some results open, and those steps are not played. */
+  private isPredictable(step: Step) {
+    const { row, copies } = this.model;
+    if (row.removed)
+      return row.removed === 'hard' && step.kind === 'actAndSave' && step.copy !== this.remover;
+    if ('removal' in step) return copies[step.copy].assignments.length === 0;
+    return !(this.isBehind && step.kind === 'reload');
+  }
+
+  private async transact({ body, commits, level, rivals = [] }: Transaction, outer: EntityManager) {
+    const mark = () => ({
+      row: clone(this.model.row),
+      undos: this.undos.length,
+      hooks: probe.committed.length,
+    });
     const rollback = new Error('rollback');
+    // SQLite runs one transaction at a time, so there the rivals come first.
+    if (isSqlite) await this.playRivals(rivals);
+    let start = mark();
+    const work = async (manager: EntityManager) => {
+      if (level && !isSqlite) {
+        await manager.existsBy(User, { id: 0 });
+        this.isBehind = (await this.playRivals(rivals)) && /REPEATABLE READ|SERIALIZABLE/.test(level);
+        start = mark();
+      }
+      for (const command of body) await this.play(command, manager);
+      expect(probe.committed).toHaveLength(start.hooks);
+      if (!commits) throw rollback;
+    };
     try {
-      await outer.transaction(async (manager) => {
-        for (const command of body) await this.play(command, manager);
-        expect(probe.committed).toHaveLength(committed);
-        if (!commits) throw rollback;
-      });
+      await (level ? outer.transaction(level, work) : outer.transaction(work));
     } catch (error) {
-      if (error !== rollback) throw error;
+      if (error !== rollback && !(level && error === CONFLICT)) throw error;
       this.count('rollback');
-      this.model.row = row;
-      for (const undo of this.undos.splice(start).reverse()) undo();
+      this.model.row = start.row;
+      for (const undo of this.undos.splice(start.undos).reverse()) undo();
+    } finally {
+      if (level) this.isBehind = false;
     }
+  }
+
+  /** Resolves whether any of them saved. */
+  private async playRivals(rivals: Step[]) {
+    const { dataSource } = this.db;
+    for (const step of rivals)
+      await dataSource.transaction((manager) => this.play({ ...step, fault: null }, manager));
+    return rivals.some(({ kind }) => /save/i.test(kind));
   }
 
   private async step(step: Step) {
     const { model } = this;
     const [row, copy] = [clone(model.row), clone(model.copies[step.copy])];
     const undo = () => void (model.copies[step.copy] = copy);
+    probe.removal = 'removal' in step ? step.removal : undefined;
     const { outcome, injected } = await this.withFault(step.fault, () => this.perform(step));
+    probe.removal = undefined;
+    if (this.isBehind && outcome === 'TransactionConflict') throw CONFLICT;
     let expected = 'done';
     try {
       this.predict(step);
@@ -104,6 +151,11 @@ export class Trial {
       undo();
     } else if (/save|reload/i.test(step.kind)) {
       this.undos.push(undo);
+      if ('removal' in step && step.removal) {
+        model.row.removed = step.removal.startsWith('soft') ? 'soft' : 'hard';
+        this.remover = step.copy;
+        this.count(step.removal);
+      }
     }
   }
 
@@ -168,6 +220,25 @@ export class Trial {
       owners.map((user) => this.users[user].id),
       history.filter((entry) => !entry.includes('null')),
     ]);
+  }
+
+  private async checkRemoval() {
+    const { manager } = this.db.dataSource;
+    const isSoft = this.model.row.removed === 'soft';
+    const row = await this.type.findOne({ where: { id: this.id }, withDeleted: true });
+    const subject = {
+      subjectType: this.db.dataSource.getMetadata(this.type).tableName,
+      subjectId: String(this.id),
+    };
+    expect({
+      isSoftRemoved: row && row.deletedAt !== null,
+      rowsInTable: await this.type.count({ withDeleted: true }),
+      openWork: await manager.countBy('FlowchartWork', { ...subject, status: 'assigned' }),
+    }).toEqual({
+      isSoftRemoved: isSoft || null,
+      rowsInTable: this.rowsInTable - (isSoft ? 0 : 1),
+      openWork: 0,
+    });
   }
 
   private count(what: string) {
