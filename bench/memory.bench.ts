@@ -139,6 +139,29 @@ function fsmoothy(): Promise<Runner> {
   );
 }
 
+/** A handler is its own guard: it returns the next state, or nothing to stay. */
+function machina(): Promise<Runner> {
+  const { createFsm } = loadPeer('machina') as {
+    createFsm: (config: object) => { handle(input: string): void; currentState(): string };
+  };
+  const to = (target: string): object => ({
+    _onEnter: enter,
+    _onExit: leave,
+    go: () => (ask() ? target : undefined),
+  });
+  const machine = createFsm({
+    id: 'lamp',
+    initialState: 'off',
+    context: {},
+    states: { off: to('on'), on: to('off') },
+  });
+  return toggling(
+    400_000,
+    () => machine.handle('go'),
+    () => machine.currentState(),
+  );
+}
+
 export const cases: Case[] = [
   {
     name: 'Awaited move in memory, one condition, two hooks',
@@ -147,10 +170,14 @@ export const cases: Case[] = [
     contenders: {
       flowchart: ours,
       robot3,
+      machina,
       XState: xstate,
       'javascript-state-machine': javascriptStateMachine,
       '@fsmoothy/core': fsmoothy,
     },
-    ratios: [{ of: 'flowchart', to: 'robot3', must: 5, aim: 10 }],
+    ratios: [
+      { of: 'flowchart', to: 'robot3', must: 5, aim: 10 },
+      { of: 'flowchart', to: 'machina', must: 2.5, aim: 4 },
+    ],
   },
 ];

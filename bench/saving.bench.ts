@@ -1,12 +1,14 @@
 import { equal } from 'node:assert/strict';
 import { Column, type DataSource, Entity, Index, MoreThan, PrimaryGeneratedColumn } from 'typeorm';
-import { connectFlowchart, Flowchart, flowchartEntities, withFlow, Workchart } from 'typeorm-flowchart';
+import { Flowchart, withFlow, Workchart } from 'typeorm-flowchart';
 import type { Driver } from '../spec/support/servers';
-import { type Statement, statementsOf } from '../spec/support/statements';
 import type { Case, Runner } from './harness/case';
-import { type BenchDatabase, fill, openDatabase } from './harness/database';
+import { fill, openDatabase } from './harness/database';
 import { DATABASES } from './harness/drivers';
+import { findLocked } from './harness/find-locked';
 import { sendRaw } from './harness/raw-sql';
+import { checkRows, replayWorkload, runWorkload, type Workload } from './harness/workload';
+import { PlainMove } from './shapes/hand-written';
 
 @Entity('people')
 class Person {
@@ -20,16 +22,6 @@ class PlainOrder {
   @Column() processStatus!: string;
   @Column() title!: string;
   @Column() total!: number;
-}
-
-@Entity('moves')
-@Index(['orderId'])
-class PlainMove {
-  @PrimaryGeneratedColumn() id!: number;
-  @Column() orderId!: number;
-  @Column() fromState!: string;
-  @Column() toState!: string;
-  @Column() at!: Date;
 }
 
 @Entity('assignments')
@@ -94,11 +86,7 @@ const handWritten: Contest<PlainOrder> = {
   type: PlainOrder,
   move: ({ id }, dataSource) =>
     dataSource.transaction(async (manager) => {
-      const canLock = dataSource.options.type !== 'better-sqlite3';
-      const order = await manager.findOneOrFail(PlainOrder, {
-        where: { id },
-        ...(canLock && { lock: { mode: 'pessimistic_write' } }),
-      });
+      const order = await findLocked(dataSource, manager, PlainOrder, id);
       equal(order.processStatus, 'new');
       await manager.save(Object.assign(order, { processStatus: 'done', total: order.total + 1 }));
       const at = new Date();
@@ -123,76 +111,23 @@ const busy: Contest<BusyOrder> = {
   total: 1,
 };
 
-async function count(dataSource: DataSource, source: string): Promise<number> {
-  const [row] = await dataSource.query<{ n: unknown }[]>(`SELECT COUNT(*) AS n FROM ${source}`);
-  return Number(row?.n);
-}
-
-interface Field<T> extends BenchDatabase {
-  /** Adds a round's rows. Tables only grow, since emptying one makes a server drop its plans and cached pages. */
-  addOrders(): Promise<T[]>;
-  check(): Promise<void>;
-}
-
-async function openField<T extends object>(
-  driver: Driver,
-  { type, grown, total }: Contest<T>,
-): Promise<Field<T>> {
+function workloadOf<T extends object>({ type, move, grown, total }: Contest<T>): Workload {
   const isCharted = type !== (PlainOrder as unknown);
-  const others = isCharted ? flowchartEntities : [PlainMove, PlainAssignment];
-  const database = await openDatabase(driver, [type, Person, ...others]);
-  const { dataSource } = database;
-  await dataSource.manager.insert(Person, person);
-  let size = 0;
+  const row = (position: number): object => ({ processStatus: 'new', title: `Order ${position}`, total: 0 });
+  const moved = `orders WHERE "processStatus" = 'done' AND total = ${total}`;
   return {
-    ...database,
-    async addOrders() {
-      const row = (position: number): object => ({
-        processStatus: 'new',
-        title: `Order ${position}`,
-        total: 0,
-      });
+    entities: [type, Person, ...(isCharted ? [] : [PlainMove, PlainAssignment])],
+    isCharted,
+    movesPerRound: MOVES_A_ROUND,
+    async prepare(dataSource, round) {
+      if (round === 0) await dataSource.manager.insert(Person, person);
       await fill(dataSource, type, MOVES_A_ROUND, row);
-      const where = { id: MoreThan(size) };
-      size += MOVES_A_ROUND;
-      return await dataSource.manager.find<T>(type, { where, order: { id: 'ASC' } } as object);
+      const where = { id: MoreThan(round * MOVES_A_ROUND) };
+      const orders = await dataSource.manager.find<T>(type, { where, order: { id: 'ASC' } } as object);
+      return orders.map((order) => () => move(order, dataSource));
     },
-    async check() {
-      const moved = `orders WHERE ${dataSource.driver.escape('processStatus')} = 'done' AND total = ${total}`;
-      for (const source of [moved, ...grown]) equal(await count(dataSource, source), size);
-    },
-  };
-}
-
-async function contend<T extends object>(driver: Driver, contest: Contest<T>): Promise<Runner> {
-  const field = await openField(driver, contest);
-  if (contest.type !== (PlainOrder as unknown)) await connectFlowchart(field.dataSource);
-  let orders: T[] = [];
-  return {
-    ...field,
-    prepare: async () => void (orders = await field.addOrders()),
-    async run() {
-      for (const order of orders) await contest.move(order, field.dataSource);
-      return orders.length;
-    },
-  };
-}
-
-/** Makes each round's moves on a twin database first, and times the statements that those sent. */
-async function floor<T extends object>(driver: Driver, contest: Contest<T>): Promise<Runner> {
-  const [field, twin] = [await openField(driver, contest), await openField(driver, contest)];
-  await connectFlowchart(twin.dataSource);
-  let recorded: Statement[][] = [];
-  return {
-    ...field,
-    async prepare() {
-      await field.addOrders();
-      recorded = [];
-      for (const order of await twin.addOrders())
-        recorded.push(await statementsOf(twin.dataSource, () => contest.move(order, twin.dataSource)));
-    },
-    run: () => sendRaw(field.dataSource, recorded),
-    close: () => twin.close().then(field.close),
+    expected: (rounds) =>
+      Object.fromEntries([moved, ...grown].map((source) => [source, rounds * MOVES_A_ROUND])),
   };
 }
 
@@ -209,7 +144,7 @@ async function statement(driver: Driver, writes: boolean): Promise<Runner> {
     run: () => sendRaw(dataSource, groups),
     async check() {
       if (writes) expected += groups.length;
-      equal(await count(dataSource, `orders WHERE total = ${expected}`), 1);
+      await checkRows(dataSource, { [`orders WHERE total = ${expected}`]: 1 });
     },
     close,
   };
@@ -229,9 +164,9 @@ export const cases: Case[] = DATABASES.flatMap(([driver, database]): Case[] => [
     name: `goAndSave() with history and no hooks, ${database}`,
     ...SETTINGS,
     contenders: {
-      flowchart: () => contend(driver, bare),
-      'save()': () => contend(driver, plainSave),
-      'raw SQL': () => floor(driver, bare),
+      flowchart: () => runWorkload(driver, workloadOf(bare)),
+      'save()': () => runWorkload(driver, workloadOf(plainSave)),
+      'raw SQL': () => replayWorkload(driver, workloadOf(bare)),
       ...(driver !== 'better-sqlite3' && {
         'one read': () => statement(driver, false),
         'one write, synced': () => statement(driver, true),
@@ -246,9 +181,9 @@ export const cases: Case[] = DATABASES.flatMap(([driver, database]): Case[] => [
     name: `With a hook, another column and an assignment, ${database}`,
     ...SETTINGS,
     contenders: {
-      flowchart: () => contend(driver, busy),
-      'hand-written': () => contend(driver, handWritten),
-      'raw SQL': () => floor(driver, busy),
+      flowchart: () => runWorkload(driver, workloadOf(busy)),
+      'hand-written': () => runWorkload(driver, workloadOf(handWritten)),
+      'raw SQL': () => replayWorkload(driver, workloadOf(busy)),
     },
     ratios: [
       { of: 'flowchart', to: 'hand-written', must: 1.3, aim: 2 },

@@ -152,7 +152,7 @@ export const cases: Case[] = [
       ),
     },
     ratios: [
-      { of: 'flowchart', to: ['pg-boss', 'graphile-worker'], aim: 0.7 },
+      { of: 'flowchart', to: ['pg-boss', 'graphile-worker'], must: 1, aim: 1.5 },
       { of: 'flowchart', to: ['pg-boss, the insert alone', 'graphile-worker, the insert alone'] },
     ],
   },

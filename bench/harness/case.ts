@@ -30,4 +30,8 @@ export interface Case {
   readonly rounds?: number;
   /** Uncounted rounds, for a case whose tables grow and must be of one size for all. Default: six seconds' worth. */
   readonly warmUpRounds?: number;
+  /** Ends each phase early, after the round that passes this time. The contenders then warm up side by side. */
+  readonly seconds?: { readonly warmUp: number; readonly counted: number };
+  /** What differs under `npm run bench -- quick`, which runs only the cases that have this. */
+  readonly quick?: Partial<Pick<Case, 'contenders' | 'ratios' | 'seconds'>>;
 }

@@ -1,15 +1,11 @@
 import assert from 'node:assert/strict';
-import { Parcel } from './bulk/entities';
+import { Courier, Parcel } from './bulk/entities';
 import type { Measure } from './bulk/mover';
+import { ALLOWANCE, megabytes } from './harness/memory';
 import type { Scenario, Soak } from './harness/soak';
 
-/** For compiled code, which grows while a process warms up. A full run that kept 25 bytes a row would exceed it. */
-const ALLOWANCE = 2e6;
-
-const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
-
 async function measure(soak: Soak, rows: number): Promise<Measure[]> {
-  const { dataSource, flow, options } = await soak.database([Parcel]);
+  const { dataSource, flow, options } = await soak.database([Parcel, Courier]);
   const thousand = Array.from({ length: 1_000 }, (_, position) => ({ label: `Parcel ${position}` }));
   for (let filled = 0; filled < rows; filled += thousand.length)
     await dataSource
@@ -28,6 +24,7 @@ async function measure(soak: Soak, rows: number): Promise<Measure[]> {
   );
   assert.deepEqual(await flow.countByState(Parcel), { new: 0, packed: 0, sent: rows });
   assert.equal(await dataSource.manager.count('FlowchartHistory'), 2 * rows);
+  assert.equal(await dataSource.manager.count('FlowchartWork'), rows);
   return measures;
 }
 

@@ -1,7 +1,8 @@
 import type { DataSourceOptions } from 'typeorm';
 import { connect } from '../harness/database';
+import { reachable } from '../harness/memory';
 import { runChild } from '../harness/run-child';
-import { Parcel } from './entities';
+import { Courier, Parcel } from './entities';
 
 export interface Measure {
   readonly action: string;
@@ -10,14 +11,8 @@ export interface Measure {
   readonly peak: number;
 }
 
-function reachable(): number {
-  globalThis.gc!();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
-
 runChild<DataSourceOptions, Measure>(async (options, { report }) => {
-  const flow = await connect(options, [Parcel]);
+  const flow = await connect(options, [Parcel, Courier]);
   const atRest = reachable();
   for (const action of ['pack', 'send'] as const) {
     let peak = 0;
