@@ -31,7 +31,7 @@ function project(name, { driver, server, typeorm }, files) {
     testEnvironment: 'node',
     roots: ['<rootDir>/spec'],
     transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
-    globals: { SPEC_DRIVER: driver, SPEC_SERVER: server },
+    globals: { SPEC_DRIVER: driver, SPEC_SERVER: server, SPEC_TYPEORM: typeorm },
     moduleNameMapper: {
       '^typeorm-flowchart$': '<rootDir>/lib',
       '^typeorm-flowchart/(bullmq|amqp|nestjs|otel)$': '<rootDir>/lib/integrations/$1',

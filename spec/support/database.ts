@@ -12,6 +12,7 @@ import { createDatabase, type Driver, MYSQL_TYPE, SPEC_SERVER } from './servers'
 import { partsOf, statementsOf } from './statements';
 
 declare const SPEC_DRIVER: Driver;
+declare const SPEC_TYPEORM: string | undefined;
 
 export const driver = SPEC_DRIVER;
 export const isSqlite = driver === 'better-sqlite3' || driver === 'sqlite';
@@ -19,6 +20,8 @@ export const isSqlite = driver === 'better-sqlite3' || driver === 'sqlite';
 export const isMysql = driver === 'mariadb' && MYSQL_TYPE === 'mysql';
 /** PostgreSQL behind PgBouncer in transaction mode. */
 export const isPooled = SPEC_SERVER === 'pgbouncer';
+/** TypeORM 0.3.20 tells subscribers of no statement on better-sqlite3. */
+export const hasQueryEvents = !(driver === 'better-sqlite3' && SPEC_TYPEORM === '0.3.20');
 export const START = new Date('2026-01-05T09:00:00.000Z');
 
 export interface SpecOptions {

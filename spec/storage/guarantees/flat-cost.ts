@@ -1,27 +1,21 @@
+import { TransactionTracker } from '../../../lib/storage/transactions/transaction-tracker';
 import { newUsers, type User } from '../../support/orders';
 import { Full, Listened, NotEager, Tracked } from './entities';
-import { copyOf, db, newTicket, subscribe } from './support';
+import { copyOf, db, newTicket } from './support';
 import type { Ticket, TicketClass } from './tickets';
 
 /** Both are past the 50 tasks up to which a copy that lacks its work is given all of it. */
 const [SHORT, LONG] = [26, 52];
 
-/** Drivers give a list of rows, an object that holds one, or a list of those for a compound statement. */
-function countRows(result: any): number {
-  if (Array.isArray(result?.rows)) return result.rows.length;
-  if (!Array.isArray(result)) return 0;
-  return result.reduce(
-    (sum: number, part) => sum + (Array.isArray(part?.rows ?? part) ? countRows(part) : 1),
-    0,
-  );
-}
+/** A statement gives a list of rows, or a list of those if it is compound. */
+const countRows = (result: any): number => (Array.isArray(result) ? result.flat().length : 0);
 
 async function rowsReturnedDuring(work: () => Promise<unknown>) {
-  let rows = 0;
-  subscribe({ afterQuery: ({ rawResults }) => void (rows += countRows(rawResults)) });
+  const execute = jest.spyOn(TransactionTracker.prototype, 'execute');
   await work();
-  db.dataSource.subscribers.pop();
-  return rows;
+  const results = await Promise.all(execute.mock.results.map(({ value }) => value));
+  execute.mockRestore();
+  return results.reduce((rows, result) => rows + countRows(result?.raw ?? result), 0);
 }
 
 let users: User[];

@@ -1,5 +1,5 @@
 import type { EntitySubscriberInterface, FindOneOptions, QueryRunner } from 'typeorm';
-import { isSqlite, useDatabase } from '../../../support/database';
+import { hasQueryEvents, isSqlite, useDatabase } from '../../../support/database';
 import { ENTITIES, Invoice, Line } from './entities';
 import { watchStatements } from '../../../support/statements';
 
@@ -57,15 +57,22 @@ export async function withRunner(work: (runner: QueryRunner) => Promise<void>) {
   }
 }
 
+const stopsWatching: (() => void)[] = [];
+
 /** For the rest of the test. */
 export function subscribe(subscriber: EntitySubscriberInterface) {
   db.dataSource.subscribers.push(subscriber);
+  if (hasQueryEvents || !subscriber.beforeQuery) return;
+  stopsWatching.push(
+    watchStatements(db.dataSource, ({ sql }) => void subscriber.beforeQuery!({ query: sql } as never)),
+  );
 }
 
 let stopBreaking: (() => void) | undefined;
 afterEach(() => {
   db.dataSource.subscribers.splice(0);
   stopBreaking?.();
+  for (const stop of stopsWatching.splice(0).reverse()) stop();
 });
 
 /** Makes the next statement that matches fail. */
