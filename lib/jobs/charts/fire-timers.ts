@@ -3,7 +3,7 @@ import { actionsFrom, type Timer } from '../../flowchart/chart';
 import type { Fields } from '../../mixin/entity-state';
 import type { StoredMove } from '../../storage/changes/change';
 import { lockPage, moveUnloaded, type PageRow, unloadedMove } from '../../storage/saving/lock-page';
-import { movePage, type PageMove, type PageSize } from '../../storage/saving/move-page';
+import { type MoveOutcome, movePage, type PageMove, type PageSize } from '../../storage/saving/move-page';
 import { isTraced } from '../../storage/saving/trace-transition';
 import type { Store } from '../../storage/store';
 import type { Transaction } from '../../storage/transactions/transaction';
@@ -70,6 +70,21 @@ function plan(route: TimerRoute, job: TimerJob, page: PageRow | undefined): Page
   return skip(code, message);
 }
 
+/** A page of one move throws its error, which must not fail the skipped timers that share its transaction. */
+async function moveLoaded(
+  store: Store,
+  transaction: Transaction,
+  { size }: TimerRoute,
+  moves: readonly PageMove[],
+  timers: number,
+): Promise<MoveOutcome[]> {
+  const move = (piece: Transaction): Promise<MoveOutcome[]> => movePage(store, piece, moves, size);
+  if (moves.length !== 1 || timers === 1) return await move(transaction);
+  return await store.transactions
+    .run(move, { manager: transaction.manager })
+    .catch((error: unknown) => [{ failure: { error } }]);
+}
+
 /**
  * Fires timers of one route, each for another entity, and resolves how each went. One job waits for its entity's
  * lock, and several pass over those that are locked. `hold` gives the jobs that are still this worker's.
@@ -107,7 +122,9 @@ export async function fireTimers(
       Array.from(moves.values(), ({ row }) => row),
     );
   }
-  const made = unloaded ? undefined : await movePage(store, transaction, [...moves.values()], route.size);
+  const made = unloaded
+    ? undefined
+    : await moveLoaded(store, transaction, route, [...moves.values()], held.length);
   [...moves.keys()].forEach((job, position) => {
     const outcome = made ? made[position] : {};
     outcomes.set(

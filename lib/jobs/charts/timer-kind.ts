@@ -1,7 +1,7 @@
 import { PageSize } from '../../storage/saving/move-page';
+import type { Store } from '../../storage/store';
 import { groupBy } from '../../storage/tables/chunks';
 import { jobSchema } from '../../storage/tables/job-tables';
-import type { QueryRunner } from 'typeorm';
 import { giveWay, isHeldUp } from '../give-way';
 import type { JobKind } from '../job-kind';
 import type { JobScheduler } from '../job-scheduler';
@@ -13,28 +13,27 @@ import { TIMER, type TimerPayload, timerTag } from './timer-jobs';
 const LARGEST_BATCH = 500;
 
 /**
- * The jobs that no earlier timer of the same stay is still ahead of. After an outage a stay's timers are all due at
+ * Whether no earlier timer of the same stay is still ahead of a job. After an outage a stay's timers are all due at
  * once, and two workers must not fire them out of order.
  */
-async function firstInTurn(
+async function isFirstInTurn(
   { store, routes }: JobScheduler,
-  runner: QueryRunner,
   { binding, chart }: TimerRoute,
-  jobs: readonly TimerJob[],
-): Promise<TimerJob[]> {
+  job: TimerJob,
+): Promise<boolean> {
   const rest =
-    'WHERE {subjectType} = ? AND {subjectId} IN (...) AND {tag} = ? AND {detail} IS NULL AND {route} IN (...)';
-  const parameters = [binding.key, jobs.map(subjectIdOf), timerTag(chart), routes.known()];
-  const waiting = groupBy(
-    await store.table(jobSchema).select(runner, rest, parameters),
-    ({ subjectId }) => subjectId,
+    'WHERE {subjectType} = ? AND {subjectId} = ? AND {tag} = ? AND {detail} IS NULL AND {route} IN (...)';
+  const parameters = [binding.key, subjectIdOf(job), timerTag(chart), routes.known()];
+  const waiting = await onOwnConnection(store, (runner) =>
+    store.table(jobSchema).select(runner, rest, parameters),
   );
-  return jobs.filter(
-    (job) =>
-      !waiting
-        .get(subjectIdOf(job))
-        ?.some(({ runAt, id }) => runAt < job.runAt || (runAt === job.runAt && id < job.id)),
-  );
+  return !waiting.some(({ runAt, id }) => runAt < job.runAt || (runAt === job.runAt && id < job.id));
+}
+
+/** A batch would overtake the earlier timers of its stays, so those of a state with several go one by one. */
+function batchSize(store: Store, route: TimerRoute): number {
+  if (route.state.after.length > 1) return 1;
+  return unloadedMoveOf(store, route) ? LARGEST_BATCH : route.size.rows;
 }
 
 export function timerKind(scheduler: JobScheduler): JobKind<TimerPayload> {
@@ -54,20 +53,16 @@ export function timerKind(scheduler: JobScheduler): JobKind<TimerPayload> {
     routes: () => routes.keys(),
     batching: {
       runsCode: (name) => !unloadedMoveOf(store, routeNamed(name)),
-      size: (name) => (unloadedMoveOf(store, routeNamed(name)) ? LARGEST_BATCH : routeNamed(name).size.rows),
+      size: (name) => batchSize(store, routeNamed(name)),
       async run(transaction, all, hold) {
         const route = routeNamed((all[0] as TimerJob).route);
-        const first =
-          route.state.after.length > 1 ? await firstInTurn(scheduler, transaction.runner, route, all) : all;
-        const jobs = Array.from(groupBy(first, subjectIdOf).values(), ([job]) => job as TimerJob);
+        const jobs = Array.from(groupBy(all, subjectIdOf).values(), ([job]) => job as TimerJob);
         return await fireTimers(store, transaction, route, jobs, hold, false);
       },
     },
     async run(job) {
       const route = routeNamed(job.route);
-      const isFirst =
-        route.state.after.length === 1 ||
-        (await onOwnConnection(store, (runner) => firstInTurn(scheduler, runner, route, [job]))).length > 0;
+      const isFirst = route.state.after.length === 1 || (await isFirstInTurn(scheduler, route, job));
       if (!isFirst || (await isHeldUp(store, job))) return await giveWay(store, job);
       await job.commit(async (transaction) => {
         const hold = (jobs: readonly TimerJob[]): Promise<typeof jobs> => job.hold().then(() => jobs);

@@ -45,6 +45,7 @@ export async function runBatch(
       const leased = await selectLeased(store, transaction.runner, rows, store.dialect.forUpdateSkipLocked);
       return (held = chosen.filter(({ id }) => leased.has(id)));
     });
+    held = held.filter((job) => outcomes.get(job) !== 'later');
     await end(scheduler, transaction, outcomes);
     return new Map(Array.from(outcomes, ([{ id }, outcome]) => [id, outcome]));
   };
