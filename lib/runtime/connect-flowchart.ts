@@ -63,10 +63,11 @@ function register(store: Store): () => void {
   return () => models.forEach(({ connections }) => connections.splice(connections.indexOf(store), 1));
 }
 
-function assemble(dataSource: DataSource, options: FlowOptions): Flow {
+async function assemble(dataSource: DataSource, options: FlowOptions): Promise<Flow> {
   const wrapper = new DataSourceWrapper(dataSource, options);
   const { store } = wrapper;
   for (const schema of flowchartEntities) store.table(schema);
+  await store.catalog.findViews();
   const jobs = connectJobs(store, options);
   const work = connectWork(store, options);
   const operations = connectOperations(store, options);
@@ -109,7 +110,7 @@ async function connect(dataSource: DataSource, options: FlowOptions): Promise<Fl
   try {
     if (!wasInitialized) await dataSource.initialize();
     await checkInternals(dataSource);
-    return assemble(dataSource, options);
+    return await assemble(dataSource, options);
   } catch (error) {
     // An open pool would keep the process from ending on this error.
     if (!wasInitialized && dataSource.isInitialized) await dataSource.destroy();

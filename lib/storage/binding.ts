@@ -33,6 +33,8 @@ export class Binding {
   readonly automaticSettings: readonly string[];
   /** The columns that an UPDATE of ours can set as TypeORM's would: as a bare parameter, with no side effect. */
   readonly bareFields: ReadonlySet<ColumnField>;
+  /** False for a view whose triggers do the writing, where SQLite counts no row. */
+  countsWrites = true;
   private readonly stateFields: readonly ColumnField[];
 
   constructor(

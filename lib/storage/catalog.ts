@@ -16,7 +16,7 @@ export class Catalog {
 
   constructor(
     private readonly dataSource: DataSource,
-    dialect: Dialect,
+    private readonly dialect: Dialect,
   ) {
     this.bindings = dataSource.entityMetadatas
       .filter(({ target, tableType }) => isCharted(target) && tableType !== 'view')
@@ -32,6 +32,14 @@ export class Catalog {
       }
       this.roots.set(key, root);
     }
+  }
+
+  /** Tells the bindings whose table is a view on which the database counts no written row. */
+  async findViews(): Promise<void> {
+    const sql = this.dialect.uncountedViews;
+    const views = sql ? await this.dataSource.query<{ name: string }[]>(sql) : [];
+    for (const binding of this.bindings)
+      binding.countsWrites = !views.some(({ name }) => name === binding.metadata.tableName);
   }
 
   shapeOf(metadata: EntityMetadata): RowShape {

@@ -99,8 +99,16 @@ function readAmounts(value: unknown): Amounts | string {
   return typeof value === 'object' && value !== null && !Array.isArray(value) ? readObject(value) : FORMS;
 }
 
+type SplitDuration = Readonly<ParsedDuration & { weeks: number }>;
+
+/** A chart's durations are read again for each timer and task. */
+const knownTexts = new Map<unknown, SplitDuration>();
+const KEPT_TEXTS = 1_000;
+
 /** Like `parseDuration`, with weeks apart too: a working week is not seven working days. */
-export function splitDuration(value: unknown, setting: string): ParsedDuration & { weeks: number } {
+export function splitDuration(value: unknown, setting: string): SplitDuration {
+  const known = knownTexts.get(value);
+  if (known) return known;
   const refuse = (why: string): InvalidDefinition =>
     new InvalidDefinition(`${setting} is ${showValue(value)}, which is not a duration. ${why}`);
 
@@ -113,7 +121,9 @@ export function splitDuration(value: unknown, setting: string): ParsedDuration &
   if (weeks * 7 + days + elapsed / DAY > MAX_YEARS * 365.25) {
     throw refuse(`It may be at most ${MAX_YEARS} years.`);
   }
-  return { weeks, days, milliseconds: elapsed };
+  const split = { weeks, days, milliseconds: elapsed };
+  if (typeof value === 'string' && knownTexts.size < KEPT_TEXTS) knownTexts.set(value, split);
+  return split;
 }
 
 /** Reads a duration, or throws an `InvalidDefinition` that names `setting`. */

@@ -68,6 +68,7 @@ export function compileWorkchart(type: AnyClass): CompiledWorkchart {
     eager: reader.flag('eager', options.eager, true),
     key: reader.storedText('key', options.key),
     followsState: delegates.some(({ followsState }) => followsState),
+    looksBack: delegates.some(({ sameAs, notSameAs }) => sameAs.length + notSameAs.length > 0),
     hasFourEyes: delegates.some(({ notSameAs }) => notSameAs.length > 0),
   };
 }

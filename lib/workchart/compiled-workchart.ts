@@ -67,6 +67,8 @@ export interface WorkRules {
 
 /** A workchart, checked and compiled when its class is defined. */
 export interface CompiledWorkchart extends WorkRules {
+  /** Some delegate goes by who completed another. */
+  readonly looksBack: boolean;
   readonly assignedToColumn: string | false;
   readonly assignedByColumn: string | false;
   readonly eager: boolean;

@@ -38,6 +38,8 @@ export interface OpenItems {
   tasks: Pick<WrittenTask['after'], 'id' | 'revision'>[];
   /** Of all its tasks, finished ones too. */
   lastPosition: number;
+  /** Of the task at that position, where it was read. */
+  lastId: string | null;
   /** `row` is read only while someone listens for jobs. */
   jobs: (Pick<JobRow, 'id' | 'tag'> & { readonly row?: JobRow })[];
 }

@@ -6,7 +6,7 @@ import { jobSchema } from '../tables/job-tables';
 import { workSchema } from '../tables/work-tables';
 import type { OpenItems } from './change';
 
-/** `revision` also carries the last position, in the row that has no `id`. */
+/** In the row that has no `id`, `revision` is the last position, and `tag` perhaps the id of the task there. */
 interface ItemRow {
   readonly subject: string | null;
   readonly id: string | null;
@@ -14,50 +14,73 @@ interface ItemRow {
   readonly revision: unknown;
 }
 
-/** One query for the open tasks, the last position and the open jobs of some rows. It reads nothing that is finished. */
-export function openItemsQuery(store: Store, binding: Binding, ids: readonly string[]): Statement {
-  const isOne = ids.length === 1;
-  const ofSubjects = `FROM {table} WHERE {subjectType} = ? AND {subjectId} ${isOne ? '= ?' : 'IN (...)'}`;
-  const parameters = [binding.key, isOne ? ids[0] : ids];
-  const jobs = store
-    .table(jobSchema)
-    .statement(
-      `SELECT {subjectId} AS subject, {id} AS id, {tag} AS tag, 0 AS revision ${ofSubjects} AND {tag} IS NOT NULL`,
-      parameters,
-      '',
-    );
-  if (!binding.model.workchart) return jobs;
-  // Only without GROUP BY does every database find a maximum at the end of the index.
-  const last = isOne
-    ? `SELECT NULL, NULL, NULL, MAX({position}) ${ofSubjects}`
-    : `SELECT {subjectId}, NULL, NULL, MAX({position}) ${ofSubjects} GROUP BY {subjectId}`;
-  const work = store
-    .table(workSchema)
-    .statement(
-      `SELECT {subjectId}, {id}, NULL, {revision} ${ofSubjects} AND {finishedAt} IS NULL UNION ALL ${last}`,
-      [...parameters, ...parameters],
-    );
-  return {
-    sql: `${jobs.sql} UNION ALL ${work.sql}`,
-    parameters: [...jobs.parameters, ...work.parameters],
-    prepareAs: '',
-  };
+/** A query whose parameters are the class's key and the rows' ids, `uses` times over. */
+interface Text {
+  readonly sql: string;
+  readonly uses: number;
 }
 
-/** Gives the items of a row, by the spellings of its key, from the answer to `openItemsQuery`. */
-export function readOpenItems(records: readonly RawRow[]): (spellings: readonly string[]) => OpenItems {
+const texts = new WeakMap<Binding, readonly [one: Text, several: Text]>();
+
+function lastTask(ofSubjects: string, isOne: boolean, withId: boolean): string {
+  // Only without GROUP BY does every database find a maximum at the end of the index.
+  const [subject, grouping] = isOne ? ['NULL', ''] : ['{subjectId}', ' GROUP BY {subjectId}'];
+  if (!withId) return `SELECT ${subject}, NULL, NULL, MAX({position}) ${ofSubjects}${grouping}`;
+  const place = isOne
+    ? `{position} = (SELECT MAX({position}) ${ofSubjects})`
+    : `({subjectId}, {position}) IN (SELECT {subjectId}, MAX({position}) ${ofSubjects}${grouping})`;
+  return `SELECT {subjectId}, NULL, {id}, {position} ${ofSubjects} AND ${place}`;
+}
+
+function textOf(store: Store, { model: { workchart } }: Binding, isOne: boolean): Text {
+  const ofSubjects = `FROM {table} WHERE {subjectType} = ? AND {subjectId} ${isOne ? '= ?' : 'IN (...)'}`;
+  const jobs = `SELECT {subjectId} AS subject, {id} AS id, {tag} AS tag, 0 AS revision ${ofSubjects} AND {tag} IS NOT NULL`;
+  const { sql } = store.table(jobSchema).statement(jobs);
+  if (!workchart) return { sql, uses: 1 };
+  const open = `SELECT {subjectId}, {id}, NULL, {revision} ${ofSubjects} AND {finishedAt} IS NULL`;
+  // Pruning frees positions, so where the rules go by finished tasks, only an id tells which a copy has seen.
+  const last = lastTask(ofSubjects, isOne, workchart.looksBack);
+  const work = store.table(workSchema).statement(` UNION ALL ${open} UNION ALL ${last}`);
+  return { sql: sql + work.sql, uses: workchart.looksBack ? 4 : 3 };
+}
+
+/** One query for the open tasks, the last position and the open jobs of some rows. Its cost does not grow with their past. */
+export function openItemsQuery(store: Store, binding: Binding, ids: readonly string[]): Statement {
+  let known = texts.get(binding);
+  if (!known) texts.set(binding, (known = [textOf(store, binding, true), textOf(store, binding, false)]));
+  const { sql, uses } = known[ids.length === 1 ? 0 : 1];
+  const subjects = ids.length === 1 ? ids[0] : store.dialect.listParameter(ids);
+  const parameters = [];
+  for (let use = 0; use < uses; use++) parameters.push(binding.key, subjects);
+  return { sql, parameters, prepareAs: '' };
+}
+
+function addItem(
+  open: OpenItems,
+  { subject, id, tag, revision }: ItemRow,
+  spellings: readonly string[],
+): void {
+  if (id === null) {
+    if (Number(revision) <= open.lastPosition) return;
+    open.lastPosition = Number(revision);
+    open.lastId = tag;
+  } else if (spellings.includes(subject as string)) {
+    if (tag === null) open.tasks.push({ id, revision: Number(revision) });
+    else open.jobs.push({ id, tag });
+  }
+}
+
+/** Gives the items of each row, by the spellings of its key, from the answer to `openItemsQuery`. */
+export function readOpenItems(records: readonly RawRow[], rows: readonly (readonly string[])[]): OpenItems[] {
+  const items = records as unknown as ItemRow[];
   // MySQL takes keys that differ in trailing spaces for the same, so such rows share their positions.
-  const bySubject = groupBy(records as unknown as ItemRow[], ({ subject }) => subject?.trimEnd());
-  return (spellings) => {
-    const open: OpenItems = { tasks: [], lastPosition: 0, jobs: [] };
-    for (const name of new Set([undefined, ...spellings.map((spelling) => spelling.trimEnd())])) {
-      for (const { subject, id, tag, revision } of bySubject.get(name) ?? []) {
-        if (id === null) open.lastPosition = Math.max(open.lastPosition, Number(revision));
-        else if (!spellings.includes(subject as string)) continue;
-        else if (tag === null) open.tasks.push({ id, revision: Number(revision) });
-        else open.jobs.push({ id, tag });
-      }
-    }
+  const bySubject = rows.length > 1 ? groupBy(items, ({ subject }) => subject?.trimEnd()) : undefined;
+  return rows.map((spellings) => {
+    const open: OpenItems = { tasks: [], lastPosition: 0, lastId: null, jobs: [] };
+    const own = bySubject
+      ? [...new Set(spellings.map((id) => id.trimEnd()))].flatMap((id) => bySubject.get(id) ?? [])
+      : items;
+    for (const item of own) addItem(open, item, spellings);
     return open;
-  };
+  });
 }

@@ -7,7 +7,7 @@ import { TaskList } from '../../workchart/task-list';
 import type { Binding } from '../binding';
 import { type Ref, sameRef } from '../references';
 import type { Store } from '../store';
-import { groupBy } from '../tables/chunks';
+import { flatten, groupBy } from '../tables/chunks';
 import { historySchema } from '../tables/history-table';
 import { jobSchema } from '../tables/job-tables';
 import { workSchema } from '../tables/work-tables';
@@ -100,13 +100,10 @@ async function readClass(
 ): Promise<void> {
   const unread = changes.filter(({ open }) => !open);
   if (unread.length > 0) {
-    const query = openItemsQuery(
-      store,
-      binding,
-      unread.flatMap(({ rowId }) => rowId.spellings),
-    );
-    const itemsOf = readOpenItems((await transaction.query([query]))[0] ?? []);
-    for (const change of unread) change.open = itemsOf(change.rowId.spellings);
+    const spellings = unread.map(({ rowId }) => rowId.spellings);
+    const [records = []] = await transaction.query([openItemsQuery(store, binding, flatten(spellings))]);
+    const items = readOpenItems(records, spellings);
+    unread.forEach((change, position) => (change.open = items[position]));
   }
 
   const working = changes.filter((change) => editsWork || touchesWork(change));

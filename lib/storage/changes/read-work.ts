@@ -65,7 +65,9 @@ export async function readWork(
     const open = change.open as OpenItems;
     const held = isNew ? undefined : entityStateOf(change.entity).storedTasks;
     // Once all of a row's tasks are pruned, their positions start again.
-    const known = held && held.lastPosition <= open.lastPosition ? held : undefined;
+    const isOutlived =
+      held?.lastPosition === open.lastPosition && open.lastId !== null && !held.find(open.lastId);
+    const known = held && held.lastPosition <= open.lastPosition && !isOutlived ? held : undefined;
     if (isCurrent(known ?? TaskList.EMPTY, open)) lists.set(change, known ?? TaskList.EMPTY);
     else if (open.lastPosition <= READ_WHOLE) whole.push(change);
     else lists.set(change, await readRecent(store, transaction, change, known, lock));

@@ -67,11 +67,11 @@ export async function storeChanges(
   }
 
   const computed = changes.map((change) => compute(store, change));
-  const later = followed.flatMap((change) =>
-    extensions
-      .filter((extension) => extension.afterWrite && isFollowedBy(extension, change))
-      .map((extension) => ({ extension, change })),
-  );
+  const later = [];
+  for (const change of followed) {
+    for (const extension of extensions)
+      if (extension.afterWrite && isFollowedBy(extension, change)) later.push({ extension, change });
+  }
   let returned: Returned[] | undefined;
   try {
     returned = await write(

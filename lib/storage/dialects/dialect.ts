@@ -69,6 +69,8 @@ export interface Dialect {
   readonly unlessVisible?: string;
   /** A query that yields a row if some constraint is checked only at the commit. Absent where none can tell. */
   readonly deferredConstraints?: string;
+  /** A query for the `name` of each view, where an UPDATE of one counts no row. */
+  readonly uncountedViews?: string;
   /** Selects a JSON column as text, which drivers would otherwise parse or not as they please. */
   jsonText(column: string): string;
   /** A column as something that groups by its exact value, whatever its collation. */

@@ -46,7 +46,7 @@ export function checkpoint(shape: RowShape, entity: object): () => void {
     const value = field.read(entity);
     return typeof value === 'object' && value !== null ? { restore: keepColumn(field, entity) } : value;
   });
-  const others = keepEmbeddeds(shape, entity);
+  const others = shape.metadata.embeddeds.length > 0 ? keepEmbeddeds(shape, entity) : [];
   for (const field of shape.relations) others.push(keepRelation(field, entity));
   const entityState = peekEntityState(entity);
   const { previous, unsaved, tasks, storedTasks, unloaded, snapshot } = entityState ?? {};

@@ -2,7 +2,7 @@ import type { QueryRunner } from 'typeorm';
 import type { LockFacts } from '../dialects/dialect';
 import { type Database, send } from '../dialects/send';
 import type { RawRow, Statement } from '../dialects/statement';
-import { chunksOf } from '../tables/chunks';
+import { chunksOf, flatten } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
 import type { ColumnField, RowShape } from './row-shape';
 
@@ -55,18 +55,20 @@ export async function readRows(
     // One order for everyone, so that two saves of the same rows do not deadlock.
     const order = chunk.length > 1 ? ` ORDER BY ${key.names.join(', ')}` : '';
     const sql = `${selectionOf(database, shape, fields, lock)}${key.condition(chunk.length)}${order}${lock}`;
-    const query = { sql, parameters: chunk.flatMap((entity) => key.parameters(entity)) };
+    const query = { sql, parameters: flatten(chunk.map((entity) => key.parameters(entity))) };
     const also = rows.length + chunk.length === entities.length ? along : undefined;
     const [records = [], others = []] = await transaction.query(also ? [query, also.query] : [query]);
     also?.read(others);
     if (records[0]) transaction.learn(shape.table, records[0] as LockFacts);
 
-    const unmatched = new Map(records.map((record) => [key.ofRecord(record) as string, record]));
-    const found = chunk.map((entity) => {
-      const [only] = unmatched.keys();
-      if (chunk.length === 1 && only !== undefined) key.learnSpelling(entity, only);
-      return unmatched.get(key.of(entity) as string);
-    });
+    const [only] = chunk.length === 1 ? records : [];
+    if (only) {
+      if (!key.hasOneSpelling) key.learnSpelling(chunk[0] as object, key.ofRecord(only) as string);
+      rows.push(hydrate(fields, only));
+      continue;
+    }
+    const byKey = new Map(records.map((record) => [key.ofRecord(record) as string, record]));
+    const found = chunk.map((entity) => byKey.get(key.of(entity) as string));
     const isAmbiguous = new Set(found.filter(Boolean)).size < records.length;
     for (const [position, record] of found.entries()) {
       if (record || !isAmbiguous) rows.push(record ? hydrate(fields, record) : null);
@@ -78,6 +80,23 @@ export async function readRows(
     }
   }
   return rows;
+}
+
+/**
+ * Reads rows that this transaction holds already. Only MySQL needs a lock to see them as they are, and on PostgreSQL
+ * one would hide a row that the role may no longer update.
+ */
+export function readBack(
+  database: Database,
+  transaction: Transaction,
+  shape: RowShape,
+  entities: readonly object[],
+  fields: readonly ColumnField[],
+): Promise<(LockedRow | null)[]> {
+  const { readsFromSnapshot, forUpdate } = database.dialect;
+  return readRows(database, transaction, shape, entities, fields, {
+    lock: readsFromSnapshot ? forUpdate : '',
+  });
 }
 
 /** Asks how the database spells the key of an instance that was never loaded or saved. */

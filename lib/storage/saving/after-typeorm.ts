@@ -5,7 +5,7 @@ import type { Binding } from '../binding';
 import { Change, type Step } from '../changes/change';
 import type { RowId } from '../rows/row-key';
 import type { ColumnField } from '../rows/row-shape';
-import { type LockedRow, readRows } from '../rows/row-sql';
+import { type LockedRow, readBack } from '../rows/row-sql';
 import { fingerprint } from '../rows/values';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
@@ -192,7 +192,7 @@ export async function describeSaved(
   for (const entity of entities) shape.key.stored(entity);
   const unsure = doubtful.flatMap((saved) => saved.unsure);
   const fields = unsure.length > 0 ? [...new Set([...binding.guarded, ...unsure])] : binding.guarded;
-  const rows = await readRows(store, transaction, shape, entities, fields, { lock: store.dialect.forUpdate });
+  const rows = await readBack(store, transaction, shape, entities, fields);
   const rowOf = new Map(doubtful.map((saved, position) => [saved, rows[position] ?? undefined]));
 
   for (const saved of all) {

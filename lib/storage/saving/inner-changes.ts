@@ -2,7 +2,7 @@ import { StaleState } from '../../errors';
 import type { Binding } from '../binding';
 import type { Change } from '../changes/change';
 import type { RowId } from '../rows/row-key';
-import { groupBy } from '../tables/chunks';
+import { flatten, groupBy } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
 
 const NONE: readonly Change[] = [];
@@ -13,7 +13,7 @@ export class InnerChanges {
 
   /** `since` is the transaction's position when the save began. */
   constructor(transaction: Transaction, since: number) {
-    const changes = (transaction.notedSince(since) as Change[][]).flat();
+    const changes = flatten(transaction.notedSince(since) as Change[][]);
     this.byRow =
       changes.length > 0 ? groupBy(changes, ({ binding, id }) => `${binding.key}\0${id}`) : undefined;
   }

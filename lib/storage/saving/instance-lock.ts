@@ -69,7 +69,3 @@ export function holdInstances(save: Save, entities: readonly object[]): Promise<
   });
   return undefined;
 }
-
-export function holdInstance(save: Save, entity: object): Promise<void> | undefined {
-  return holdInstances(save, [entity]);
-}

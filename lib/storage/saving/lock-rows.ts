@@ -5,7 +5,7 @@ import type { RawRow } from '../dialects/statement';
 import type { ColumnField } from '../rows/row-shape';
 import { type LockedRow, readRows } from '../rows/row-sql';
 import type { Store } from '../store';
-import { groupBy } from '../tables/chunks';
+import { flatten, groupBy } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
 import type { EntityWrite } from './entity-write';
 
@@ -26,15 +26,15 @@ export async function lockEntities(
 ): Promise<Locked[]> {
   const { shape } = binding;
   const spellings = readsItems ? entities.map((entity) => shape.key.spellings(entity)) : [];
-  let itemsOf: ReturnType<typeof readOpenItems> | undefined;
-  const read = (records: RawRow[]): void => void (itemsOf = readOpenItems(records));
-  const along = readsItems ? { query: openItemsQuery(store, binding, spellings.flat()), read } : undefined;
+  let items: OpenItems[] = [];
+  const read = (records: RawRow[]): void => void (items = readOpenItems(records, spellings));
+  const along = readsItems ? { query: openItemsQuery(store, binding, flatten(spellings)), read } : undefined;
   const rows = await readRows(store, transaction, shape, entities, fields, { lock, along });
   return rows.map((row, position) => {
     const asked = spellings[position];
     // The lock may have shown that the database spells the key otherwise.
     const isAsked = asked && asked.length === shape.key.spellings(entities[position] as object).length;
-    return { row, open: isAsked ? itemsOf?.(asked) : undefined };
+    return { row, open: isAsked ? items[position] : undefined };
   });
 }
 

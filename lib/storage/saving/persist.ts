@@ -85,8 +85,8 @@ export async function persist(
 ): Promise<void> {
   const all = await beginWrites(store, transaction, reached, own);
   const candidates = [...all.keys()].filter(({ entity }) => !isBeingSaved(entity));
-  const isOurs =
-    !needsTypeorm && candidates.length === reached.length && reached.every(({ mayUpdate }) => mayUpdate);
+  // In one statement on PostgreSQL, the trigger of one row could not write to another.
+  const isOurs = !needsTypeorm && reached.length === 1 && candidates.length === 1 && reached[0]?.mayUpdate;
   if (
     isOurs &&
     (await writeColumns(store, transaction, candidates, new InnerChanges(transaction, since), last))

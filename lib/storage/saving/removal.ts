@@ -3,7 +3,7 @@ import { TaskList } from '../../workchart/task-list';
 import { Change, type StoredMove } from '../changes/change';
 import { storeChanges } from '../changes/store-changes';
 import type { RowId } from '../rows/row-key';
-import { type LockedRow, readRows } from '../rows/row-sql';
+import { type LockedRow, readBack } from '../rows/row-sql';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
@@ -55,7 +55,9 @@ function describe(
   const { binding, entity, entityState } = write;
   const [rowId, previousRow] = [write.rowId as RowId, write.previousRow as LockedRow];
   const isDone = !row || (kind !== 'remove' && binding.isDeleted(row) === (kind === 'softRemove'));
-  if (!isDone && inner.removalOf(binding, rowId)) return undefined;
+  // TypeORM clears the key of all that it deletes, and version 0.3 does not cascade a removal.
+  const isSpared = kind === 'remove' && binding.shape.key.of(entity) !== undefined;
+  if (!isDone && (isSpared || inner.removalOf(binding, rowId))) return undefined;
   if (!isDone && write.row === null) throw new StaleState(binding.model.name, null, null);
   if (!isDone) throw new WriteIgnored(binding.model.name);
   if (kind === 'remove') {
@@ -99,7 +101,7 @@ export async function persistRemoval(
   await runNatively(store, transaction, writes, native, false);
 
   const [at, inner] = [store.now(), new InnerChanges(transaction, since)];
-  const { forUpdate, readsFromSnapshot } = store.dialect;
+  const { readsFromSnapshot } = store.dialect;
   // Row level security can hide a row from the lock, and still show it to TypeORM.
   const found = writes.filter(
     (write) => write.rowId && write.previousRow && !(readsFromSnapshot && write.row === null),
@@ -107,9 +109,7 @@ export async function persistRemoval(
   const changes: Change[] = [];
   for (const [{ shape, guarded }, group] of groupBy(found, ({ binding }) => binding)) {
     const entities = group.map((write) => keys.get(write) as object);
-    const rows = await readRows(store, transaction, shape, entities, guarded, {
-      lock: readsFromSnapshot ? forUpdate : '',
-    });
+    const rows = await readBack(store, transaction, shape, entities, guarded);
     group.forEach((write, position) => {
       const change = describe(kind, write, rows[position] ?? null, at, inner);
       if (change) changes.push(change);

@@ -7,7 +7,7 @@ import { currentState } from '../../mixin/members';
 import type { Binding } from '../binding';
 import { storeChanges } from '../changes/store-changes';
 import { checkpoint } from '../rows/checkpoint';
-import { readRows } from '../rows/row-sql';
+import { readBack } from '../rows/row-sql';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
 import { saveNatively } from '../typeorm/internals';
@@ -108,9 +108,7 @@ export class SavingForm implements Saver {
     const { binding, entity, rowId } = write;
     let isRemoved = new InnerChanges(transaction, since).removalOf(binding, rowId) === 'remove';
     if (this.isTableWritten && !isRemoved && write.previousRow && write.snapshot) {
-      const [row] = await readRows(store, transaction, binding.shape, [entity], binding.guarded, {
-        lock: store.dialect.forUpdate,
-      });
+      const [row] = await readBack(store, transaction, binding.shape, [entity], binding.guarded);
       write.latest = row ?? undefined;
       isRemoved = !row;
     }

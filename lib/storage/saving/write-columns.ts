@@ -3,7 +3,7 @@ import { type Change, isMove } from '../changes/change';
 import { isFollowed } from '../changes/extension';
 import { storeChanges } from '../changes/store-changes';
 import type { ColumnField, Snapshot } from '../rows/row-shape';
-import { type LockedRow, readRows } from '../rows/row-sql';
+import { type LockedRow, readBack } from '../rows/row-sql';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
 import { compare, expectedVersion } from './compare';
@@ -29,13 +29,14 @@ export function changedColumns(store: Store, write: EntityWrite): ColumnField[] 
   return moves || automaticFields.length === 0 ? changed : undefined;
 }
 
-/** The row as the copy last saw it. Undefined where it did not see all that its write must be compared with. */
+/** The row as the copy last saw it. Undefined where its UPDATE could not compare all that it must. */
 function assumedRow(write: EntityWrite): LockedRow | undefined {
   const { binding, entityState } = write;
   const { version } = binding.shape;
   const row = [...(entityState.snapshot as Snapshot)];
   if (version) row[version.slot] = expectedVersion(write) ?? undefined;
-  return entityState.unloaded || (version && row[version.slot] === undefined) ? undefined : row;
+  const isUnknown = entityState.unloaded || (version && row[version.slot] === undefined);
+  return isUnknown || !binding.countsWrites ? undefined : row;
 }
 
 function describe(
@@ -49,10 +50,15 @@ function describe(
   const { shape } = binding;
   const steps = write.plan(row);
   write.mark();
-  const moved = write.row
-    ? []
-    : [...new Set(steps.filter(isMove).map(({ chart }) => binding.stateField(chart)))];
-  const compared = shape.version && moved.length > 0 ? [...moved, shape.version] : moved;
+  // A column that is set to another spelling of its state makes no move, and could still undo a rival's.
+  const compared = binding.model.charts
+    .filter(
+      (chart) =>
+        changed.includes(binding.stateField(chart)) ||
+        steps.some((step) => isMove(step) && step.chart === chart),
+    )
+    .map((chart) => binding.stateField(chart));
+  if (shape.version && compared.length > 0) compared.push(shape.version);
   const expected = write.row
     ? undefined
     : compared.map((field) => [field, field.parameter(row[field.slot])] as const);
@@ -116,9 +122,7 @@ export async function writeColumns(
   if (await stored(changes)) return true;
 
   // The row was locked, so either a hook has had it deleted along with another, or the database ignored the write.
-  const [row] = await readRows(store, transaction, first.binding.shape, [first.entity], [], {
-    lock: store.dialect.forUpdate,
-  });
+  const [row] = await readBack(store, transaction, first.binding.shape, [first.entity], []);
   if (row) throw new WriteIgnored(first.binding.model.name);
   return await storeChanges(store, transaction, [removalOf(first, at)], { last });
 }

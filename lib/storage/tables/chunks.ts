@@ -34,6 +34,14 @@ export function textLength(values: Iterable<unknown>): number {
   return length;
 }
 
+/** V8's own `flat` and `flatMap` take several times as long. */
+export function flatten<T>(lists: readonly (readonly T[])[]): readonly T[] {
+  if (lists.length === 1) return lists[0] as readonly T[];
+  const items = [];
+  for (const list of lists) for (const item of list) items.push(item);
+  return items;
+}
+
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) {

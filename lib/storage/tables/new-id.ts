@@ -1,5 +1,8 @@
 import { randomUUID } from 'node:crypto';
 
+const HALF = 2 ** 28;
+const hexOf = (half: number): string => (half | 0).toString(16).padStart(7, '0');
+
 let lastTick = 0;
 
 /**
@@ -9,6 +12,7 @@ let lastTick = 0;
 export function newId(): string {
   // 48 bits of milliseconds and 12 of a counter would not fit a number, so the counter has 8.
   lastTick = Math.max(lastTick + 1, Date.now() * 256);
-  const hex = lastTick.toString(16).padStart(14, '0');
+  // In halves, since V8 is slow to print a number that is no small integer.
+  const hex = hexOf(Math.floor(lastTick / HALF)) + hexOf(lastTick % HALF);
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-7${hex.slice(12)}${randomUUID().slice(17)}`;
 }

@@ -94,7 +94,7 @@ export class TransactionRunner implements Boundaries {
       body.close();
       control.close();
       transaction.leave();
-      if (!journal.active) this.due = journal.takeDue();
+      if (!journal.active && this.status !== 'ended') this.due = journal.takeDue();
       if (!control.lock.idle) await control.drain();
       this.held?.release();
       if (ownsConnection) await connection.runner.release();
@@ -164,6 +164,8 @@ export class TransactionRunner implements Boundaries {
       if (this.ownsConnection) connection.retired = true;
       if (this.status === 'ended') {
         connection.tracker.assume('commit');
+        // A save that waits for the lock would take these hooks for its own.
+        this.due = connection.journal.takeDue();
         body.lock.release();
       }
       if (body.begin && body.begun) await body.begun;

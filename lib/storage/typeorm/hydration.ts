@@ -4,6 +4,7 @@ import type { Binding } from '../binding';
 import type { Column, Relation } from '../rows/column';
 import type { ColumnField, Snapshot } from '../rows/row-shape';
 import type { Store } from '../store';
+import { flatten } from '../tables/chunks';
 import { loadWork } from '../work/load-work';
 import type { Overrides } from './overrides';
 import { proxyOptionsOf } from './runner-proxy';
@@ -69,13 +70,14 @@ export class Hydration {
     if (this.batches.length === 0) return undefined;
     // A query that was given a runner may have been given a proxy of it, which tells whose transaction it is in.
     let runner = announcer;
-    const eager = this.takeBatches().flatMap((batch) => {
+    const batches = this.takeBatches().filter((batch) => {
       const onLoad = proxyOptionsOf(batch.runner)?.onLoad;
       if (onLoad) batch.entities.forEach(onLoad);
-      if (onLoad || !batch.binding.model.workchart?.eager) return [];
+      if (onLoad || !batch.binding.model.workchart?.eager) return false;
       runner = batch.runner ?? announcer;
-      return batch.entities;
+      return true;
     });
+    const eager = flatten(batches.map(({ entities }) => entities));
     return eager.length > 0 ? loadWork(this.store, runner, eager) : undefined;
   }
 

@@ -1,14 +1,17 @@
 import { hash } from 'node:crypto';
 import type { Task } from '../../workchart/task';
 import { PRIORITY_LIMIT } from '../../workchart/values';
+import { cached } from '../dialects/statement';
 import type { Ref } from '../references';
+
+const digestOf = cached((text) => hash('sha256', text).slice(0, 24));
 
 /**
  * An open item waits in exactly one queue, in the order of one text. An inbox is then a merge of a few index
  * ranges, and a page costs the same wherever it starts and however much work there is.
  */
 export function digest(...parts: readonly (string | null)[]): string {
-  return hash('sha256', JSON.stringify(parts)).slice(0, 24);
+  return digestOf(JSON.stringify(parts));
 }
 
 export const personalQueue = (subjectType: string, { type, id }: Ref): string =>

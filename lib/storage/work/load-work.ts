@@ -10,6 +10,9 @@ import { groupBy } from '../tables/chunks';
 import type { WorkRow } from '../tables/work-tables';
 import { selectTasks } from './read-tasks';
 
+const OF_ONE = '{subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL';
+const OF_SEVERAL = '{subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL';
+
 /** Gives an instance its stored tasks, with its unsaved moves and assignments on top. */
 export function adoptTasks(entity: object, stored: TaskList): void {
   const entityState = entityStateOf(entity);
@@ -32,28 +35,22 @@ export async function loadWork(
 ): Promise<void> {
   const bindingOf = (entity: object): Binding => store.catalog.require(entity);
   for (const [subjectType, group] of groupBy(entities, (entity) => bindingOf(entity).key)) {
-    // A selection without the key has no spelling, and cannot be matched with its work.
-    const spelt = group.flatMap((entity) =>
-      bindingOf(entity)
-        .shape.key.spellings(entity)
-        .map((id) => ({ id, entity })),
-    );
-    const copies = groupBy(spelt, ({ id }) => id);
+    const copies = new Map<string, object[]>();
+    const lists = new Map<object, TaskList>();
+    for (const entity of group) {
+      // A selection without the key has no spelling, and cannot be matched with its work.
+      for (const id of bindingOf(entity).shape.key.spellings(entity)) {
+        if (!copies.get(id)?.push(entity)) copies.set(id, [entity]);
+        lists.set(entity, TaskList.EMPTY);
+      }
+    }
     if (copies.size === 0) continue;
-    const where = `{subjectType} = ? AND {subjectId} ${copies.size === 1 ? '= ?' : 'IN (...)'} AND {removedAt} IS NULL`;
     const ids = [...copies.keys()];
     const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
-      bindingOf(copies.get(subjectId)?.[0]?.entity ?? (group[0] as object)).model.workchart?.owners ?? [];
-    const found = await selectTasks(
-      store,
-      runner,
-      where,
-      [subjectType, ids.length === 1 ? ids[0] : ids],
-      ownersOf,
-    );
-    const lists = new Map(spelt.map(({ entity }) => [entity, TaskList.EMPTY]));
-    for (const { row, task } of found) {
-      for (const { entity } of copies.get(row.subjectId) ?? [])
+      bindingOf(copies.get(subjectId)?.[0] ?? (group[0] as object)).model.workchart?.owners ?? [];
+    const [where, subjects] = ids.length === 1 ? [OF_ONE, ids[0]] : [OF_SEVERAL, ids];
+    for (const { row, task } of await selectTasks(store, runner, where, [subjectType, subjects], ownersOf)) {
+      for (const entity of copies.get(row.subjectId) ?? [])
         lists.set(entity, (lists.get(entity) as TaskList).with(task));
     }
     for (const [entity, tasks] of lists) adoptTasks(entity, tasks);

@@ -1,9 +1,10 @@
 import type { QueryRunner } from 'typeorm';
 import type { Workowner } from '../../workchart/compiled-workchart';
 import type { Task } from '../../workchart/task';
+import { cached } from '../dialects/statement';
 import type { Wanted } from '../references';
 import type { Store } from '../store';
-import { groupBy } from '../tables/chunks';
+import { flatten, groupBy } from '../tables/chunks';
 import { type AssignmentRow, assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
 
 type OwnersOf = (row: WorkRow) => readonly Workowner[];
@@ -38,7 +39,7 @@ async function toTasks(
       .sort((left, right) => left.position - right.position)
       .map((entry) => ({ entry, refs: refsOf(entry, ownersOf(row)) })),
   );
-  const wanted = traces.flatMap((trace) => trace.flatMap(({ refs }) => refs.filter((ref) => ref !== null)));
+  const wanted = flatten(flatten(traces).map(({ refs }) => refs)).filter((ref) => ref !== null);
   const resolve = await store.references.load(runner, wanted);
   return rows.map((row, position) => ({
     id: row.id,
@@ -86,18 +87,17 @@ export async function readTasks(
   return await toTasks(store, runner, rows, ({ id }) => byWork.get(id) ?? [], ownersOf);
 }
 
-const joins = new WeakMap<Store, string>();
+const joins = new WeakMap<Store, (rest: string) => string>();
 
-function joinOf(store: Store): string {
+/** Gives the template of the query that ends in a text. */
+function joinOf(store: Store): (rest: string) => string {
   let join = joins.get(store);
   if (join === undefined) {
     const [items, assignments] = [store.table(workSchema), store.table(assignmentSchema)];
     const columns = JOINED.replace(/"(\w+)"/g, (_, name: string) => store.dataSource.driver.escape(name));
     const from = `${items.name} w LEFT JOIN {table} a ON a.{workId} = ${items.fragment('w.{id}')}`;
-    joins.set(
-      store,
-      (join = `SELECT ${items.selectionFrom('w.')}${assignments.fragment(`${columns} FROM ${from}`)}`),
-    );
+    const head = `SELECT ${items.selectionFrom('w.')}${assignments.fragment(`${columns} FROM ${from}`)}`;
+    joins.set(store, (join = cached((rest) => `${head} WHERE ${rest.replaceAll('{', 'w.{')}`)));
   }
   return join;
 }
@@ -112,20 +112,25 @@ export async function selectTasks(
   lock = '',
 ): Promise<{ row: WorkRow; task: Task }[]> {
   const items = store.table(workSchema);
-  const statement = items.statement(
-    `${joinOf(store)} WHERE ${where.replaceAll('{', 'w.{')}${lock}`,
-    parameters,
-    '',
-  );
+  const statement = items.statement(joinOf(store)(where + lock), parameters, '');
   const byId = groupBy((await items.rows(runner, statement)) as JoinedRow[], ({ id }) => id);
   if (byId.size === 0) return [];
   const rows = Array.from(byId.values(), ([row]) => row as WorkRow).sort(
     (left, right) => left.position - right.position,
   );
   const entriesOf = ({ id }: WorkRow): Entry[] =>
-    (byId.get(id) ?? []).flatMap(({ step, reason, toType, toId, byType, byId: by, loan, at }) =>
-      step === null ? [] : { position: step, note: reason, toType, toId, byType, byId: by, loan, at },
-    );
+    (byId.get(id) ?? [])
+      .filter(({ step }) => step !== null)
+      .map(({ step, reason, toType, toId, byType, byId: by, loan, at }) => ({
+        position: step as number,
+        note: reason,
+        toType,
+        toId,
+        byType,
+        byId: by,
+        loan,
+        at,
+      }));
   const tasks = await toTasks(store, runner, rows, entriesOf, ownersOf);
   return rows.map((row, position) => ({ row, task: tasks[position] as Task }));
 }

@@ -40,7 +40,9 @@ export function rowWrite(
   }
   // The lock has shown the types of the selectable columns, which a migration cannot change while it is held.
   const isTyped = updates.length === 1 && settings.every(([{ column }]) => column.isSelect);
-  const isChecked = expected !== undefined || (dialect.countsMatchedRows?.(dataSource.options) ?? true);
+  const isChecked =
+    expected !== undefined ||
+    (binding.countsWrites && (dialect.countsMatchedRows?.(dataSource.options) ?? true));
   const from = { sql: `FROM ${table} WHERE ${key.condition(1)}`, parameters: rowId.parameters };
   return {
     sql,

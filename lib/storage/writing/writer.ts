@@ -3,8 +3,7 @@ import type { ChangeSet, RowUpdate, TableUpdate } from '../changes/change-set';
 import type { Database } from '../dialects/send';
 import { type RawRow, returnedAs, type Write } from '../dialects/statement';
 import type { ColumnField } from '../rows/row-shape';
-import { chunksWithin, groupBy, PARAMETER_BUDGET, TEXT_BUDGET, textLength } from '../tables/chunks';
-import type { AnyTable } from '../tables/table';
+import { chunksWithin, flatten, groupBy, PARAMETER_BUDGET, TEXT_BUDGET, textLength } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
 import { areAlike, rowWrite } from './row-write';
 
@@ -32,10 +31,11 @@ function planRows(database: Database, transaction: Transaction, sets: readonly C
   return groups.map((rows) => ({ write: rowWrite(database, transaction, rows), rows }));
 }
 
-function planUpdate(table: AnyTable, updates: readonly TableUpdate[]): Planned {
-  const { changes, where, checked } = updates[0] as TableUpdate;
-  const ids = updates.flatMap((update) => update.ids);
-  const condition = `{id} ${ids.length === 1 ? '= ?' : 'IN (...)'}${where ? ` AND ${where.sql}` : ''}`;
+function planUpdate(alike: ChangeSet['updates']): Planned {
+  const { table, update } = alike[0] as ChangeSet['updates'][number];
+  const { changes, where, checked } = update;
+  const ids = flatten(alike.map((entry) => entry.update.ids));
+  const condition = `{id} ${ids.length === 1 ? '= ?' : 'IN (...)'}${where ? ` AND (${where.sql})` : ''}`;
   const values = [ids.length === 1 ? ids[0] : ids, ...(where?.parameters ?? [])];
   const { sql, parameters } = table.updateStatement(changes as never, condition, values);
   return { write: { sql, parameters, prepareAs: '', rows: checked ? ids.length : undefined }, checked };
@@ -44,20 +44,10 @@ function planUpdate(table: AnyTable, updates: readonly TableUpdate[]): Planned {
 /** The entity's row comes first, and then the rows that exist, so that locks are taken in their one order. */
 function plan(database: Database, transaction: Transaction, sets: readonly ChangeSet[]): Planned[] {
   const planned = planRows(database, transaction, sets);
-  for (const [table, entries] of groupBy(
-    sets.flatMap(({ updates }) => updates),
-    (entry) => entry.table,
-  )) {
-    const alike = groupBy(
-      entries.map(({ update }) => update),
-      ({ changes }) => changes,
-    );
-    for (const updates of alike.values()) planned.push(planUpdate(table, updates));
-  }
-  for (const [table, entries] of groupBy(
-    sets.flatMap(({ inserts }) => inserts),
-    (entry) => entry.table,
-  )) {
+  const updates = flatten(sets.map((set) => set.updates));
+  for (const alike of groupBy(updates, ({ update }) => update.changes).values())
+    planned.push(planUpdate(alike));
+  for (const [table, entries] of groupBy(flatten(sets.map((set) => set.inserts)), (entry) => entry.table)) {
     for (const write of table.insertStatements(entries.map(({ row }) => row as never)))
       planned.push({ write });
   }

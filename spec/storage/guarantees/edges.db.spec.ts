@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BaseEntity, Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
-import { Flowchart, withFlow } from 'typeorm-flowchart';
+import { connectFlowchart, Flowchart, withFlow } from 'typeorm-flowchart';
 import { driver, isPooled, isSqlite, useDatabase } from '../../support/database';
 import { newUsers, User } from '../../support/orders';
 import { copyOf, newTicket, openTicket, stored, whileOpen } from './stored';
@@ -118,7 +118,11 @@ describe('at the edges,', () => {
       await db.dataSource.query(
         `CREATE TRIGGER through_view INSTEAD OF UPDATE ON ${Bare.table} BEGIN UPDATE under_view SET processStatus = NEW.processStatus WHERE id = OLD.id; END`,
       );
+      await db.flow.close();
+      db.flow = await connectFlowchart(db.dataSource);
+      const stale = await copyOf(ticket);
       await ticket.startAndSave();
+      await expect(stale.startAndSave()).rejects.toMatchObject({ name: 'StaleState' });
       expect((await stored(ticket)).history).toEqual(['null:new', 'start:open']);
     });
   }

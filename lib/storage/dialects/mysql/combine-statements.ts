@@ -1,3 +1,4 @@
+import { flatten } from '../../tables/chunks';
 import type { TransactionControl } from '../dialect';
 import {
   type Combined,
@@ -30,7 +31,7 @@ export function combineQueries(
 ): Combined<RawRow[][]> {
   return {
     sql: compound([...beginOf(control), ...queries.map(({ sql }) => sql)]),
-    parameters: queries.flatMap(({ parameters }) => parameters),
+    parameters: flatten(queries.map(({ parameters }) => parameters)),
     read: rowSets,
   };
 }

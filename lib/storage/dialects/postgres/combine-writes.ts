@@ -1,25 +1,36 @@
 import { types } from 'node:util';
-import { type Combined, returnedAs, type Write, type WriteResult } from '../statement';
+import { type Combined, type QueryResult, returnedAs, type Write, type WriteResult } from '../statement';
 
 /** A longer list is a page of rows, whose text would seldom come again. */
 const MOST_PREPARED_WRITES = 12;
 
+/** A table with a rule takes no write from inside a WITH. */
+function asItIs(write: Write): Combined<WriteResult> {
+  const { sql, parameters, prepareAs, rows = 0 } = write;
+  const read = ({ affected = 0 }: QueryResult): WriteResult => ({
+    missed: affected < rows ? write : undefined,
+    returned: {},
+  });
+  return { sql, parameters, prepareAs, read };
+}
+
 /**
  * Makes each write a part of one WITH. All parts run whatever the others do, so those after a checked first write
- * are made to depend on it.
+ * are made to depend on it. Each is counted, since parts that nothing reads would run last to first.
  */
 export function combineWrites(writes: readonly Write[]): Combined<WriteResult> {
+  if (writes.length === 1 && !writes[0]?.returning) return asItIs(writes[0] as Write);
   const guard = writes[0]?.rows === undefined ? '' : ' AND EXISTS (SELECT FROM w0)';
   const parameters: unknown[] = [];
   let parts = '';
   let results = '';
   let prepareAs = writes.length <= MOST_PREPARED_WRITES ? '' : undefined;
   writes.forEach((write, position) => {
-    const { sql, rows, returning } = write;
+    const { sql, returning } = write;
     const name = `w${position}`;
-    const columns = returning?.columns.join(', ') ?? (rows === undefined ? '' : '1');
-    parts += `${position > 0 ? `, ${name} AS (${sql}${guard}` : `${name} AS (${sql}`}${columns && ` RETURNING ${columns}`})`;
-    if (rows !== undefined) results += `, (SELECT count(*) FROM ${name}) AS n${position}`;
+    const columns = returning?.columns.join(', ') ?? '1';
+    parts += `, ${name} AS (${sql}${position > 0 ? guard : ''} RETURNING ${columns})`;
+    results += `, (SELECT count(*) FROM ${name}) AS n${position}`;
     returning?.columns.forEach((column, place) => {
       results += `, (SELECT ${column} FROM ${name} LIMIT 1) AS ${returnedAs(position, place)}`;
     });
@@ -28,7 +39,7 @@ export function combineWrites(writes: readonly Write[]): Combined<WriteResult> {
       prepareAs = write.prepareAs === undefined ? undefined : prepareAs + write.prepareAs;
   });
   return {
-    sql: `WITH ${parts} SELECT${results.slice(1)}`,
+    sql: `WITH${parts.slice(1)} SELECT${results.slice(1)}`,
     parameters,
     prepareAs,
     read: ({ records: [returned = {}] }) => ({

@@ -17,6 +17,7 @@ export const sqlite: Dialect = {
   listParameter: (values) => JSON.stringify(values),
   placeholders: (sql) => sql,
   insert: insertValues,
+  uncountedViews: "SELECT name FROM sqlite_master WHERE type = 'view'",
   jsonText: (column) => `CAST(${column} AS TEXT)`,
   exactly: (column) => `${column} COLLATE BINARY`,
   // A deferred transaction that reads and then writes fails at once when another process wrote in between.
