@@ -2,6 +2,7 @@ import { BaseEntity, Column, Entity, PrimaryColumn } from 'typeorm';
 import { Flowchart, withFlow } from 'typeorm-flowchart';
 import { isSqlite, type SpecDatabase, useDatabase } from '../support/database';
 import {
+  Account,
   entities,
   failOn,
   FAILURE_CASES,
@@ -140,6 +141,15 @@ describe('timers that run code', () => {
     await db.flow.jobs.runDue().finally(stop);
     expect(await unusual()).toEqual({ 6: 'scheduled 1', 7: 'scheduled 1', 8: 'scheduled 1' });
     expect([await idsIn('due'), ran.hook]).toEqual([[6, 7, 8], upTo(COUNT)]);
+  });
+
+  it('show a condition what earlier hooks wrote to an eager relation', async () => {
+    await newInvoices(COUNT, { account: await Account.save({ id: 1, balance: MIDDLE }) });
+    db.advance('1h');
+    script.condition = ({ account }) => account!.balance > 0;
+    script.hook = (_, manager) => manager.decrement(Account, { id: 1 }, 'balance', 1);
+    await db.flow.jobs.runDue();
+    expect(await idsIn('sent')).toEqual(upTo(MIDDLE));
   });
 
   it('tell listeners of each move and of the end of each job, once', async () => {

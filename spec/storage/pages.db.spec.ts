@@ -188,6 +188,20 @@ describe('a bulk move that runs code', () => {
       expect(await idsIn('sent')).toEqual(upTo(COUNT, id));
       expect(ran.hook).toEqual(isLater ? upTo(COUNT, id) : upTo(COUNT));
     });
+
+    it('keeps a change that does not go through its manager', async () => {
+      let change: Promise<unknown> | undefined;
+      inMiddle(async () => {
+        change = db.dataSource.manager.increment(Invoice, { id }, 'amount', 10);
+        let timer;
+        const blocked = new Promise((_, reject) => (timer = setTimeout(reject, 1500, new Error('Blocked'))));
+        await Promise.race([change, blocked]).finally(() => clearTimeout(timer!));
+      });
+      const result = await send();
+      await change;
+      expect(result).toEqual({ ...NONE, moved: COUNT });
+      expect(await load(db.dataSource.manager)).toMatchObject({ amount: 10, processStatus: 'sent' });
+    });
   });
 
   it('keeps to one row, and so does not wait for itself, while hooks use another connection', async () => {
@@ -203,6 +217,23 @@ describe('a bulk move that runs code', () => {
     script.hook = ({ payer }) => payer!.balance++;
     await send();
     expect(await Account.findOneBy({ id: 1 })).toMatchObject({ balance: COUNT });
+  });
+
+  describe('on rows that share an eager relation', () => {
+    beforeEach(async () => newInvoices(COUNT, { account: await Account.save({ id: 1, balance: MIDDLE }) }));
+
+    it('shows a condition what earlier hooks wrote to it', async () => {
+      script.condition = ({ account }) => account!.balance > 0;
+      script.hook = (_, manager) => manager.decrement(Account, { id: 1 }, 'balance', 1);
+      expect(await send()).toEqual({ ...NONE, moved: MIDDLE, refused: COUNT - MIDDLE });
+    });
+
+    it('runs no hook for a row that the database deleted along with it', async () => {
+      await Invoice.update(LATER, { account: await Account.save({ id: 2, balance: 0 }) });
+      inMiddle((manager) => manager.delete(Account, 2));
+      expect(await send()).toEqual({ ...NONE, moved: COUNT - 1, conflicted: 1 });
+      expect(ran.hook).toEqual(upTo(COUNT, LATER));
+    });
   });
 
   describe("inside the caller's transaction", () => {
