@@ -131,7 +131,7 @@ describe('timers that run code', () => {
     let isRefusing = false;
     script.hook = ({ id }) => {
       isRefusing = id === MIDDLE;
-      if (isRefusing) stopwatch.elapsed += 101;
+      if (isRefusing) stopwatch.elapsed += 251;
     };
     const stop = watchStatements(db.dataSource, ({ sql }) => {
       if (!isRefusing || !/\bCOMMIT\b/.test(sql)) return;
@@ -181,7 +181,7 @@ describe('timers that run code', () => {
     const committed: number[] = [];
     script.hook = ({ id }) => {
       committed.push(ran.afterCommit.length);
-      if (id >= MIDDLE) stopwatch.elapsed += 101;
+      if (id >= MIDDLE) stopwatch.elapsed += 251;
     };
     expect(await db.flow.jobs.runDue()).toBe(COUNT);
     expect(committed.slice(5)).toEqual([5, 5, 5, 8, 9, 10, 11]);
@@ -197,7 +197,7 @@ describe('timers that run code', () => {
       const { opened, open } = together;
       if (++waiting % 3 === 0) [together] = [gate(), open()];
       await opened;
-      stopwatch.elapsed += 101;
+      stopwatch.elapsed += 251;
     };
     expect(await db.flow.jobs.runDue({ concurrency: 3 })).toBe(9);
     expect([ascending(ran.hook), await unusual()]).toEqual([upTo(9), {}]);
@@ -223,7 +223,7 @@ describe('timers that run code', () => {
       const worker = db.flow.startWorker({ concurrency: 1 });
       await reached.opened;
       const stopped = worker.stop(options);
-      stopwatch.elapsed += 101;
+      stopwatch.elapsed += 251;
       if (options) await stopped;
       released.open();
       await stopped;

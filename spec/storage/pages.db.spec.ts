@@ -138,7 +138,7 @@ describe('a bulk move that runs code', () => {
     const committed: number[] = [];
     script.hook = ({ id }) => {
       committed.push(ran.afterCommit.length);
-      if (id >= MIDDLE) stopwatch.elapsed += 101;
+      if (id >= MIDDLE) stopwatch.elapsed += 251;
     };
     expect(await send()).toEqual({ ...NONE, moved: COUNT });
     expect(committed).toEqual([0, 1, 1, 1, 1, 5, 5, 5, 8, 9, 10, 11]);

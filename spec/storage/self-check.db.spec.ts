@@ -1,7 +1,7 @@
 import { DataSource, SelectQueryBuilder } from 'typeorm';
 import { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import { connectFlowchart, InvalidArgument } from 'typeorm-flowchart';
-import { useDatabase } from '../support/database';
+import { isSqlite, useDatabase } from '../support/database';
 import { statementsOf } from '../support/statements';
 
 const db = useDatabase([]);
@@ -53,7 +53,8 @@ describe('connecting', () => {
     expect(sent).toEqual([]);
   });
 
-  it('accepts this TypeORM, and sends no query', async () => {
-    expect(await statementsOf(dataSource, () => connectFlowchart(dataSource))).toEqual([]);
+  it('accepts this TypeORM, and asks for nothing but the views of SQLite', async () => {
+    const sent = await statementsOf(dataSource, () => connectFlowchart(dataSource));
+    expect(sent.map(({ sql }) => sql)).toEqual(isSqlite ? [expect.stringContaining('sqlite_master')] : []);
   });
 });

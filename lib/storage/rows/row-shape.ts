@@ -12,8 +12,6 @@ import { fingerprint } from './values';
  */
 export type Snapshot = readonly unknown[];
 
-const WRITTEN_TABLES = /\b(?:UPDATE|DELETE\s+FROM|INTO)\s+(?:ONLY\s+)?(?:\S+\.)?["`]?([^\s"`(]+)/gi;
-
 export class ColumnField extends Property {
   /** Escaped. */
   readonly sqlName: string;
@@ -145,13 +143,6 @@ export class RowShape {
         ({ relation, many }) => !many && relation.joinColumns.some(({ isPrimary }) => isPrimary),
       ),
     ];
-  }
-
-  /** Whether a statement may change rows of this table. */
-  isWrittenBy(sql: string): boolean {
-    if (sql.startsWith('SELECT')) return false;
-    const table = this.metadata.tableName.toLowerCase();
-    return [...sql.matchAll(WRITTEN_TABLES)].some(([, name]) => name?.toLowerCase() === table);
   }
 
   field(propertyPath: string): ColumnField | undefined {

@@ -1,22 +1,24 @@
-import type { Reason } from '../../errors';
+import type { EntityMetadata } from 'typeorm';
+import { type Reason, TransactionConflict } from '../../errors';
 import type { Action } from '../../flowchart/chart';
 import type { Call } from '../../flowchart/transition';
 import { entityStateOf } from '../../mixin/entity-state';
 import { Firing } from '../../mixin/firing';
+import { locksIn, tablesBehind, writesTo } from '../rows/written-tables';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
-import { reachedBy } from './cascade';
 import { EntityWrite } from './entity-write';
 import { InnerChanges } from './inner-changes';
 import type { PageRow } from './lock-page';
-import { SavingForm } from './saving-form';
+import { reachedFrom, SavingForm } from './saving-form';
 import { isTraced, traceTransition } from './trace-transition';
 import { changedColumns, writeColumns } from './write-columns';
 
 /** A page starts no further move after this many milliseconds, so it holds its locks for that and one move more. */
-const PAGE_MILLISECONDS = 100;
+const PAGE_MILLISECONDS = 250;
 const LARGEST_PAGE = 256;
 const GROWTH = 4;
+const AIM = 0.8;
 /** Past 64 savepoints that have written, a transaction slows every other one on PostgreSQL. */
 const MOST_SAVEPOINTS = 60;
 
@@ -37,7 +39,7 @@ export interface MoveOutcome {
 /** How many rows the next page may have. It starts with one, and grows while the code of the moves allows that. */
 export class PageSize {
   rows = 1;
-  /** A constraint that is checked at the commit would fail all the moves of a page for one. */
+  /** Undefined until the first page has found out. */
   mayGrow: boolean | undefined;
 }
 
@@ -46,9 +48,13 @@ class Page {
   readonly outcomes: MoveOutcome[] = [];
   /** A move's code has sent a statement that the later rows must be loaded after, or that their locks could block. */
   isDisturbed = false;
+  /** The last move would have waited for the page's own locks, so it was undone, and needs a page to itself. */
+  blocked: Error | undefined;
   savepoints = 0;
   private waiting: { readonly move: PageMove; readonly write: EntityWrite; readonly outcome: MoveOutcome }[] =
     [];
+  /** Its conditions and hooks are running, so nothing of the last move is written yet. */
+  private isFiring = false;
   private readonly ownJobs: Set<string>;
 
   constructor(
@@ -69,6 +75,7 @@ class Page {
     await this.store.transactions
       .run((piece) => this.fire(piece, move, outcome), { manager: this.transaction.manager, beforeSavepoint })
       .catch((error: unknown) => this.fail(move, outcome, error));
+    if (this.blocked) this.outcomes.pop();
   }
 
   /** Writes the moves that wait. If one of them fails, they are written one by one, with no hook run again. */
@@ -101,6 +108,17 @@ class Page {
     if (job) this.ownJobs.delete(job);
   }
 
+  /** Hears of each statement that a move's code sends. */
+  private watch(table: EntityMetadata, sql: string, connection: object): Error | undefined {
+    const isForeign = connection !== this.transaction.context.connection;
+    this.isDisturbed ||= isForeign || writesTo(sql, tablesBehind(table));
+    if (!isForeign || this.moves.length === 1 || !this.isFiring || !locksIn(sql, table)) return undefined;
+    const cause = new Error(
+      'another connection would wait for the rows of this page, so the move is made again alone',
+    );
+    return (this.blocked = new TransactionConflict(cause));
+  }
+
   private async fire(piece: Transaction, move: PageMove, outcome: MoveOutcome): Promise<void> {
     const { store } = this;
     const { entity, binding, row, open } = move.row;
@@ -112,13 +130,11 @@ class Page {
     const { context } = piece;
     const since = piece.position;
     const work = async (): Promise<boolean> => {
-      context.onStatement = (sql, connection) => {
-        this.isDisturbed ||= connection !== context.connection || binding.shape.isWrittenBy(sql);
-      };
-      const moved = await form.fire(firing, move.call);
-      const isOurs =
-        changedColumns(store, write) &&
-        reachedBy(store.catalog, 'save', [[entity, binding.metadata]]).length === 1;
+      context.onStatement = (sql, connection) => this.watch(binding.metadata, sql, connection);
+      this.isFiring = true;
+      const moved = await form.fire(firing, move.call).finally(() => (this.isFiring = false));
+      if (this.blocked) throw this.blocked;
+      const isOurs = changedColumns(store, write) && reachedFrom(store, binding, entity).length === 1;
       if (isOurs) context.onStatement = undefined;
       if (moved && isOurs && !context.begun && piece !== this.transaction && !isTraced())
         this.waiting.push({ move, write, outcome });
@@ -133,6 +149,13 @@ class Page {
   }
 }
 
+/** The user's own allocation may go by the items that earlier moves have committed. */
+function allocatesByHand({ row }: PageMove): boolean {
+  const delegates = row.binding.model.workchart?.delegates.values() ?? [];
+  return [...delegates].some(({ allocate }) => typeof allocate === 'function');
+}
+
+/** A constraint that is checked at the commit would fail all the moves of a page for one. */
 async function hasDeferredConstraints(
   { dataSource, dialect }: Store,
   transaction: Transaction,
@@ -157,15 +180,20 @@ export async function movePage(
 ): Promise<MoveOutcome[]> {
   size.mayGrow ??= !(await hasDeferredConstraints(store, transaction));
   const page = new Page(store, transaction, moves);
-  const endsAt = performance.now() + PAGE_MILLISECONDS;
+  const began = performance.now();
   let isFull = false;
   for (const move of moves) {
     if (isFull || signal?.aborted) break;
     await page.add(move);
-    isFull = page.isDisturbed || page.savepoints >= MOST_SAVEPOINTS || performance.now() > endsAt;
+    isFull =
+      page.isDisturbed || page.savepoints >= MOST_SAVEPOINTS || performance.now() > began + PAGE_MILLISECONDS;
   }
+  // Rows that a page locks and does not reach are locked in vain, so the next aims a little short of the limits.
+  const filled = Math.max((performance.now() - began) / PAGE_MILLISECONDS, page.savepoints / MOST_SAVEPOINTS);
+  const fitting = Math.floor(page.outcomes.length * Math.min(AIM / filled, GROWTH));
   await page.flush();
-  if (isFull) size.rows = page.isDisturbed ? 1 : page.outcomes.length;
-  else if (size.mayGrow) size.rows = Math.max(size.rows, Math.min(moves.length * GROWTH, LARGEST_PAGE));
+  if (page.blocked || moves.some(allocatesByHand)) size.mayGrow = false;
+  if (page.isDisturbed || !size.mayGrow) size.rows = 1;
+  else size.rows = Math.min(Math.max(fitting, filled < AIM ? size.rows : 1), LARGEST_PAGE);
   return page.outcomes;
 }

@@ -8,6 +8,7 @@ import type { Binding } from '../binding';
 import { storeChanges } from '../changes/store-changes';
 import { checkpoint } from '../rows/checkpoint';
 import { readBack } from '../rows/row-sql';
+import { writesTo } from '../rows/written-tables';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
 import { saveNatively } from '../typeorm/internals';
@@ -24,7 +25,7 @@ import { refresh } from './refresh';
 import { isBeingSaved } from './run-natively';
 import { validateEntity } from './validate-entity';
 
-function reachedFrom({ catalog }: Store, { metadata, shape }: Binding, entity: object): Reached[] {
+export function reachedFrom({ catalog }: Store, { metadata, shape }: Binding, entity: object): Reached[] {
   if (metadata.relations.length === 0) return [{ entity, shape, mayInsert: true, mayUpdate: true }];
   return reachedBy(catalog, 'save', [[entity, metadata]]);
 }
@@ -77,8 +78,8 @@ export class SavingForm implements Saver {
     const { context } = transaction;
     const { onStatement } = context;
     context.onStatement = (sql, connection) => {
-      this.isTableWritten ||= write.binding.shape.isWrittenBy(sql);
-      onStatement?.(sql, connection);
+      this.isTableWritten ||= writesTo(sql, [write.binding.metadata]);
+      return onStatement?.(sql, connection);
     };
     const outcome = firing.run(call);
     const moved = typeof outcome === 'boolean' ? outcome : await outcome;

@@ -84,9 +84,8 @@ export class ConnectionState {
     const current = TransactionContext.current();
     let abort = TransactionContext.callerAbort() ?? proxied?.abort;
     if (abort && controlOf(sql)?.verb.startsWith('rollback')) abort = undefined;
-    const refusal = abort?.refusal();
+    const refusal = abort?.refusal() ?? current?.onStatement?.(sql, this);
     if (refusal) return Promise.reject(refusal);
-    current?.onStatement?.(sql, this);
     if (!this.shared && !proxied) return this.tracker.execute(sql, parameters, structured, undefined, abort);
     const context = this.contextFor(proxied, current);
     const lock = context?.lock ?? this.lock;

@@ -41,8 +41,8 @@ export class TransactionContext {
   /** The jobs that its transaction will end itself, which the saves inside it must not cancel. */
   ownJobs: Set<string> | undefined = undefined;
   abort = TransactionContext.callerAbort();
-  /** Hears of each statement that code inside it sends, on any connection. */
-  onStatement: ((sql: string, connection: object) => void) | undefined;
+  /** Hears of each statement that code inside it sends, on any connection, and may give an error to refuse it with. */
+  onStatement: ((sql: string, connection: object) => Error | undefined) | undefined;
   private joined: EntityManager | undefined = undefined;
 
   constructor(

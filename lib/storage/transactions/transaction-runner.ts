@@ -21,7 +21,10 @@ export interface RunOptions {
   readonly lazy?: boolean | undefined;
   /** Take the connection at once, and begin a transaction of its own at the first statement. */
   readonly deferred?: boolean | undefined;
-  /** Puts a savepoint off until the first statement too, and runs just before it. */
+  /**
+   * For one of a few pieces in a row. It puts the savepoint off until the first statement too, runs just before it, and
+   * leaves its release to the piece around them.
+   */
   readonly beforeSavepoint?: (() => Promise<void>) | undefined;
   readonly abort?: Abort | undefined;
 }
@@ -199,9 +202,12 @@ export class TransactionRunner implements Boundaries {
     if (!this.options.announced && !journal.hasEntries) journal.add({});
   }
 
-  private commit(): Promise<unknown> {
-    const { tracker } = this.connection;
-    return this.savepoint ? tracker.execute(`RELEASE SAVEPOINT ${this.savepoint}`) : tracker.commit();
+  private commit(): Promise<unknown> | undefined {
+    const { connection, savepoint: name, options } = this;
+    if (!name) return connection.tracker.commit();
+    if (!options.beforeSavepoint) return connection.tracker.execute(`RELEASE SAVEPOINT ${name}`);
+    connection.journal.apply({ verb: 'release', name });
+    return undefined;
   }
 
   private async rollback(): Promise<void> {
