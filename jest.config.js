@@ -30,7 +30,7 @@ function project(name, { driver, server, typeorm }, files) {
     displayName: name,
     testEnvironment: 'node',
     roots: ['<rootDir>/spec'],
-    transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
+    transform: { '\\.ts$': '<rootDir>/scripts/jest-transform.js' },
     globals: { SPEC_DRIVER: driver, SPEC_SERVER: server, SPEC_TYPEORM: typeorm },
     moduleNameMapper: {
       '^typeorm-flowchart$': '<rootDir>/lib',
@@ -52,7 +52,7 @@ const projects = [
 ];
 
 const names = projects.map(({ displayName }) => displayName);
-const asked = process.env.FLOWCHART_TARGETS || 'unit,sqlite,sqlite3-0.3';
+const asked = process.env.FLOWCHART_TARGETS || 'unit,sqlite,sqlite-0.3';
 const wanted = { all: names, floor: Object.keys(FLOOR) }[asked] ?? asked.split(',');
 const unknown = wanted.find((name) => !names.includes(name));
 if (unknown !== undefined) {

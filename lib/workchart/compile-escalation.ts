@@ -5,7 +5,7 @@ import type { Escalation } from './compiled-workchart';
 import { readGroupRule, readQuestion } from './read-question';
 import { readPriority } from './values';
 
-const DEEDS = ['run', 'assignTo', 'offerTo', 'action', 'priority'];
+const EFFECTS = ['run', 'assignTo', 'offerTo', 'action', 'priority'];
 
 export function compileEscalation(
   reader: DefinitionReader,
@@ -14,9 +14,9 @@ export function compileEscalation(
 ): Escalation | undefined {
   if (value === undefined) return undefined;
   const isHook = typeof value !== 'object' || Array.isArray(value);
-  const options = isHook ? { run: value } : reader.object(path, value, [...DEEDS, 'input', 'every']);
-  if (DEEDS.every((key) => options[key] === undefined))
-    reader.fail(path, `does nothing. Give it one of: ${DEEDS.join(', ')}.`);
+  const options = isHook ? { run: value } : reader.object(path, value, [...EFFECTS, 'input', 'every']);
+  if (EFFECTS.every((key) => options[key] === undefined))
+    reader.fail(path, `does nothing. Give it one of: ${EFFECTS.join(', ')}.`);
   const { every, input } = options;
   if (every !== undefined && toMilliseconds(every, reader.setting(`${path}.every`)) === 0)
     reader.fail(`${path}.every`, 'must be longer than zero.');
