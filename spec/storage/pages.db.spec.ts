@@ -195,7 +195,7 @@ describe('a bulk move that runs code', () => {
         change = db.dataSource.manager.increment(Invoice, { id }, 'amount', 10);
         let timer;
         const blocked = new Promise((_, reject) => (timer = setTimeout(reject, 1500, new Error('Blocked'))));
-        await Promise.race([change, blocked]).finally(() => clearTimeout(timer!));
+        await Promise.race([change, blocked]).finally(() => clearTimeout(timer));
       });
       const result = await send();
       await change;

@@ -1,5 +1,4 @@
 import type { QueryRunner } from 'typeorm';
-import type { LockFacts } from '../dialects/dialect';
 import { type Database, send } from '../dialects/send';
 import type { RawRow, Statement } from '../dialects/statement';
 import { chunksOf, flatten } from '../tables/chunks';
@@ -59,11 +58,11 @@ export async function readRows(
     const also = rows.length + chunk.length === entities.length ? along : undefined;
     const [records = [], others = []] = await transaction.query(also ? [query, also.query] : [query]);
     also?.read(others);
-    if (records[0]) transaction.learn(shape.table, records[0] as LockFacts);
+    if (records[0]) transaction.learn(shape.table, records[0]);
 
     const [only] = chunk.length === 1 ? records : [];
     if (only) {
-      if (!key.hasOneSpelling) key.learnSpelling(chunk[0] as object, key.ofRecord(only) as string);
+      key.learnSpelling(chunk[0] as object, key.ofRecord(only) as string);
       rows.push(hydrate(fields, only));
       continue;
     }

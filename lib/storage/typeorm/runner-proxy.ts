@@ -43,7 +43,7 @@ export function runnerProxy(dataSource: DataSource, runner: QueryRunner, options
         // Code that takes the driver's own connection must find the transaction begun.
         if (key === 'connect') return () => Promise.resolve(context.wake()).then(() => target.connect());
       }
-      return target[key as keyof QueryRunner];
+      return (target as unknown as Record<typeof key, unknown>)[key];
     },
     set(target, key, value): boolean {
       if (key !== 'manager') return Reflect.set(target, key, value);

@@ -29,7 +29,7 @@ describe('at the edges,', () => {
   it('keeps the order of a history that takes several inserts', async () => {
     const tickets = await Bare.save(Array.from({ length: 171 }, () => new Bare()));
     for (const ticket of tickets)
-      for (const action of ['start', 'finish', 'close'] as const) ticket[action]();
+      for (const action of ['start', 'finish', 'close'] as const) await ticket[action]();
     await Bare.save(tickets);
     expect((await stored(tickets[170])).history).toEqual([
       'null:new',
