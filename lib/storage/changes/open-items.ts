@@ -14,45 +14,51 @@ interface ItemRow {
   readonly revision: unknown;
 }
 
-/** A query whose parameters are the class's key and the rows' ids, `uses` times over. */
-interface Text {
-  readonly sql: string;
-  readonly uses: number;
-}
+const texts = new WeakMap<Binding, readonly [one: string, several: string]>();
 
-const texts = new WeakMap<Binding, readonly [one: Text, several: Text]>();
-
-function lastTask(ofSubjects: string, isOne: boolean, withId: boolean): string {
+/** `one` stands for the id of a single row. Without it, the rows are a list. */
+function lastTask(ofSubjects: string, one: string | undefined, withId: boolean): string {
   // Only without GROUP BY does every database find a maximum at the end of the index.
-  const [subject, grouping] = isOne ? ['NULL', ''] : ['{subjectId}', ' GROUP BY {subjectId}'];
+  const [subject, grouping] = one
+    ? [one === '?' ? 'NULL' : one, '']
+    : ['{subjectId}', ' GROUP BY {subjectId}'];
   if (!withId) return `SELECT ${subject}, NULL, NULL, MAX({position}) ${ofSubjects}${grouping}`;
-  const place = isOne
+  const place = one
     ? `{position} = (SELECT MAX({position}) ${ofSubjects})`
     : `({subjectId}, {position}) IN (SELECT {subjectId}, MAX({position}) ${ofSubjects}${grouping})`;
   return `SELECT {subjectId}, NULL, {id}, {position} ${ofSubjects} AND ${place}`;
 }
 
-function textOf(store: Store, { model: { workchart } }: Binding, isOne: boolean): Text {
-  const ofSubjects = `FROM {table} WHERE {subjectType} = ? AND {subjectId} ${isOne ? '= ?' : 'IN (...)'}`;
+function textOf(store: Store, { model: { workchart } }: Binding, one?: string): string {
+  const ofSubjects = `FROM {table} WHERE {subjectType} = ? AND {subjectId} ${one ? `= ${one}` : 'IN (...)'}`;
   const jobs = `SELECT {subjectId} AS subject, {id} AS id, {tag} AS tag, 0 AS revision ${ofSubjects} AND {tag} IS NOT NULL`;
   const { sql } = store.table(jobSchema).statement(jobs);
-  if (!workchart) return { sql, uses: 1 };
+  if (!workchart) return sql;
   const open = `SELECT {subjectId}, {id}, NULL, {revision} ${ofSubjects} AND {finishedAt} IS NULL`;
   // Pruning frees positions, so where the rules go by finished tasks, only an id tells which a copy has seen.
-  const last = lastTask(ofSubjects, isOne, workchart.looksBack);
-  const work = store.table(workSchema).statement(` UNION ALL ${open} UNION ALL ${last}`);
-  return { sql: sql + work.sql, uses: workchart.looksBack ? 4 : 3 };
+  const last = lastTask(ofSubjects, one, workchart.looksBack);
+  return sql + store.table(workSchema).statement(` UNION ALL ${open} UNION ALL ${last}`).sql;
 }
 
 /** One query for the open tasks, the last position and the open jobs of some rows. Its cost does not grow with their past. */
 export function openItemsQuery(store: Store, binding: Binding, ids: readonly string[]): Statement {
+  const { dialect } = store;
   let known = texts.get(binding);
-  if (!known) texts.set(binding, (known = [textOf(store, binding, true), textOf(store, binding, false)]));
-  const { sql, uses } = known[ids.length === 1 ? 0 : 1];
-  const subjects = ids.length === 1 ? ids[0] : store.dialect.listParameter(ids);
-  const parameters = [];
-  for (let use = 0; use < uses; use++) parameters.push(binding.key, subjects);
-  return { sql, parameters, prepareAs: '' };
+  if (!known) {
+    const several = dialect.forEach?.((id) => textOf(store, binding, id)) ?? textOf(store, binding);
+    texts.set(binding, (known = [textOf(store, binding, '?'), several]));
+  }
+  const isOne = ids.length === 1;
+  const subjects = isOne ? ids[0] : dialect.listParameter(ids);
+  const isLoop = !isOne && dialect.forEach !== undefined;
+  const { workchart } = binding.model;
+  const uses = workchart ? (workchart.looksBack ? 4 : 3) : 1;
+  const parameters: unknown[] = isLoop ? [subjects] : [];
+  for (let use = 0; use < uses; use++) {
+    parameters.push(binding.key);
+    if (!isLoop) parameters.push(subjects);
+  }
+  return { sql: known[isOne ? 0 : 1], parameters, prepareAs: '' };
 }
 
 function addItem(

@@ -4,7 +4,7 @@ import type { Task } from '../../workchart/task';
 import { TaskList } from '../../workchart/task-list';
 import type { Store } from '../store';
 import type { Transaction } from '../transactions/transaction';
-import { selectTasks } from '../work/read-tasks';
+import { selectTasks, selectTasksOf } from '../work/read-tasks';
 import type { Change, OpenItems } from './change';
 import { readLatestTasks } from './past-snapshot';
 
@@ -77,16 +77,9 @@ export async function readWork(
   const { key, model } = first.binding;
   const { owners } = model.workchart as CompiledWorkchart;
   const bySpelling = new Map(whole.flatMap((change) => change.rowId.spellings.map((id) => [id, change])));
-  const parameters = [key, [...bySpelling.keys()]];
+  const ids = [...bySpelling.keys()];
   for (const change of whole) lists.set(change, TaskList.after((change.open as OpenItems).lastPosition));
-  for (const { row, task } of await selectTasks(
-    store,
-    transaction.runner,
-    OF_SUBJECTS,
-    parameters,
-    () => owners,
-    lock,
-  )) {
+  for (const { row, task } of await selectTasksOf(store, transaction.runner, key, ids, () => owners, lock)) {
     const change = bySpelling.get(row.subjectId);
     if (change) lists.set(change, (lists.get(change) as TaskList).with(task));
   }

@@ -55,6 +55,11 @@ export interface Dialect {
   readonly inList: string;
   readonly combiner?: Combiner;
   listParameter(values: readonly unknown[]): unknown;
+  /**
+   * Runs a query once for each text of a list, which is the first parameter. `query` gets the name of the current one.
+   * Absent where `IN (...)` always finds each text through its index.
+   */
+  forEach?(query: (item: string) => string): string;
   /** Turns each `?` into the driver's own placeholder. */
   placeholders(sql: string): string;
   insert(table: string, columns: readonly TableColumn[], rows: readonly RawRow[]): Statement;

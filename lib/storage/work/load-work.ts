@@ -8,10 +8,7 @@ import type { Binding } from '../binding';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
 import type { WorkRow } from '../tables/work-tables';
-import { selectTasks } from './read-tasks';
-
-const OF_ONE = '{subjectType} = ? AND {subjectId} = ? AND {removedAt} IS NULL';
-const OF_SEVERAL = '{subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL';
+import { selectTasksOf } from './read-tasks';
 
 /** Gives an instance its stored tasks, with its unsaved moves and assignments on top. */
 export function adoptTasks(entity: object, stored: TaskList): void {
@@ -48,8 +45,7 @@ export async function loadWork(
     const ids = [...copies.keys()];
     const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
       bindingOf(copies.get(subjectId)?.[0] ?? (group[0] as object)).model.workchart?.owners ?? [];
-    const [where, subjects] = ids.length === 1 ? [OF_ONE, ids[0]] : [OF_SEVERAL, ids];
-    for (const { row, task } of await selectTasks(store, runner, where, [subjectType, subjects], ownersOf)) {
+    for (const { row, task } of await selectTasksOf(store, runner, subjectType, ids, ownersOf)) {
       for (const entity of copies.get(row.subjectId) ?? [])
         lists.set(entity, (lists.get(entity) as TaskList).with(task));
     }

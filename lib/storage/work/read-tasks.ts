@@ -102,17 +102,49 @@ function joinOf(store: Store): (rest: string) => string {
   return join;
 }
 
+type Found = { row: WorkRow; task: Task }[];
+
+const ofSubject = (test: string): string =>
+  `{subjectType} = ? AND {subjectId} ${test} AND {removedAt} IS NULL`;
+const [OF_ONE, OF_SEVERAL] = [ofSubject('= ?'), ofSubject('IN (...)')];
+
 /** The work items that match, oldest first, with their assignments from the same query and their owners. */
-export async function selectTasks(
+export function selectTasks(
   store: Store,
   runner: QueryRunner,
   where: string,
   parameters: readonly unknown[],
   ownersOf: OwnersOf,
   lock = '',
-): Promise<{ row: WorkRow; task: Task }[]> {
+): Promise<Found> {
+  return queryTasks(store, runner, joinOf(store)(where + lock), parameters, ownersOf);
+}
+
+/** The same, for all the items of some rows. */
+export function selectTasksOf(
+  store: Store,
+  runner: QueryRunner,
+  subjectType: string,
+  ids: readonly string[],
+  ownersOf: OwnersOf,
+  lock = '',
+): Promise<Found> {
+  if (ids.length === 1) return selectTasks(store, runner, OF_ONE, [subjectType, ids[0]], ownersOf, lock);
+  const loop = lock ? undefined : store.dialect.forEach?.((id) => joinOf(store)(ofSubject(`= ${id}`)));
+  return loop
+    ? queryTasks(store, runner, loop, [ids, subjectType], ownersOf)
+    : selectTasks(store, runner, OF_SEVERAL, [subjectType, ids], ownersOf, lock);
+}
+
+async function queryTasks(
+  store: Store,
+  runner: QueryRunner,
+  template: string,
+  parameters: readonly unknown[],
+  ownersOf: OwnersOf,
+): Promise<Found> {
   const items = store.table(workSchema);
-  const statement = items.statement(joinOf(store)(where + lock), parameters, '');
+  const statement = items.statement(template, parameters, '');
   const byId = groupBy((await items.rows(runner, statement)) as JoinedRow[], ({ id }) => id);
   if (byId.size === 0) return [];
   const rows = Array.from(byId.values(), ([row]) => row as WorkRow).sort(

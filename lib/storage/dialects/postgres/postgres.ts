@@ -24,6 +24,9 @@ export const postgres: Dialect = {
   inList: '= ANY(?)',
   combiner: { writes: combineWrites, alone: combineAlone, traitsOf: pgTraits },
   listParameter: (values) => values,
+  // On a table with no statistics, a test against a list would read every row of the class. OFFSET keeps it a loop.
+  forEach: (query) =>
+    `SELECT found.* FROM unnest(?::text[]) AS wanted(item), LATERAL (${query('wanted.item')} OFFSET 0) AS found`,
   placeholders: cached((sql) => {
     let count = 0;
     return sql.replace(/"[^"]*"|'[^']*'|\?/g, (match) => (match === '?' ? `$${++count}` : match));
