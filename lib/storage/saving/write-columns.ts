@@ -1,5 +1,7 @@
 import { WriteIgnored } from '../../errors';
-import { type Change, isMove } from '../changes/change';
+import type { Binding } from '../binding';
+import { type Change, isMove, type Step } from '../changes/change';
+import type { Settings } from '../changes/change-set';
 import { isFollowed } from '../changes/extension';
 import { storeChanges } from '../changes/store-changes';
 import type { ColumnField, Snapshot } from '../rows/row-shape';
@@ -39,17 +41,14 @@ function assumedRow(write: EntityWrite): LockedRow | undefined {
   return isUnknown || !binding.countsWrites ? undefined : row;
 }
 
-function describe(
-  write: EntityWrite,
-  changed: readonly ColumnField[],
+/** What an UPDATE must find in a row that is not locked. */
+function expectedIn(
+  binding: Binding,
   row: LockedRow,
-  at: Date,
-  inner: InnerChanges,
-): Change {
-  const { binding, entity } = write;
-  const { shape } = binding;
-  const steps = write.plan(row);
-  write.mark();
+  changed: readonly ColumnField[],
+  steps: readonly Step[],
+): Settings {
+  const { version } = binding.shape;
   // A column that is set to another spelling of its state makes no move, and could still undo a rival's.
   const compared = binding.model.charts
     .filter(
@@ -58,10 +57,21 @@ function describe(
         steps.some((step) => isMove(step) && step.chart === chart),
     )
     .map((chart) => binding.stateField(chart));
-  if (shape.version && compared.length > 0) compared.push(shape.version);
-  const expected = write.row
-    ? undefined
-    : compared.map((field) => [field, field.parameter(row[field.slot])] as const);
+  if (version && compared.length > 0) compared.push(version);
+  return compared.map((field) => [field, field.parameter(row[field.slot])] as const);
+}
+
+function describe(
+  write: EntityWrite,
+  changed: readonly ColumnField[],
+  row: LockedRow,
+  at: Date,
+  inner: InnerChanges,
+): Change {
+  const { entity } = write;
+  const steps = write.plan(row);
+  write.mark();
+  const expected = write.row ? undefined : expectedIn(write.binding, row, changed, steps);
   const settings = changed.map((field) => [field, field.parameter(field.read(entity))] as const);
   const isWritten = settings.length > 0 || raisesVersion(write, steps);
   const update = isWritten ? rowUpdate(write, row, inner, settings, expected) : undefined;
