@@ -45,12 +45,19 @@ CREATE TABLE `flowchart_work` (
   `note` text COLLATE "utf8mb4_nopad_bin" NULL,
   `removedAt` bigint NULL,
   `revision` int NOT NULL,
+  `completedByType` varchar(255) COLLATE "utf8mb4_nopad_bin" NULL,
+  `completedById` varchar(255) COLLATE "utf8mb4_nopad_bin" NULL,
+  `details` longtext COLLATE "utf8mb4_nopad_bin" NULL,
+  `tenant` varchar(255) COLLATE "utf8mb4_nopad_bin" NULL,
   UNIQUE INDEX `IDX_a5a20b39c3a2b75566d6ef991c` (`subjectType`, `subjectId`, `position`),
   INDEX `IDX_a96442617c833926b66fa2a675` (`subjectType`, `subjectId`, `finishedAt`),
   INDEX `IDX_1cdf6b766f278655a9db2fb64f` (`queue`, `sortKey`),
+  INDEX `IDX_557c8b53a0a1c74ebdd21c0ad2` (`queue`, `openedAt`, `id`),
+  INDEX `IDX_2874d83e402e8da15888e70325` (`queue`, `deadlineAt`, `id`),
   INDEX `IDX_09a3d35517d1cb28bf4d991230` (`group`, `sortKey`),
   INDEX `IDX_405ddebadba49487ef8dc4da44` (`sortKey`),
   INDEX `IDX_f801d60b765999a456f0963636` (`finishedAt`, `id`),
+  INDEX `IDX_31e66b5ecc28305a4c547dd12d` (`tenant`, `sortKey`, `finishedAt`),
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 
@@ -90,9 +97,11 @@ CREATE TABLE `flowchart_job` (
   `detail` longtext COLLATE "utf8mb4_nopad_bin" NULL,
   `createdAt` bigint NOT NULL,
   `finishedAt` bigint NULL,
+  `tenant` varchar(255) COLLATE "utf8mb4_nopad_bin" NULL,
   INDEX `IDX_f59dc8433c64a8068da76564a7` (`wakeAt`, `id`),
   INDEX `IDX_4dba20cc3cfc3d07e980dce677` (`subjectType`, `subjectId`, `tag`),
   INDEX `IDX_1de48446907e24a825333b0f87` (`status`, `id`),
+  INDEX `IDX_3103277837f62a3da7a3ac212a` (`tenant`, `id`),
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 
@@ -110,9 +119,11 @@ CREATE TABLE `flowchart_run` (
   `createdAt` bigint NOT NULL,
   `updatedAt` bigint NOT NULL,
   `endedAt` bigint NULL,
+  `tenant` varchar(255) COLLATE "utf8mb4_nopad_bin" NULL,
   UNIQUE INDEX `IDX_726d4a6acd7229d9970c8e5836` (`key`, `operation`),
   INDEX `IDX_a3e6c3d66f7c06514d6e2aa1b9` (`status`, `id`),
   INDEX `IDX_ed8bd71adcf87b1357b5d0f4cf` (`operation`, `id`),
+  INDEX `IDX_b35e4515808ed49147c0de6691` (`tenant`, `id`),
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 
@@ -144,6 +155,7 @@ CREATE TABLE `flowchart_schedule` (
   `input` longtext COLLATE "utf8mb4_nopad_bin" NOT NULL,
   `nextAt` bigint NOT NULL,
   `jobId` varchar(36) COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  `tenant` varchar(255) COLLATE "utf8mb4_nopad_bin" NULL,
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 
@@ -153,4 +165,21 @@ CREATE TABLE `flowchart_definition` (
   `source` longtext COLLATE "utf8mb4_nopad_bin" NOT NULL,
   `createdAt` bigint NOT NULL,
   PRIMARY KEY (`name`, `version`)
+) ENGINE=InnoDB;
+
+CREATE TABLE `flowchart_stay` (
+  `id` varchar(36) COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  `subjectType` varchar(128) COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  `subjectId` varchar(255) COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  `stays` longtext COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  PRIMARY KEY (`id`)
+) ENGINE=InnoDB;
+
+CREATE TABLE `flowchart_request` (
+  `id` varchar(128) COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  `fingerprint` varchar(128) COLLATE "utf8mb4_nopad_bin" NOT NULL,
+  `outcome` longtext COLLATE "utf8mb4_nopad_bin" NULL,
+  `createdAt` bigint NOT NULL,
+  INDEX `IDX_1761be8214c06810d6f9f7e65c` (`createdAt`),
+  PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;

@@ -45,14 +45,21 @@ CREATE TABLE "flowchart_work" (
   "note" text,
   "removedAt" bigint,
   "revision" integer NOT NULL,
+  "completedByType" character varying(255),
+  "completedById" character varying(255),
+  "details" json,
+  "tenant" character varying(255),
   CONSTRAINT "PK_9a4e1d6ef8c9b712f953aae953d" PRIMARY KEY ("id")
 );
 CREATE UNIQUE INDEX "IDX_a5a20b39c3a2b75566d6ef991c" ON "flowchart_work" ("subjectType", "subjectId", "position");
 CREATE INDEX "IDX_a96442617c833926b66fa2a675" ON "flowchart_work" ("subjectType", "subjectId", "finishedAt");
 CREATE INDEX "IDX_1cdf6b766f278655a9db2fb64f" ON "flowchart_work" ("queue", "sortKey");
+CREATE INDEX "IDX_557c8b53a0a1c74ebdd21c0ad2" ON "flowchart_work" ("queue", "openedAt", "id");
+CREATE INDEX "IDX_2874d83e402e8da15888e70325" ON "flowchart_work" ("queue", "deadlineAt", "id");
 CREATE INDEX "IDX_09a3d35517d1cb28bf4d991230" ON "flowchart_work" ("group", "sortKey");
 CREATE INDEX "IDX_405ddebadba49487ef8dc4da44" ON "flowchart_work" ("sortKey");
 CREATE INDEX "IDX_f801d60b765999a456f0963636" ON "flowchart_work" ("finishedAt", "id");
+CREATE INDEX "IDX_f678dae495ec069828ec47f8eb" ON "flowchart_work" ("tenant", "sortKey", "finishedAt") WHERE "tenant" IS NOT NULL;
 
 CREATE TABLE "flowchart_assignment" (
   "workId" character varying(36) NOT NULL,
@@ -90,11 +97,13 @@ CREATE TABLE "flowchart_job" (
   "detail" json,
   "createdAt" bigint NOT NULL,
   "finishedAt" bigint,
+  "tenant" character varying(255),
   CONSTRAINT "PK_02f9413e6ec7e3c98798496347f" PRIMARY KEY ("id")
 );
 CREATE INDEX "IDX_f59dc8433c64a8068da76564a7" ON "flowchart_job" ("wakeAt", "id");
 CREATE INDEX "IDX_4dba20cc3cfc3d07e980dce677" ON "flowchart_job" ("subjectType", "subjectId", "tag");
 CREATE INDEX "IDX_1de48446907e24a825333b0f87" ON "flowchart_job" ("status", "id");
+CREATE INDEX "IDX_390e82fc88e90774812d130a2b" ON "flowchart_job" ("tenant", "id") WHERE "tenant" IS NOT NULL;
 
 CREATE TABLE "flowchart_run" (
   "id" character varying(36) NOT NULL,
@@ -110,11 +119,13 @@ CREATE TABLE "flowchart_run" (
   "createdAt" bigint NOT NULL,
   "updatedAt" bigint NOT NULL,
   "endedAt" bigint,
+  "tenant" character varying(255),
   CONSTRAINT "PK_a27aea5919241694f3174dd8a8e" PRIMARY KEY ("id")
 );
 CREATE UNIQUE INDEX "IDX_726d4a6acd7229d9970c8e5836" ON "flowchart_run" ("key", "operation");
 CREATE INDEX "IDX_a3e6c3d66f7c06514d6e2aa1b9" ON "flowchart_run" ("status", "id");
 CREATE INDEX "IDX_ed8bd71adcf87b1357b5d0f4cf" ON "flowchart_run" ("operation", "id");
+CREATE INDEX "IDX_b41ce901147205e184fc3415ab" ON "flowchart_run" ("tenant", "id") WHERE "tenant" IS NOT NULL;
 
 CREATE TABLE "flowchart_run_step" (
   "runId" character varying(36) NOT NULL,
@@ -144,6 +155,7 @@ CREATE TABLE "flowchart_schedule" (
   "input" json NOT NULL,
   "nextAt" bigint NOT NULL,
   "jobId" character varying(36) NOT NULL,
+  "tenant" character varying(255),
   CONSTRAINT "PK_ad0a6fb99a0ac11f0f99944a072" PRIMARY KEY ("id")
 );
 
@@ -154,3 +166,20 @@ CREATE TABLE "flowchart_definition" (
   "createdAt" bigint NOT NULL,
   CONSTRAINT "PK_df2c8cdd698ab7b0bdaaa67f362" PRIMARY KEY ("name", "version")
 );
+
+CREATE TABLE "flowchart_stay" (
+  "id" character varying(36) NOT NULL,
+  "subjectType" character varying(128) NOT NULL,
+  "subjectId" character varying(255) NOT NULL,
+  "stays" json NOT NULL,
+  CONSTRAINT "PK_30e0606721746c6596c1b5dd902" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "flowchart_request" (
+  "id" character varying(128) NOT NULL,
+  "fingerprint" character varying(128) NOT NULL,
+  "outcome" json,
+  "createdAt" bigint NOT NULL,
+  CONSTRAINT "PK_cf8d7ed42875441a6e432946959" PRIMARY KEY ("id")
+);
+CREATE INDEX "IDX_1761be8214c06810d6f9f7e65c" ON "flowchart_request" ("createdAt");

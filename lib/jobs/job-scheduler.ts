@@ -126,6 +126,7 @@ export class JobScheduler {
       detail: null,
       createdAt: now,
       finishedAt: null,
+      tenant: null,
     };
   }
 }

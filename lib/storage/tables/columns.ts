@@ -22,3 +22,8 @@ export const json: EntitySchemaColumnOptions = { type: 'json' };
 export function nullable(column: EntitySchemaColumnOptions): EntitySchemaColumnOptions {
   return { ...column, nullable: true };
 }
+
+/** An index for one tenant's rows. Where indexes can be partial, an application with no tenants keeps it empty. */
+export function tenantIndex(...columns: string[]): { columns: string[]; where: string } {
+  return { columns: ['tenant', ...columns], where: 'tenant IS NOT NULL' };
+}

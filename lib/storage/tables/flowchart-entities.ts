@@ -2,7 +2,9 @@ import type { EntitySchema } from 'typeorm';
 import { fitToDatabase } from '../typeorm/fit-to-database';
 import { historySchema } from './history-table';
 import { jobTables } from './job-tables';
+import { requestSchema } from './request-table';
 import { runTables } from './run-tables';
+import { staySchema } from './stay-table';
 import { workTables } from './work-tables';
 
 /**
@@ -16,4 +18,6 @@ export const flowchartEntities: readonly EntitySchema[] = [
   ...workTables,
   ...jobTables,
   ...runTables,
+  staySchema,
+  requestSchema,
 ].map(fitToDatabase);

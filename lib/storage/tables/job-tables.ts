@@ -1,5 +1,5 @@
 import { EntitySchema } from 'typeorm';
-import { id, instant, integer, json, key, name, nullable, word } from './columns';
+import { id, instant, integer, json, key, name, nullable, tenantIndex, word } from './columns';
 
 export interface JobRow {
   id: string;
@@ -24,6 +24,7 @@ export interface JobRow {
   createdAt: number;
   /** Null for a failed job too, which waits to be retried or cancelled. */
   finishedAt: number | null;
+  tenant: string | null;
 }
 
 export const jobSchema = new EntitySchema<JobRow>({
@@ -46,11 +47,13 @@ export const jobSchema = new EntitySchema<JobRow>({
     detail: nullable(json),
     createdAt: instant,
     finishedAt: nullable(instant),
+    tenant: nullable(key),
   },
   indices: [
     { columns: ['wakeAt', 'id'] },
     { columns: ['subjectType', 'subjectId', 'tag'] },
     { columns: ['status', 'id'] },
+    tenantIndex('id'),
   ],
 });
 

@@ -1,5 +1,5 @@
 import { EntitySchema } from 'typeorm';
-import { id, instant, integer, json, key, name, nullable, word } from './columns';
+import { id, instant, integer, json, key, name, nullable, tenantIndex, word } from './columns';
 
 export interface RunRow {
   id: string;
@@ -20,6 +20,7 @@ export interface RunRow {
   updatedAt: number;
   /** When nothing of it was left to run, detached parts included. */
   endedAt: number | null;
+  tenant?: string | null;
 }
 
 export interface RunStepRow {
@@ -50,6 +51,7 @@ export interface ScheduleRow {
   input: string;
   nextAt: number;
   jobId: string;
+  tenant?: string | null;
 }
 
 export interface DefinitionRow {
@@ -76,11 +78,13 @@ export const runSchema = new EntitySchema<RunRow>({
     createdAt: instant,
     updatedAt: instant,
     endedAt: nullable(instant),
+    tenant: nullable(key),
   },
   indices: [
     { columns: ['key', 'operation'], unique: true },
     { columns: ['status', 'id'] },
     { columns: ['operation', 'id'] },
+    tenantIndex('id'),
   ],
 });
 
@@ -117,6 +121,7 @@ export const scheduleSchema = new EntitySchema<ScheduleRow>({
     input: json,
     nextAt: instant,
     jobId: id,
+    tenant: nullable(key),
   },
 });
 

@@ -1,6 +1,6 @@
 import { EntitySchema } from 'typeorm';
 import type { TraceEntry, WorkStatus } from '../../workchart/task';
-import { id, instant, integer, json, key, name, nullable, text, word } from './columns';
+import { id, instant, integer, json, key, name, nullable, tenantIndex, text, word } from './columns';
 
 export interface WorkRow {
   id: string;
@@ -33,6 +33,11 @@ export interface WorkRow {
   /** When the subject was removed. A later row with its key does not own this work. */
   removedAt: number | null;
   revision: number;
+  completedByType: string | null;
+  completedById: string | null;
+  /** What only some items have and no query looks at, as JSON: see `TaskDetails`. */
+  details: string | null;
+  tenant: string | null;
 }
 
 export interface AssignmentRow {
@@ -83,14 +88,21 @@ export const workSchema = new EntitySchema<WorkRow>({
     note: nullable(text),
     removedAt: nullable(instant),
     revision: integer,
+    completedByType: nullable(key),
+    completedById: nullable(key),
+    details: nullable(json),
+    tenant: nullable(key),
   },
   indices: [
     { columns: ['subjectType', 'subjectId', 'position'], unique: true },
     { columns: ['subjectType', 'subjectId', 'finishedAt'] },
     { columns: ['queue', 'sortKey'] },
+    { columns: ['queue', 'openedAt', 'id'] },
+    { columns: ['queue', 'deadlineAt', 'id'] },
     { columns: ['group', 'sortKey'] },
     { columns: ['sortKey'] },
     { columns: ['finishedAt', 'id'] },
+    tenantIndex('sortKey', 'finishedAt'),
   ],
 });
 

@@ -3,10 +3,15 @@ import { COLUMN_FORMATS } from '../dialects/column-formats';
 
 function fit(metadata: EntityMetadata, carrier: unknown): void {
   // `connection` is the name that TypeORM 0.3 and 1 share.
-  const format = COLUMN_FORMATS.get(metadata.connection.options.type);
+  const { options, driver } = metadata.connection;
+  const format = COLUMN_FORMATS.get(options.type);
   for (const column of metadata.columns) Object.assign(column, format?.(column));
   metadata.ownIndices = metadata.ownIndices.filter((index) => index !== carrier);
   metadata.indices = metadata.indices.filter((index) => index !== carrier);
+  // A partial index's condition is plain SQL, so it must use the name that the naming strategy gave its column.
+  const tenant = metadata.findColumnWithPropertyName('tenant');
+  for (const index of metadata.indices)
+    if (index.where && tenant) index.where = `${driver.escape(tenant.databaseName)} IS NOT NULL`;
 }
 
 /**
@@ -22,6 +27,6 @@ export function fitToDatabase(schema: EntitySchema): EntitySchema {
     if (this?.entityMetadata) fit(this.entityMetadata, this);
     return Object.keys(options.columns).slice(0, 1);
   }
-  options.indices = [...(options.indices ?? []), { columns }];
+  options.indices = [{ columns }, ...(options.indices ?? [])];
   return schema;
 }
