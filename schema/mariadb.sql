@@ -57,7 +57,7 @@ CREATE TABLE `flowchart_work` (
   INDEX `IDX_09a3d35517d1cb28bf4d991230` (`group`, `sortKey`),
   INDEX `IDX_405ddebadba49487ef8dc4da44` (`sortKey`),
   INDEX `IDX_f801d60b765999a456f0963636` (`finishedAt`, `id`),
-  INDEX `IDX_31e66b5ecc28305a4c547dd12d` (`tenant`, `sortKey`, `finishedAt`),
+  INDEX `IDX_96566f633abde8c7aca3c45533` (`tenant`, `sortKey`, `finishedAt`),
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 
@@ -101,7 +101,7 @@ CREATE TABLE `flowchart_job` (
   INDEX `IDX_f59dc8433c64a8068da76564a7` (`wakeAt`, `id`),
   INDEX `IDX_4dba20cc3cfc3d07e980dce677` (`subjectType`, `subjectId`, `tag`),
   INDEX `IDX_1de48446907e24a825333b0f87` (`status`, `id`),
-  INDEX `IDX_3103277837f62a3da7a3ac212a` (`tenant`, `id`),
+  INDEX `IDX_0f4c414632cb282cb6fb6a2d2c` (`tenant`, `id`),
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 
@@ -123,7 +123,7 @@ CREATE TABLE `flowchart_run` (
   UNIQUE INDEX `IDX_726d4a6acd7229d9970c8e5836` (`key`, `operation`),
   INDEX `IDX_a3e6c3d66f7c06514d6e2aa1b9` (`status`, `id`),
   INDEX `IDX_ed8bd71adcf87b1357b5d0f4cf` (`operation`, `id`),
-  INDEX `IDX_b35e4515808ed49147c0de6691` (`tenant`, `id`),
+  INDEX `IDX_95a47d5cd209b9eac45d59086a` (`tenant`, `id`),
   PRIMARY KEY (`id`)
 ) ENGINE=InnoDB;
 

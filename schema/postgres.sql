@@ -59,7 +59,7 @@ CREATE INDEX "IDX_2874d83e402e8da15888e70325" ON "flowchart_work" ("queue", "dea
 CREATE INDEX "IDX_09a3d35517d1cb28bf4d991230" ON "flowchart_work" ("group", "sortKey");
 CREATE INDEX "IDX_405ddebadba49487ef8dc4da44" ON "flowchart_work" ("sortKey");
 CREATE INDEX "IDX_f801d60b765999a456f0963636" ON "flowchart_work" ("finishedAt", "id");
-CREATE INDEX "IDX_f678dae495ec069828ec47f8eb" ON "flowchart_work" ("tenant", "sortKey", "finishedAt") WHERE "tenant" IS NOT NULL;
+CREATE INDEX "IDX_96566f633abde8c7aca3c45533" ON "flowchart_work" ("tenant", "sortKey", "finishedAt") WHERE "tenant" IS NOT NULL;
 
 CREATE TABLE "flowchart_assignment" (
   "workId" character varying(36) NOT NULL,
@@ -103,7 +103,7 @@ CREATE TABLE "flowchart_job" (
 CREATE INDEX "IDX_f59dc8433c64a8068da76564a7" ON "flowchart_job" ("wakeAt", "id");
 CREATE INDEX "IDX_4dba20cc3cfc3d07e980dce677" ON "flowchart_job" ("subjectType", "subjectId", "tag");
 CREATE INDEX "IDX_1de48446907e24a825333b0f87" ON "flowchart_job" ("status", "id");
-CREATE INDEX "IDX_390e82fc88e90774812d130a2b" ON "flowchart_job" ("tenant", "id") WHERE "tenant" IS NOT NULL;
+CREATE INDEX "IDX_0f4c414632cb282cb6fb6a2d2c" ON "flowchart_job" ("tenant", "id") WHERE "tenant" IS NOT NULL;
 
 CREATE TABLE "flowchart_run" (
   "id" character varying(36) NOT NULL,
@@ -125,7 +125,7 @@ CREATE TABLE "flowchart_run" (
 CREATE UNIQUE INDEX "IDX_726d4a6acd7229d9970c8e5836" ON "flowchart_run" ("key", "operation");
 CREATE INDEX "IDX_a3e6c3d66f7c06514d6e2aa1b9" ON "flowchart_run" ("status", "id");
 CREATE INDEX "IDX_ed8bd71adcf87b1357b5d0f4cf" ON "flowchart_run" ("operation", "id");
-CREATE INDEX "IDX_b41ce901147205e184fc3415ab" ON "flowchart_run" ("tenant", "id") WHERE "tenant" IS NOT NULL;
+CREATE INDEX "IDX_95a47d5cd209b9eac45d59086a" ON "flowchart_run" ("tenant", "id") WHERE "tenant" IS NOT NULL;
 
 CREATE TABLE "flowchart_run_step" (
   "runId" character varying(36) NOT NULL,

@@ -3,15 +3,18 @@ import { COLUMN_FORMATS } from '../dialects/column-formats';
 
 function fit(metadata: EntityMetadata, carrier: unknown): void {
   // `connection` is the name that TypeORM 0.3 and 1 share.
-  const { options, driver } = metadata.connection;
+  const { options, driver, namingStrategy } = metadata.connection;
   const format = COLUMN_FORMATS.get(options.type);
   for (const column of metadata.columns) Object.assign(column, format?.(column));
   metadata.ownIndices = metadata.ownIndices.filter((index) => index !== carrier);
   metadata.indices = metadata.indices.filter((index) => index !== carrier);
-  // A partial index's condition is plain SQL, so it must use the name that the naming strategy gave its column.
-  const tenant = metadata.findColumnWithPropertyName('tenant');
-  for (const index of metadata.indices)
-    if (index.where && tenant) index.where = `${driver.escape(tenant.databaseName)} IS NOT NULL`;
+  const tenant = metadata.findColumnWithPropertyName('tenant')?.databaseName ?? '';
+  for (const index of metadata.indices.filter(({ where }) => where)) {
+    // The condition is plain SQL, so it must use the name that the naming strategy gave its column.
+    index.where = `${driver.escape(tenant)} IS NOT NULL`;
+    // TypeORM 0.3 and 1 would name an index with a condition differently, and each migrate the other's.
+    index.givenName = namingStrategy.indexName(metadata.tableName, [tenant]);
+  }
 }
 
 /**
