@@ -29,6 +29,7 @@ function project(name, { driver, server, typeorm }, files) {
   return {
     displayName: name,
     testEnvironment: 'node',
+    runtime: '<rootDir>/scripts/jest-runtime.js',
     roots: ['<rootDir>/spec'],
     transform: { '\\.ts$': '<rootDir>/scripts/jest-transform.js' },
     globals: { SPEC_DRIVER: driver, SPEC_SERVER: server, SPEC_TYPEORM: typeorm },
@@ -60,6 +61,9 @@ if (unknown !== undefined) {
     `FLOWCHART_TARGETS names "${unknown}". Use "all", "floor" or some of: ${names.join(', ')}.`,
   );
 }
+
+// Workers inherit this. Most of what a spec allocates dies young, and a larger nursery collects it less often.
+process.execArgv.push('--max-semi-space-size=64');
 
 module.exports = {
   projects: projects.filter(({ displayName }) => wanted.includes(displayName)),
