@@ -67,6 +67,7 @@ process.execArgv.push('--max-semi-space-size=64');
 
 module.exports = {
   projects: projects.filter(({ displayName }) => wanted.includes(displayName)),
+  testSequencer: '<rootDir>/scripts/jest-sequencer.js',
   testTimeout: 60_000,
   maxWorkers: '100%',
   workerIdleMemoryLimit: '1500MB',

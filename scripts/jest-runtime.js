@@ -28,6 +28,21 @@ function scriptOf(source, filename, parameters) {
   return scripts.get(filename).script;
 }
 
+/** Jest remembers no answer of `moduleNameMapper`, and asks it twice for each `require`. */
+const remembering = new WeakSet();
+
+function rememberMappedNames(resolver) {
+  if (remembering.has(resolver)) return;
+  remembering.add(resolver);
+  const resolve = resolver.resolveStubModuleName.bind(resolver);
+  const answers = new Map();
+  resolver.resolveStubModuleName = (from, name, options) => {
+    const key = `${from}\0${name}\0${options?.conditions}`;
+    if (!answers.has(key)) answers.set(key, resolve(from, name, options));
+    return answers.get(key);
+  };
+}
+
 /** Packages are neither transformed nor edited, so a worker reads each of their files once. */
 const packageSources = new Map();
 const isInPackage = (filename) => filename.includes(`${path.sep}node_modules${path.sep}`);
@@ -35,9 +50,10 @@ const isInPackage = (filename) => filename.includes(`${path.sep}node_modules${pa
 module.exports = class extends Runtime {
   #storages = new Set();
 
-  constructor(config, environment, ...rest) {
-    super(config, environment, ...rest);
+  constructor(config, environment, resolver, ...rest) {
+    super(config, environment, resolver, ...rest);
     const { coreModule, executor, transformCache } = this;
+    rememberMappedNames(resolver);
     shadowBuiltIns.runInContext(environment.getVmContext());
 
     const transform = transformCache.transform.bind(transformCache);
