@@ -11,6 +11,9 @@ const { env } = process;
 /** The server of `npm run servers` that jest's target uses in place of the driver's usual one. */
 export const { SPEC_SERVER } = globalThis as { SPEC_SERVER?: 'mysql' | 'pgbouncer' };
 
+/** The soak and the benchmarks make their databases here too, and must have a server's real settings. */
+const isSpec = 'SPEC_DRIVER' in globalThis;
+
 export const REDIS_URL = env.REDIS_URL ?? 'redis://localhost:6379';
 export const AMQP_URL = env.AMQP_URL ?? 'amqp://guest:guest@localhost:5672';
 export const MYSQL_TYPE = SPEC_SERVER === 'mysql' || env.MYSQL_TYPE === 'mysql' ? 'mysql' : 'mariadb';
@@ -61,6 +64,10 @@ export async function createDatabase(driver: Driver, { file = false } = {}): Pro
       driver,
       `CREATE DATABASE ${database}${driver === 'mariadb' ? ' CHARACTER SET utf8mb4' : ''}`,
     );
+    // No spec crashes the server, so none has to wait for its disk.
+    if (driver === 'postgres' && isSpec) {
+      await administer(driver, `ALTER DATABASE ${database} SET synchronous_commit = off`);
+    }
     const pooler = driver === 'postgres' && SPEC_SERVER === 'pgbouncer' && PGBOUNCER;
     return {
       options: { ...SERVERS[driver], ...pooler, database } as DataSourceOptions,
