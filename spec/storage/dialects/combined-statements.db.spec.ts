@@ -122,9 +122,12 @@ if (!isSqlite) {
     const parcel = await newParcel();
     during.condition = async ({ manager }) => {
       const sql = `UPDATE parcel SET code = 'raw' WHERE id = ${parcel.id}`;
+      let last: Promise<unknown> | undefined;
       const raw = async () => {
         const connection = await manager!.queryRunner!.connect();
-        await new Promise((resolve) => connection.query(sql, resolve));
+        // The second waits for the first, since pg is dropping its queue of statements.
+        const send = () => new Promise((resolve) => connection.query(sql, resolve));
+        await (last = last ? last.then(send) : send());
       };
       await Promise.all([manager!.query('SELECT 1'), raw(), raw()]);
       throw new Error('planned');
