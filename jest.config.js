@@ -71,4 +71,6 @@ module.exports = {
   testTimeout: 60_000,
   maxWorkers: '100%',
   workerIdleMemoryLimit: '1500MB',
+  // A worker with nothing open can need more than the default half second just to hand back its memory.
+  workerGracefulExitTimeout: 3000,
 };
