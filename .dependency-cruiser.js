@@ -9,7 +9,7 @@ const LAYERS = [
   ['storage'],
   ['jobs'],
   ['work'],
-  ['operations'],
+  ['operations', 'upkeep'],
   ['runtime'],
   ['diagram', 'console', 'cli', 'testing', 'integrations'],
 ];

@@ -70,14 +70,16 @@ export class InvalidTransition extends FlowchartError {
     readonly action: string | null,
     readonly state: State,
     readonly possibleActions: readonly string[],
+    message?: string,
   ) {
     super(
-      (action === null
-        ? `${className} has a strict chart, so its state cannot be changed from ${show(state)} by hand. `
-        : `${className} cannot ${show(action)} from state ${show(state)}. `) +
-        (possibleActions.length > 0
-          ? `Possible actions: ${possibleActions.join(', ')}.`
-          : 'No action is possible from this state.'),
+      message ??
+        (action === null
+          ? `${className} has a strict chart, so its state cannot be changed from ${show(state)} by hand. `
+          : `${className} cannot ${show(action)} from state ${show(state)}. `) +
+          (possibleActions.length > 0
+            ? `Possible actions: ${possibleActions.join(', ')}.`
+            : 'No action is possible from this state.'),
     );
   }
 }
@@ -95,7 +97,7 @@ export class TransitionRefused extends FlowchartError {
   }
 }
 
-/** Hooks kept chaining actions with `transition.next()`. */
+/** Hooks kept chaining actions with `transition.next()`, or automatic moves kept following each other. */
 export class ChainTooLong extends FlowchartError {
   readonly code = 'CHAIN_TOO_LONG';
 
@@ -105,8 +107,8 @@ export class ChainTooLong extends FlowchartError {
     readonly limit: number,
   ) {
     super(
-      `${className} stopped at ${show(action)}: a chain of transition.next() calls may hold ${limit} actions. ` +
-        'Look for hooks that fire each other in a loop.',
+      `${className} stopped at ${show(action)}: a chain of transition.next() calls or automatic moves may hold ${limit} actions. ` +
+        'Look for hooks or transitions that fire each other in a loop.',
     );
   }
 }
@@ -222,6 +224,19 @@ export class NotConnected extends FlowchartError {
       `${cause} The set-up is:\n` +
         `  const dataSource = new DataSource({ …, entities: [${className}, ...flowchartEntities] });\n` +
         '  const flow = await connectFlowchart(dataSource);',
+    );
+  }
+}
+
+/** The library's tables are of an earlier format. */
+export class TablesOutdated extends FlowchartError {
+  readonly code = 'TABLES_OUTDATED';
+
+  constructor(cause: Error) {
+    super(
+      `The flowchart tables have not been upgraded to this version of typeorm-flowchart (${cause.message}). ` +
+        'Run "typeorm migration:generate" and then "typeorm migration:run". The migration only adds to them.',
+      { cause },
     );
   }
 }
@@ -373,6 +388,7 @@ const CLASSES = {
   WorkTaken,
   WorkForbidden,
   NotConnected,
+  TablesOutdated,
   ValidationFailed,
   StaleState,
   WriteIgnored,

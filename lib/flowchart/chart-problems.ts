@@ -1,24 +1,35 @@
 import { toMilliseconds } from '../time/duration';
 import type { Action, Chart, Flowstate, Rule, Timer } from './chart';
 import { describeValue } from './definition-reader';
-import { isThenable } from './maybe-async';
 import type { State } from './names';
-import { checkSchema } from './schema';
+import { inputProblems } from './schema';
 
 /** Something in a chart that is legal, but can hardly be meant. */
 export interface ChartProblem {
-  readonly code: 'UNREACHABLE_STATE' | 'SHADOWED_TRANSITION' | 'DEAD_TIMER' | 'UNKNOWN_STATE';
+  readonly code:
+    | 'UNREACHABLE_STATE'
+    | 'SHADOWED_TRANSITION'
+    | 'DEAD_TIMER'
+    | 'UNKNOWN_STATE'
+    | 'UNKNOWN_JOB'
+    | 'UNKNOWN_TASK'
+    | 'MISSING_TENANT';
   readonly className: string;
   /** Null for the unnamed chart. */
   readonly chart: string | null;
+  /** Empty for a finding that is about no one state. */
   readonly state: State;
   readonly action?: string;
-  /** For `UNKNOWN_STATE`: how many rows hold it. */
+  readonly delegate?: string;
+  /** For a finding about what is stored: how many rows, jobs or items it concerns. */
   readonly rows?: number;
   readonly message: string;
 }
 
-export function chartProblem(chart: Chart, found: Omit<ChartProblem, 'className' | 'chart'>): ChartProblem {
+export function chartProblem(
+  chart: Pick<Chart, 'className' | 'name'>,
+  found: Omit<ChartProblem, 'className' | 'chart'>,
+): ChartProblem {
   const { className, name } = chart;
   const message = `${className}${name && ` (chart "${name}")`}: ${found.message}`;
   return { ...found, className, chart: name || null, message };
@@ -32,10 +43,11 @@ function liveRules(action: Action, state: Flowstate): readonly Rule[] {
 }
 
 function unreachableStates(chart: Chart): ChartProblem[] {
-  const reached = new Set([chart.init]);
+  const reached = new Set([chart.init, ...(chart.startsIn ?? [])]);
   for (const state of reached) {
-    for (const { to } of chart.actions.flatMap((action) => liveRules(action, state))) {
-      for (const target of to) reached.add(target);
+    for (const { to, resume } of chart.actions.flatMap((action) => liveRules(action, state))) {
+      // Resuming reaches no new state but its first.
+      for (const target of resume ? to.slice(0, 1) : to) reached.add(target);
     }
   }
   return chart.states
@@ -53,8 +65,10 @@ function unreachableStates(chart: Chart): ChartProblem[] {
 function shadowOf(rule: Rule, action: Action, state: Flowstate): Rule | undefined {
   const rules = action.rulesFrom.get(state) ?? [];
   const asked = new Set(rule.conditions.map(({ source }) => source));
+  // An automatic transition fires whatever the others of its action would do.
   return rules
     .slice(0, rules.indexOf(rule))
+    .filter(({ auto }) => auto || !rule.auto)
     .find(({ conditions }) => conditions.every(({ source }) => asked.has(source)));
 }
 
@@ -64,8 +78,9 @@ function shadowedTransitions(chart: Chart, action: Action): ChartProblem[] {
       const earlier = shadowOf(rule, action, state);
       return earlier ? [{ state: state.name, earlier }] : [];
     });
-    // A transition from every state, after the special cases, is how one writes "otherwise".
-    if (rule.from === chart.states && shadowed.length < rule.from.length) return [];
+    // A transition from every state or from a parent, after the special cases, is how one writes "otherwise".
+    const isBroad = rule.declared.from?.some((place) => chart.parents.includes(place)) ?? true;
+    if (isBroad && shadowed.length < rule.from.length) return [];
     return shadowed.map(({ state, earlier }) =>
       chartProblem(chart, {
         code: 'SHADOWED_TRANSITION',
@@ -80,14 +95,10 @@ function shadowedTransitions(chart: Chart, action: Action): ChartProblem[] {
 }
 
 function inputFault({ input: schema }: Action, { input }: Timer): string | undefined {
-  const checked = schema && checkSchema(schema, input);
-  if (isThenable(checked)) {
-    // Its answer would come too late for this check, and its failure is the timer's to report.
-    Promise.resolve(checked).catch(() => undefined);
-    return undefined;
-  }
-  if (!checked || !('problems' in checked)) return undefined;
-  const faults = checked.problems.map(({ path, message }) => (path ? `${path}: ${message}` : message));
+  const faults = inputProblems(schema, input).map(({ path, message }) =>
+    path ? `${path}: ${message}` : message,
+  );
+  if (faults.length === 0) return undefined;
   return `its input is not valid (${faults.join('; ')}). Correct the timer's "input".`;
 }
 
@@ -102,12 +113,18 @@ function whyDead(chart: Chart, state: Flowstate, timer: Timer): string | undefin
   const action = actionOf(timer);
   // The action of another chart depends on that chart's state.
   if (!action) return undefined;
-  if (!action.rulesFrom.has(state))
+  if (!state.states.some((inner) => action.rulesFrom.has(inner)))
     return 'the action has no transition from that state. Add the state to its "from".';
   const earlier = state.after.find((other) => {
     const rival = actionOf(other);
-    const certain = rival?.rulesFrom.get(state)?.some(({ conditions }) => conditions.length === 0);
-    return rival && certain && fixedWait(other) < fixedWait(timer) && !inputFault(rival, other);
+    const certain = rival?.rulesFrom.get(state)?.find(({ conditions }) => conditions.length === 0);
+    // After a hold the stay goes on.
+    return (
+      rival &&
+      certain?.to.every(({ hold }) => !hold) &&
+      fixedWait(other) < fixedWait(timer) &&
+      !inputFault(rival, other)
+    );
   });
   if (!earlier) return inputFault(action, timer);
   return `the timer for "${earlier.action}" always ends the stay before it. Shorten its wait, or remove it.`;
@@ -126,6 +143,6 @@ export function chartProblems(chart: Chart): ChartProblem[] {
   return [
     ...unreachableStates(chart),
     ...chart.actions.flatMap((action) => shadowedTransitions(chart, action)),
-    ...chart.states.flatMap((state) => deadTimers(chart, state)),
+    ...[...chart.states, ...chart.parents].flatMap((state) => deadTimers(chart, state)),
   ];
 }

@@ -1,22 +1,27 @@
-import type { Action, Chart, Flowstate, Rule } from './chart';
-import { compileFlowstate, SHARED_STATE_KEYS, STATE_KEYS } from './compile-flowstate';
-import { compileRule, findState } from './compile-rule';
+import { buildTree } from './build-tree';
+import { type Action, type Chart, type Flowstate, hasLiveTimer, type Rule } from './chart';
+import { checkAutomatic } from './check-automatic';
+import { compileFlowstates, SHARED_STATE_KEYS, STATE_KEYS } from './compile-flowstate';
+import { compileRule, findPlaces, firstState, plainStates } from './compile-rule';
 import { layersOf, lineageOf, type RawOptions } from './declarations';
 import { DefinitionReader, listOf } from './definition-reader';
+import { joinedTasks } from './joins';
 import type { AnyClass, State } from './names';
-import { type DeclaredHooks, finishTree, type Flowprocessor } from './tree';
+import { parentsOf } from './parents';
 import type { Validation } from './validation/options';
 import { validationFault } from './validation/options-fault';
 
 const KEYS = [
   'chart',
   'init',
+  'startsIn',
   'stateColumn',
   'flowstates',
   'actions',
   'afterCommit',
   'lock',
   'strict',
+  'optimistic',
   'history',
   'validation',
   'key',
@@ -58,37 +63,50 @@ function indexByState(rules: readonly Rule[], states: readonly Flowstate[]): Map
   return new Map(entries.filter(([, matching]) => matching.length > 0));
 }
 
-function buildTree(chart: Omit<Chart, 'tree'>, merged: Merged): Flowprocessor {
-  const flowstates = chart.states.map(({ name }) => {
-    const { preprocess, postprocess } = (merged.flowstates.get(String(name)) ?? {}) as Record<
-      string,
-      DeclaredHooks
-    >;
-    return [name, { name, preprocess, postprocess }] as const;
-  });
-  const actions = chart.actions.map(({ name, rules }) => {
-    const declared = listOf(merged.actions.get(name)) as {
-      to: State;
-      condition: DeclaredHooks;
-      branch: DeclaredHooks;
-    }[];
-    const transitions = declared.map(({ to, condition, branch }, position) => ({
-      from: (rules[position] as Rule).from.map((state) => state.name),
-      to,
-      condition,
-      branch,
-    }));
-    return [name, { name, transitions }] as const;
-  });
-  return finishTree({
-    stateColumn: chart.stateColumn,
-    startingFlowstate: chart.init.name,
-    flowstates: Object.fromEntries(flowstates),
-    actions: Object.fromEntries(actions),
+function compileActions(
+  reader: DefinitionReader,
+  chart: Chart,
+  names: readonly string[],
+  declared: Merged['actions'],
+  guarded: readonly string[],
+): Action[] {
+  const layers = layersOf(reader.type);
+  const schemas = new Map(layers.flatMap((layer) => Object.entries(layer.inputs)));
+  const delegates = layers.flatMap((layer) => layer.delegates);
+  return names.map((name) => {
+    const path = `actions.${name}`;
+    const rules = listOf(declared.get(name)).map((rule) => compileRule(reader, path, rule, chart));
+    if (rules.length === 0)
+      reader.fail(path, 'has no transition. Give it { from, to }, or take it off the list.');
+    const joined = rules.flatMap(joinedTasks);
+    for (const task of joined)
+      reader.oneOf(`${path}.condition: a task of workDone()`, task, delegates, 'delegate');
+    const readsWork = joined.length > 0 || guarded.includes(name) || rules.some(({ resume }) => resume);
+    return {
+      name,
+      chart,
+      input: schemas.get(name),
+      rules,
+      rulesFrom: indexByState(rules, chart.states),
+      readsWork,
+    };
   });
 }
 
-export function compileChart(type: AnyClass, name: string): Chart {
+function automaticPart(action: Action): Action[] {
+  const rules = action.rules.filter(({ auto }) => auto);
+  return rules.length > 0 ? [{ ...action, rules, rulesFrom: indexByState(rules, action.chart.states) }] : [];
+}
+
+function keepsStays({ states }: Chart, actions: readonly Action[]): boolean {
+  return (
+    states.some((state) => state.hold || hasLiveTimer(state)) ||
+    actions.some(({ rules }) => rules.some((rule) => rule.resume || joinedTasks(rule).length > 0))
+  );
+}
+
+/** `guarded` are the actions that an open task may refuse. */
+export function compileChart(type: AnyClass, name: string, guarded: readonly string[] = []): Chart {
   const reader: DefinitionReader = new DefinitionReader(type, name ? `@Flowchart "${name}"` : '@Flowchart');
   reader.checkClass();
   const index = chartNamesOf(type).indexOf(name);
@@ -103,23 +121,17 @@ export function compileChart(type: AnyClass, name: string): Chart {
   const stateNames = [...new Set(layers.flatMap(({ states }) => states))];
   const actionNames = [...new Set(layers.flatMap(({ actions }) => actions))];
   const allActions = allLayers.flatMap(({ actions }) => actions);
-  const schemas = new Map(allLayers.flatMap((layer) => Object.entries(layer.inputs)));
-  const merged = merge(reader, name, stateNames, actionNames);
+  const groups = parentsOf(type, name);
+  const merged = merge(reader, name, [...stateNames, ...groups.keys()], actionNames);
   const { options, flowstates } = merged;
 
-  const states = stateNames.map((state) =>
-    compileFlowstate(
-      reader,
-      state,
-      flowstates.get(String(state)) ?? {},
-      flowstates.get('*') ?? {},
-      allActions,
-    ),
-  );
-  const init = findState(reader, 'init', options.init ?? stateNames[0], states);
+  const { states, parents } = compileFlowstates(reader, stateNames, groups, flowstates, allActions);
+  const placesAt = (key: string, value: unknown): Flowstate[] =>
+    findPlaces(reader, key, value, [...states, ...parents]);
+  const init = firstState(placesAt('init', [options.init ?? stateNames[0]])[0] as Flowstate);
   const fault = validationFault(options.validation);
   if (fault) reader.fail('validation', fault);
-  const actions: Action[] = [];
+  // Actions refer to their chart, so the parts that depend on them are added afterwards.
   const chart = {
     name,
     index,
@@ -127,31 +139,26 @@ export function compileChart(type: AnyClass, name: string): Chart {
     stateColumn: reader.text('stateColumn', options.stateColumn) ?? 'processStatus',
     init,
     states,
+    parents,
+    startsIn:
+      options.startsIn === undefined ? undefined : plainStates(placesAt('startsIn', options.startsIn)),
     stateByValue: new Map<unknown, Flowstate>([
       ...[null, undefined, ''].map((empty) => [empty, init] as const),
       ...states.flatMap((state) => [[state.name, state] as const, [String(state.name), state] as const]),
     ]),
-    actions,
     afterCommit: reader.hooks('afterCommit', options.afterCommit),
     lock: reader.flag('lock', options.lock, false),
     strict: reader.flag('strict', options.strict, false),
+    optimistic: reader.flag('optimistic', options.optimistic, false),
     history: reader.flag('history', options.history, true),
     validation: options.validation as Validation | undefined,
     key: reader.storedText('key', options.key),
-  };
-  for (const action of actionNames) {
-    const path = `actions.${action}`;
-    const rules = listOf(merged.actions.get(action)).map((rule) => compileRule(reader, path, rule, states));
-    if (rules.length === 0)
-      reader.fail(path, 'has no transition. Give it { from, to }, or take it off the list.');
-    const rulesFrom = indexByState(rules, states);
-    actions.push({
-      name: action,
-      chart: chart as typeof chart & Chart,
-      input: schemas.get(action),
-      rules,
-      rulesFrom,
-    });
-  }
-  return Object.assign(chart, { tree: buildTree(chart, merged) });
+  } satisfies Partial<Chart> as unknown as Chart;
+  const actions = compileActions(reader, chart, actionNames, merged.actions, guarded);
+  const automatic = [...merged.actions.keys()].flatMap((action) =>
+    automaticPart(actions[actionNames.indexOf(action)] as Action),
+  );
+  checkAutomatic(reader, automatic);
+  Object.assign(chart, { actions, automatic, keepsStays: keepsStays(chart, actions) });
+  return Object.assign(chart, { tree: buildTree(chart, flowstates, merged.actions) });
 }

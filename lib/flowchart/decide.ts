@@ -3,6 +3,7 @@ import { type Action, actionsFrom, type Flowstate, type Rule, stateNames } from 
 import type { CompiledHook } from './definition-reader';
 import { andThen, isThenable, type MaybePromise } from './maybe-async';
 import { Move, type MoveHost } from './move';
+import type { State } from './names';
 import { Refusal } from './refuse';
 import { checkSchema } from './schema';
 import type { Call } from './transition';
@@ -81,8 +82,9 @@ async function refusalAfter(
 
 function askBranch(entity: object, move: Move, branch: CompiledHook): MaybePromise<Move> {
   return andThen(branch(entity, move), (chosen) => {
-    const allowed = Move.ruleOf(move).to.map(({ name }) => name);
-    move.to = allowed.find((name) => name === chosen);
+    const { to, declared, resume } = Move.ruleOf(move);
+    const allowed = (resume ? to : declared.to).map(({ name }) => name);
+    move.to = to[allowed.indexOf(chosen as State)]?.name;
     if (move.to !== undefined) return move;
     const source = `the branch of "${move.action}" returned`;
     throw new InvalidState(

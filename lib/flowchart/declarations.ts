@@ -8,6 +8,7 @@ export type RawOptions = Readonly<Record<string, unknown>>;
 export interface Layer {
   readonly chart: string;
   readonly states: readonly State[];
+  readonly parents: Readonly<Record<string, readonly State[]>>;
   readonly actions: readonly string[];
   readonly inputs: Readonly<Record<string, Schema>>;
   readonly delegates: readonly string[];

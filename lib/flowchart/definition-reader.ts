@@ -1,5 +1,4 @@
 import { InvalidDefinition } from '../errors';
-import type { BusinessCalendar } from '../time/calendar';
 import { type Duration, parseDuration } from '../time/duration';
 import { layersOf, type RawOptions, shadowedMember } from './declarations';
 import type { AnyClass } from './names';
@@ -11,7 +10,7 @@ export interface CompiledHook {
   readonly source: string | ((...args: never[]) => unknown);
 }
 
-export type TimeRule = Duration | ((entity: object) => Duration | Date);
+export type TimeRule = Duration | ((entity: object) => Duration | Date | null | undefined);
 
 export function listOf<T>(value: T | readonly T[] | undefined | null): readonly T[] {
   if (value === undefined || value === null) return [];
@@ -95,10 +94,10 @@ export class DefinitionReader {
     return value as TimeRule | undefined;
   }
 
-  calendar(path: string, value: unknown): BusinessCalendar | undefined {
-    const calendar = value as BusinessCalendar | null | undefined;
-    if (calendar === undefined || typeof calendar?.add === 'function') return calendar ?? undefined;
-    return this.fail(path, `must come from businessCalendar(), and is ${describeValue(value)}.`);
+  /** A function of the user's, whose answers are checked where it is asked. */
+  callback(path: string, value: unknown): ((...args: unknown[]) => unknown) | undefined {
+    if (value === undefined || typeof value === 'function') return value as (() => unknown) | undefined;
+    return this.fail(path, `must be a function, not ${describeValue(value)}.`);
   }
 
   hooks(path: string, value: unknown): CompiledHook[] {

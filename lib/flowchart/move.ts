@@ -9,6 +9,10 @@ export interface MoveHost {
   services(): FlowServices;
   /** Queues an action behind the current one, or answers false when it is too late. */
   chain(action: string, call: Call): boolean;
+  /** The tasks whose owner fires the move that is being decided. Undefined where no task had a say. */
+  readonly completes?: readonly string[] | undefined;
+  /** The states that the entity has left, the latest last. */
+  visited?(chart: Chart): readonly string[];
 }
 
 /** The `transition` that conditions, branches and hooks get. */
@@ -22,6 +26,7 @@ export class Move {
   readonly #host: MoveHost;
   readonly #action: Action;
   readonly #rule: Rule;
+  readonly #completes: MoveHost['completes'];
 
   constructor(host: MoveHost, action: Action, rule: Rule, from: Flowstate, call: Call) {
     this.action = action.name;
@@ -33,6 +38,7 @@ export class Move {
     this.#host = host;
     this.#action = action;
     this.#rule = rule;
+    this.#completes = host.completes;
   }
 
   // Static, so that hooks see no more than the documented fields.
@@ -42,6 +48,20 @@ export class Move {
 
   static chartOf(move: Move): Chart {
     return move.#action.chart;
+  }
+
+  static completesOf(move: Move): MoveHost['completes'] {
+    return move.#completes;
+  }
+
+  /** Of the transition's targets, the one that the entity was last in, else the first. */
+  static lastVisited(move: Move): Flowstate {
+    const { chart } = move.#action;
+    const { to } = move.#rule;
+    const visited = [...(move.#host.visited?.(chart) ?? []), move.from].map((name) =>
+      chart.stateByValue.get(name),
+    );
+    return visited.findLast((state) => state && to.includes(state)) ?? (to[0] as Flowstate);
   }
 
   /** Only once the move is decided. */

@@ -11,6 +11,8 @@ export interface FlowNames {
   readonly chart?: string;
   /** A list, or an enum: its values are the states, and its keys name the predicates. */
   readonly states?: readonly string[] | Readonly<Record<string, State>>;
+  /** Groups of states, by name. A group may hold other groups, and a state is in at most one. */
+  readonly parents?: Readonly<Record<string, readonly State[]>>;
   readonly actions?: readonly string[];
   /** The schema of an action's `input`. */
   readonly inputs?: Readonly<Record<string, Schema>>;
@@ -63,6 +65,21 @@ export type ChartStateOf<
       : never
     : never
   : never;
+
+/** The parents of one chart of a class; `''` is the unnamed one. */
+export type ParentOf<
+  T extends Charted,
+  C extends string = '',
+> = T[typeof flowTypes]['charts'] extends infer Charts
+  ? C extends keyof Charts
+    ? Charts[C] extends { parents: infer P }
+      ? keyof P & string
+      : never
+    : never
+  : never;
+
+/** What may be named wherever a chart's states are: a state, or a parent. */
+export type StateOrParentOf<T extends Charted, C extends string = ''> = ChartStateOf<T, C> | ParentOf<T, C>;
 
 export type ActionOf<T extends Charted> = keyof T[typeof flowTypes]['actions'] & string;
 

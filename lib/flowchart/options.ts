@@ -1,6 +1,6 @@
 import type { BusinessCalendar } from '../time/calendar';
 import type { Duration } from '../time/duration';
-import type { ActionOf, Charted, ChartNameOf, ChartStateOf, flowTypes, InputOf } from './names';
+import type { ActionOf, Charted, ChartNameOf, flowTypes, InputOf, StateOrParentOf } from './names';
 import type { BackgroundTransition, Transition, TransitionAttempt } from './transition';
 import type { ValidationOptions } from './validation/options';
 
@@ -14,12 +14,18 @@ export type MethodNameOf<T> = {
 /** The name of a method, which gets the context, or a function, which gets the entity and the context. */
 export type Hook<T, Context, Result = unknown> = MethodNameOf<T> | ((entity: T, context: Context) => Result);
 
+/** The working time to count in: one calendar, or each entity's own. Null counts all time. */
+export type CalendarOption<T> = BusinessCalendar | ((entity: T) => BusinessCalendar | null | undefined);
+
 /** Fires `action` if the entity is still in the state after `wait`. */
 export type TimerOptions<T extends Charted> = {
   [A in ActionOf<T>]: {
-    readonly wait: Duration | ((entity: T) => Duration | Date);
+    /** A function that gives null sets no timer. */
+    readonly wait: Duration | ((entity: T) => Duration | Date | null | undefined);
     readonly action: A;
-    readonly calendar?: BusinessCalendar;
+    readonly calendar?: CalendarOption<T>;
+    /** Asks `wait` again whenever the entity is saved. */
+    readonly live?: boolean;
   } & (undefined extends InputOf<T, A>
     ? { readonly input?: InputOf<T, A> }
     : { readonly input: InputOf<T, A> });
@@ -54,6 +60,10 @@ export interface FlowstateOptions<T extends Charted> extends SharedFlowstateOpti
   readonly label?: string;
   /** Entering the state completes all open work. */
   readonly final?: boolean;
+  /** The state suspends the tasks and timers of the one before it, until it is left. */
+  readonly hold?: boolean;
+  /** Anything of yours, which `describeChart` passes on. */
+  readonly meta?: unknown;
   readonly after?: OneOrMany<TimerOptions<T>>;
   /** Starts a durable run with the transition that enters the state. */
   readonly launch?: OneOrMany<LaunchOptions<T>>;
@@ -63,21 +73,37 @@ export type TransitionOptions<T extends Charted, S, A extends ActionOf<T>> = {
   readonly from: OneOrMany<S> | '*';
   /** Passes on a truthy result; refuses with a falsy one, or with `refuse(reason)`. */
   readonly condition?: OneOrMany<Hook<T, TransitionAttempt<T, A>>>;
+  /** Runs inside the transaction, after the last `postprocess` and before the first `preprocess`. */
+  readonly run?: OneOrMany<Hook<T, Transition<T, A>>>;
   readonly afterCommit?: OneOrMany<Hook<T, Transition<T, A>>>;
+  /** It fires by itself when something is stored and its conditions pass. */
+  readonly auto?: boolean;
   readonly label?: string;
+  /** Anything of yours, which `describeChart` passes on. */
+  readonly meta?: unknown;
 } & (
-  | { readonly to: S; readonly branch?: undefined }
-  | { readonly to: readonly S[]; readonly branch: Hook<T, TransitionAttempt<T, A>, S | PromiseLike<S>> }
+  | { readonly to: S; readonly branch?: undefined; readonly resume?: false }
+  | {
+      readonly to: readonly S[];
+      readonly branch: Hook<T, TransitionAttempt<T, A>, S | PromiseLike<S>>;
+      readonly resume?: false;
+    }
+  | {
+      readonly to: OneOrMany<S>;
+      readonly branch?: undefined;
+      /** Enters whichever state of `to` the entity was last in, else the first. */
+      readonly resume: true;
+    }
 );
 
 /** The actions that the outermost `withFlow` lists need transitions; inherited ones may be overridden. */
 export type ActionsOptions<T extends Charted, C extends string> =
   T[typeof flowTypes]['charts'] extends Record<C, { actions: infer All; listed: () => infer Listed }>
     ? {
-        readonly [A in Listed & ActionOf<T>]: OneOrMany<TransitionOptions<T, ChartStateOf<T, C>, A>>;
+        readonly [A in Listed & ActionOf<T>]: OneOrMany<TransitionOptions<T, StateOrParentOf<T, C>, A>>;
       } & {
         readonly [A in Exclude<keyof All, Listed> & ActionOf<T>]?: OneOrMany<
-          TransitionOptions<T, ChartStateOf<T, C>, A>
+          TransitionOptions<T, StateOrParentOf<T, C>, A>
         >;
       }
     : never;
@@ -98,10 +124,12 @@ export type ValidationSetting<T extends Charted, Entity = T> =
 
 export interface ChartOptions<T extends Charted, C extends string> {
   /** The starting state. Default: the first listed. */
-  readonly init?: ChartStateOf<T, C>;
+  readonly init?: StateOrParentOf<T, C>;
+  /** The states that a new row may be saved in, unless actions took it further. Default: any. */
+  readonly startsIn?: OneOrMany<StateOrParentOf<T, C>>;
   /** The property that holds the state. Default: `processStatus`. */
   readonly stateColumn?: keyof T & string;
-  readonly flowstates?: { readonly [S in ChartStateOf<T, C>]?: FlowstateOptions<T> } & {
+  readonly flowstates?: { readonly [S in StateOrParentOf<T, C>]?: FlowstateOptions<T> } & {
     readonly '*'?: SharedFlowstateOptions<T>;
   };
   readonly actions?: ActionsOptions<T, C>;
@@ -111,6 +139,8 @@ export interface ChartOptions<T extends Charted, C extends string> {
   readonly lock?: boolean;
   /** Refuse to save a state that was set by hand. */
   readonly strict?: boolean;
+  /** Every save by a stale copy rejects `StaleState`, also one with no move. It needs a `@VersionColumn`. */
+  readonly optimistic?: boolean;
   /** `false` keeps no history. */
   readonly history?: boolean;
   /** How a saving form checks the class-validator rules, in place of the option of `connectFlowchart`. */

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { FieldProblem } from '../errors';
 import { checkAgainstClass } from './class-rules';
-import { andThen, type MaybePromise } from './maybe-async';
+import { andThen, isThenable, type MaybePromise } from './maybe-async';
 
 /** A class with class-validator rules, or any Standard Schema (zod, valibot, …). */
 export type Schema = StandardSchemaV1 | (new () => object);
@@ -42,4 +42,13 @@ export function checkSchema(schema: Schema, value: unknown): MaybePromise<Checke
       })),
     };
   });
+}
+
+/** What is wrong with a fixed input, as far as the schema says so at once. */
+export function inputProblems(schema: Schema | undefined, value: unknown): readonly FieldProblem[] {
+  const checked = schema && checkSchema(schema, value);
+  if (!isThenable(checked)) return checked && 'problems' in checked ? checked.problems : [];
+  // Its answer would come too late, and its failure is for the move to report.
+  Promise.resolve(checked).catch(() => undefined);
+  return [];
 }

@@ -17,8 +17,21 @@ export interface Flowprocessor<S extends State = State, A extends string = strin
       readonly name: S;
       readonly preprocess: DeclaredHooks;
       readonly postprocess: DeclaredHooks;
+      readonly hold?: true;
     };
   };
+  /** Only on a chart that has some. `states` are all the plain states inside. */
+  readonly parents?: Readonly<
+    Record<
+      string,
+      {
+        readonly name: string;
+        readonly states: readonly S[];
+        readonly preprocess: DeclaredHooks;
+        readonly postprocess: DeclaredHooks;
+      }
+    >
+  >;
   readonly actions: {
     readonly [Name in A]: {
       readonly name: A;
@@ -27,6 +40,9 @@ export interface Flowprocessor<S extends State = State, A extends string = strin
         readonly to: S | readonly S[];
         readonly condition: DeclaredHooks;
         readonly branch: DeclaredHooks;
+        readonly run?: DeclaredHooks;
+        readonly auto?: true;
+        readonly resume?: true;
       }[];
     };
   };

@@ -13,6 +13,8 @@ interface WhyNotQuery {
   readonly call: Call;
   /** Ask the conditions behind one that refused too. */
   readonly everyReason: boolean;
+  /** What the entity's open tasks have against the call. */
+  readonly refusal?: Reason | undefined;
 }
 
 async function refusalsOf(query: WhyNotQuery, rule: Rule, from: Flowstate, call: Call): Promise<Reason[]> {
@@ -51,10 +53,11 @@ export async function whyNot(query: WhyNotQuery): Promise<Reason[]> {
     if (!(error instanceof InvalidState || error instanceof InvalidTransition)) throw error;
     return [{ code: error.code, message: error.message }];
   }
-  const reasons: Reason[] = [];
-  for (const rule of rules) {
+  const ofTasks = query.refusal ? [query.refusal] : [];
+  const reasons = [...ofTasks];
+  for (const rule of query.refusal && !query.everyReason ? [] : rules) {
     const refusals = await refusalsOf(query, rule, from, call);
-    if (refusals.length === 0) return [];
+    if (refusals.length === 0) return ofTasks;
     reasons.push(...refusals);
   }
   return reasons;

@@ -5,7 +5,7 @@ import type { Job, JobStatus } from './job-types';
 
 const TEXT_LIMIT = 8_000;
 
-type Detail = Partial<Pick<Job, 'error' | 'stack' | 'reasons'>>;
+type Detail = Partial<Pick<Job, 'error' | 'stack' | 'reasons'>> & { readonly byHand?: true };
 
 const storable = (text: string): string => text.slice(0, TEXT_LIMIT);
 
@@ -28,6 +28,15 @@ export function reasonsDetail(reasons: readonly Reason[]): string {
     reasons: reasons.map(({ code, message }) => ({ code, message: storable(message) })),
   };
   return JSON.stringify(detail);
+}
+
+/** The detail of a job that an operator has cancelled, which `reconcile` must not start again. */
+export function cancelledByHand({ detail }: JobRow): string {
+  return JSON.stringify({ ...(JSON.parse(detail ?? '{}') as Detail), byHand: true });
+}
+
+export function wasCancelledByHand({ detail }: JobRow): boolean {
+  return (JSON.parse(detail ?? '{}') as Detail).byHand === true;
 }
 
 export function subjectOf({ subjectType, subjectId }: JobRow): Job['subject'] {

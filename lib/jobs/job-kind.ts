@@ -16,8 +16,9 @@ export interface NewJob {
   /** For people. It is cut to the length of its column. */
   readonly name: string;
   readonly subject?: JobSubject;
-  /** Names it among its subject's jobs, for `cancelTagged`. */
+  /** Names it among its subject's jobs, for `cancelOf`. */
   readonly tag?: string;
+  readonly tenant?: string | null | undefined;
   /** Epoch milliseconds. Default: now. */
   readonly runAt?: number;
   /** Plain JSON. It is never shown, and is erased when the job ends. */
@@ -29,6 +30,7 @@ export interface ClaimedJob<Payload = unknown> {
   readonly name: string;
   readonly route: string;
   readonly subject: JobSubject | null;
+  readonly tenant: string | null;
   readonly payload: Payload;
   readonly runAt: number;
   /** From 1. Attempts that a dead worker began count too. */

@@ -1,5 +1,5 @@
 import { NAME_LIMIT } from '../mixin/read-names';
-import type { Change } from '../storage/changes/change';
+import { type Change, type OpenItems, tenantOf } from '../storage/changes/change';
 import { ChangeSet } from '../storage/changes/change-set';
 import type { Store } from '../storage/store';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
@@ -55,10 +55,24 @@ export class JobScheduler {
     await write(this.store, transaction, [set]);
   }
 
-  /** Adds to a change set the cancelling of its entity's open jobs that have one of the tags. */
-  cancelTagged(set: ChangeSet, { open, at }: Change, tags: readonly string[]): void {
-    const jobs = open?.jobs.filter(({ tag }) => tags.includes(tag as string)) ?? [];
+  /** Adds jobs of a change's entity to its change set. */
+  addFor(set: ChangeSet, change: Change, jobs: readonly NewJob[]): void {
     if (jobs.length === 0) return;
+    const [subject, tenant] = [{ type: change.binding.key, id: change.id }, tenantOf(this.store, change)];
+    this.add(
+      set,
+      jobs.map((job) => Object.assign(job, { subject, tenant })),
+      change.at.getTime(),
+    );
+  }
+
+  /** Adds to a change set the cancelling of some of its entity's open jobs. */
+  cancelOf(set: ChangeSet, change: Change, isEnded: (job: OpenItems['jobs'][number]) => boolean): void {
+    const { open, at } = change;
+    const jobs = open?.jobs.filter(isEnded) ?? [];
+    if (!open || jobs.length === 0) return;
+    // One statement must not write a row twice.
+    change.open = { ...open, jobs: open.jobs.filter((job) => !jobs.includes(job)) };
     if (this.cancelled.finishedAt !== at.getTime()) this.cancelled = finished('cancelled', at.getTime());
     const changes = this.cancelled;
     const ids = jobs.map(({ id }) => id);
@@ -105,7 +119,7 @@ export class JobScheduler {
   }
 
   private rowOf(
-    { id = newId(), kind, route, name, subject, tag, runAt, payload }: NewJob,
+    { id = newId(), kind, route, name, subject, tag, tenant, runAt, payload }: NewJob,
     now: number,
   ): JobRow {
     const dueAt = Math.ceil(runAt ?? now);
@@ -126,7 +140,7 @@ export class JobScheduler {
       detail: null,
       createdAt: now,
       finishedAt: null,
-      tenant: null,
+      tenant: tenant ?? null,
     };
   }
 }

@@ -4,7 +4,7 @@ import { describeValue } from '../flowchart/definition-reader';
 import type { Store } from '../storage/store';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
 import type { Transaction } from '../storage/transactions/transaction';
-import { describeJob } from './describe-job';
+import { cancelledByHand, describeJob } from './describe-job';
 import type { JobScheduler } from './job-scheduler';
 import { isJobId } from './job-id';
 import type { Job } from './job-types';
@@ -56,6 +56,9 @@ export function cancelJob(scheduler: JobScheduler, id: unknown, manager?: Entity
       const advice = routes.kind(row.kind)?.cancelRefusal;
       if (advice) throw new InvalidStatus(`Job ${row.id} cannot be cancelled by itself. ${advice}`);
       await scheduler.cancel(transaction, [row.id]);
+      await store
+        .table(jobSchema)
+        .update(transaction.runner, { detail: cancelledByHand(row) }, '{id} = ?', [row.id]);
       return describeJob(await lockJob(store, transaction, id));
     },
     { manager },

@@ -1,8 +1,10 @@
 import type { Reason } from '../errors';
+import { actionsFrom } from '../flowchart/chart';
 import type { Call } from '../flowchart/transition';
 import { whyNot } from '../flowchart/why-not';
 import { entityStateOf } from './entity-state';
 import { readCall } from './read-call';
+import { judgeByTasks, loadMissingWork } from './task-guard';
 
 /** Runs an action's conditions, and no hook. */
 export async function reasonsAgainst(
@@ -15,11 +17,16 @@ export async function reasonsAgainst(
   const entityState = entityStateOf(entity);
   const action = entityState.model.action(name);
   const host = { manager: call.manager, services: () => entityState.model.services(), chain: () => false };
+  const value = entityState.stateValue(entity, action.chart);
+  const isJudged =
+    action.readsWork && actionsFrom(action.chart, action.chart.stateByValue.get(value)).includes(name);
+  if (isJudged) await loadMissingWork(entity, entityState, call.manager);
   return await whyNot({
     host,
     entity,
     action,
-    value: entityState.stateValue(entity, action.chart),
+    value,
+    refusal: isJudged ? (await judgeByTasks(entity, entityState, name, call)).refusal : undefined,
     call,
     everyReason,
   });

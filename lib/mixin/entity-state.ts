@@ -106,7 +106,7 @@ class StateField extends ReturnsTarget {
 
 function loaded(entityState: EntityState, snapshot: readonly unknown[]): EntityState {
   entityState.snapshot = snapshot;
-  if (entityState.model.workchart) entityState.tasks = undefined;
+  if (entityState.model.hasWork) entityState.tasks = undefined;
   return entityState;
 }
 

@@ -47,10 +47,17 @@ function rejection(error: unknown): Promise<never> {
   });
 }
 
-export async function fireAndSave(entity: object, name: string, given?: Call | null): Promise<boolean> {
+/** The saving form. `isAutomatic` is for the library's own moves, over which no task's owner has a say. */
+export async function fireAndSave(
+  entity: object,
+  name: string,
+  given?: Call | null,
+  isAutomatic = false,
+): Promise<boolean> {
   const call = readCall(name, given);
   const entityState = entityStateOf(entity);
   const firing = new Firing(entity, entityState, entityState.model.action(name), call.manager);
+  firing.isAutomatic = isAutomatic;
   try {
     return await (entityState.model.isEntity
       ? persistence().fireAndSave(firing, call)

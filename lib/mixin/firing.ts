@@ -1,16 +1,20 @@
 import { ChainTooLong, type Reason, TransitionInProgress, TransitionRefused } from '../errors';
-import { type Action, type Chart, type Flowstate, hasHooks } from '../flowchart/chart';
-import { checkCall, decide, type Decision, sourceState } from '../flowchart/decide';
+import { type Action, type Chart, type Crossing, type Flowstate } from '../flowchart/chart';
+import { crossingOf, hasHooks } from '../flowchart/crossing';
+import { checkCall, decide, type Decision, matchingRules, sourceState } from '../flowchart/decide';
 import { andThen, type MaybePromise } from '../flowchart/maybe-async';
 import { Move, type MoveHost } from '../flowchart/move';
 import type { State } from '../flowchart/names';
 import { runHooks } from '../flowchart/run-hooks';
 import type { Call, FlowServices } from '../flowchart/transition';
+import { followMove } from '../workchart/follow-move';
 import { TaskEditor, type Request } from '../workchart/task-editor';
 import { handOver } from './hand-over';
 import type { Fields, EntityState, ActiveFiring } from './entity-state';
+import { plainMove } from './plain-move';
+import { judgeByTasks, loadMissingWork } from './task-guard';
 
-const CHAIN_LIMIT = 100;
+export const CHAIN_LIMIT = 100;
 
 /** How the saving form takes part in a firing. */
 export interface Saver {
@@ -18,6 +22,8 @@ export interface Saver {
   readonly manager: Call['manager'];
   /** Locks the row, and throws StaleState if it has changed. It runs after the conditions, if the move has hooks. */
   beforeHooks(): Promise<void> | undefined;
+  /** Locks the row, and gives the instance its work as it is stored. */
+  readWork(): Promise<void>;
   /** Whether the code now running was started by this firing. */
   encloses(): boolean;
 }
@@ -36,6 +42,9 @@ export class Firing implements MoveHost, ActiveFiring {
   folding = false;
   foldedSave: (() => Promise<unknown>) | undefined = undefined;
   refusals: readonly Reason[] | undefined = undefined;
+  /** The library fires it, for a timer, an escalation, a vote or by itself, so no task's owner has a say. */
+  isAutomatic = false;
+  completes: readonly string[] | undefined = undefined;
   private extras: Extras | undefined = undefined;
   private column: unknown;
   private previous: EntityState['previous'];
@@ -105,12 +114,20 @@ export class Firing implements MoveHost, ActiveFiring {
     return this.folding;
   }
 
+  visited({ name }: Chart): string[] {
+    return this.entityState
+      .loadedTasks()
+      .stays.visits.flatMap(({ chart, state }) => (chart === name ? state : []));
+  }
+
   private needExtras(): Extras {
     return (this.extras ??= { chained: [], requests: [], columns: [], length: 1 });
   }
 
   private step(action: Action, call: Call): MaybePromise<boolean> {
     const from = sourceState(action, this.entityState.stateValue(this.entity, action.chart));
+    this.completes = undefined;
+    if (action.readsWork) return this.actOn(this.decideByWork(action, from, call), from);
     const decision = action.input
       ? this.checkAndDecide(action, from, call)
       : decide(this, this.entity, action, from, call);
@@ -122,10 +139,27 @@ export class Firing implements MoveHost, ActiveFiring {
     return andThen(checkCall(action, call), (checked) => decide(this, this.entity, action, from, checked));
   }
 
+  private async decideByWork(action: Action, from: Flowstate, given: Call): Promise<Decision> {
+    const { entity, entityState } = this;
+    matchingRules(action, from);
+    const call = await checkCall(action, given);
+    await (this.saver ? this.saver.readWork() : loadMissingWork(entity, entityState, this.manager));
+    if (!this.isAutomatic) {
+      const verdict = await judgeByTasks(entity, entityState, action.name, {
+        by: call.by,
+        manager: this.manager,
+      });
+      if (verdict.refusal) return [verdict.refusal];
+      this.completes = verdict.completes;
+    }
+    return await decide(this, entity, action, from, call);
+  }
+
   private actOn(pending: MaybePromise<Decision>, from: Flowstate): MaybePromise<boolean> {
     return andThen(pending, (decision) => {
       if (decision instanceof Move) {
-        const locking = hasHooks(from, Move.targetOf(decision)) ? this.saver?.beforeHooks() : undefined;
+        const crossing = crossingOf(from, Move.targetOf(decision));
+        const locking = hasHooks(Move.ruleOf(decision), crossing) ? this.saver?.beforeHooks() : undefined;
         return andThen(locking, () => this.leave(decision, from));
       }
       this.refusals = decision;
@@ -135,27 +169,28 @@ export class Firing implements MoveHost, ActiveFiring {
   }
 
   private leave(move: Move, from: Flowstate): MaybePromise<boolean> {
-    const waiting = runHooks(from.postprocess, this.entity, move);
-    return waiting ? waiting.then(this.enter.bind(this, move)) : this.enter(move);
+    const to = Move.targetOf(move);
+    const crossing = crossingOf(from, to);
+    const waiting = runHooks(crossing.postprocess, this.entity, move);
+    return waiting ? waiting.then(this.enter.bind(this, move, to, crossing)) : this.enter(move, to, crossing);
   }
 
-  private enter(move: Move): MaybePromise<boolean> {
-    const chart = Move.chartOf(move);
-    const to = Move.targetOf(move);
-    setPrevious(this.entityState, chart, move.from);
-    const waiting = runHooks(to.preprocess, this.entity, move);
+  private enter(move: Move, to: Flowstate, { preprocess }: Crossing): MaybePromise<boolean> {
+    const { run } = Move.ruleOf(move);
+    setPrevious(this.entityState, Move.chartOf(move), move.from);
+    const waiting = runHooks(run.length > 0 ? [...run, ...preprocess] : preprocess, this.entity, move);
     return waiting ? waiting.then(this.arrive.bind(this, move, to)) : this.arrive(move, to);
   }
 
   private arrive(move: Move, to: Flowstate): MaybePromise<boolean> {
     const { entity, entityState } = this;
     const chart = Move.chartOf(move);
-    const { workchart } = entityState.model;
+    const { model, tasks } = entityState;
     (entity as Fields)[chart.stateColumn] = to.name;
     if (this.keepsMoves) entityState.unsaved = { event: move, earlier: entityState.unsaved };
-    if (workchart && entityState.tasks && (workchart.followsState || to.final)) {
-      const editor = new TaskEditor(workchart, entity, entityState.tasks, entityState.model.now());
-      editor.follow(chart, move.from, to);
+    if (model.hasWork && tasks && (model.followsEveryMove || to.final)) {
+      const editor = new TaskEditor(model.rules, entity, tasks, model.now());
+      followMove(editor, plainMove(move));
       entityState.tasks = editor.tasks;
     }
     if (this.extras) return this.goOn(this.extras);

@@ -151,7 +151,7 @@ function delegateMembers(name: string): Member[] {
   );
 }
 
-export function membersFor({ chart, predicates, actions, delegates }: Names): Member[] {
+export function membersFor({ chart, predicates, parents, actions, delegates }: Names): Member[] {
   return [
     ...(predicates.length > 0
       ? [...FLOW_MEMBERS, ...(chart ? NAMED_CHART_MEMBERS : UNNAMED_CHART_MEMBERS)]
@@ -160,6 +160,14 @@ export function membersFor({ chart, predicates, actions, delegates }: Names): Me
     ...predicates.map(([word, state]) =>
       method(`is${pascalCase(word)}`, `the state "${state}"${chart && ` of chart "${chart}"`}`, function () {
         return currentState(this, chartOf(this, chart)) === state;
+      }),
+    ),
+    ...Object.keys(parents).map((name) =>
+      method(`is${pascalCase(name)}`, `the parent "${name}"${chart && ` of chart "${chart}"`}`, function () {
+        const own = chartOf(this, chart);
+        return (
+          own.stateByValue.get(currentState(this, own))?.lineage.some((place) => place.name === name) ?? false
+        );
       }),
     ),
     ...actions.flatMap((name) => actionMembers(name, chart)),

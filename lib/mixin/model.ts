@@ -1,12 +1,17 @@
 import { InvalidAction, InvalidArgument, InvalidDefinition, InvalidWorkDelegateAction } from '../errors';
-import type { Action, Chart } from '../flowchart/chart';
+import { type Action, type Chart, hasLiveTimer } from '../flowchart/chart';
 import { chartNamesOf, compileChart } from '../flowchart/compile-chart';
 import { layersOf } from '../flowchart/declarations';
 import type { AnyClass } from '../flowchart/names';
 import type { FlowServices } from '../flowchart/transition';
 import type { Clock } from '../time/clock';
-import { compileWorkchart } from '../workchart/compile-workchart';
-import type { CompiledWorkchart, Delegate } from '../workchart/compiled-workchart';
+import { compileWorkchart, guardedActions } from '../workchart/compile-workchart';
+import {
+  type CompiledWorkchart,
+  type Delegate,
+  noWork,
+  type WorkRules,
+} from '../workchart/compiled-workchart';
 
 /** A data source that a class is connected to. */
 export interface Connection {
@@ -29,6 +34,15 @@ export class Model {
   readonly charts: readonly Chart[];
   readonly actions: ReadonlyMap<string, Action>;
   readonly workchart: CompiledWorkchart | undefined;
+  /** The workchart, or rules with no task. */
+  readonly rules: WorkRules;
+  /** Its entities have tasks or remembered stays. */
+  readonly hasWork: boolean;
+  /** Any move may change those, not only one into a final state. */
+  readonly followsEveryMove: boolean;
+  /** It has automatic moves or live settings, so every save is followed by a look at the row. */
+  readonly followsEdits: boolean;
+  readonly optimistic: boolean;
   /** The declared name of the class in stored rows. */
   readonly key: string | undefined;
   readonly connections: Connection[] = [];
@@ -37,13 +51,23 @@ export class Model {
 
   constructor(readonly type: AnyClass) {
     this.name = type.name;
-    this.charts = chartNamesOf(type).map((name) => compileChart(type, name));
+    const workchart = layersOf(type).some(({ delegates }) => delegates.length > 0)
+      ? compileWorkchart(type)
+      : undefined;
+    const guarded = workchart ? guardedActions(workchart) : [];
+    this.charts = chartNamesOf(type).map((name) => compileChart(type, name, guarded));
     this.actions = new Map(
       this.charts.flatMap(({ actions }) => actions.map((action) => [action.name, action])),
     );
-    this.workchart = layersOf(type).some(({ delegates }) => delegates.length > 0)
-      ? compileWorkchart(type)
-      : undefined;
+    const keepsStays = [...this.charts, workchart].some((chart) => chart?.keepsStays);
+    this.workchart = workchart && { ...workchart, keepsStays };
+    this.rules = this.workchart ?? noWork(this.name, keepsStays);
+    this.hasWork = keepsStays || workchart !== undefined;
+    this.followsEveryMove = keepsStays || guarded.length > 0 || workchart?.followsState === true;
+    this.followsEdits =
+      [...this.rules.delegates.values()].some(({ live }) => live) ||
+      this.charts.some(({ automatic, states }) => automatic.length > 0 || states.some(hasLiveTimer));
+    this.optimistic = this.charts.some(({ optimistic }) => optimistic);
     this.isEntity = isEntity(type);
     const keys = new Set([...this.charts, this.workchart].flatMap((chart) => chart?.key ?? []));
     if (keys.size > 1) {

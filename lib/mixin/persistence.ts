@@ -1,4 +1,5 @@
 import type { Call } from '../flowchart/transition';
+import type { Workowner } from '../workchart/compiled-workchart';
 import type { Firing } from './firing';
 
 /** What the generated methods need from the layers that know TypeORM. */
@@ -8,6 +9,13 @@ export interface Persistence {
   assignAndSave(entity: object, assign: () => void, call: Call): Promise<void>;
   reload(entity: object, unconnected: () => Promise<void>): Promise<void>;
   loadWork(entity: object, manager: Call['manager']): Promise<void>;
+  /** A person's groups, as the flow knows them. Undefined for someone of another tenant than the entity. */
+  groupsOf(
+    entity: object,
+    person: object,
+    owner: Workowner,
+    manager: Call['manager'],
+  ): Promise<readonly string[] | undefined>;
 }
 
 let installed: Persistence | undefined;

@@ -1,6 +1,7 @@
 import type { Layer } from '../flowchart/declarations';
 import { type DefinitionReader, describeValue } from '../flowchart/definition-reader';
 import type { AnyClass, State } from '../flowchart/names';
+import { checkParents, mergeParents } from '../flowchart/parents';
 import { isSchema } from '../flowchart/schema';
 
 /** The width of the columns that store names. */
@@ -39,10 +40,21 @@ function readStates(reader: DefinitionReader, value: unknown): [string, State][]
     .map(([key, state]) => [key, typeof state === 'number' ? state : checkName(reader, 'states', state)]);
 }
 
+function readParents(reader: DefinitionReader, value: unknown): Layer['parents'] {
+  const parents = reader.object('parents', value, Object.keys(value ?? {}));
+  for (const [name, members] of Object.entries(parents)) {
+    checkName(reader, 'parents', name);
+    if (!Array.isArray(members))
+      reader.fail(`parents.${name}`, `must be a list of states, not ${describeValue(members)}.`);
+  }
+  return parents as Layer['parents'];
+}
+
 export function readNames(reader: DefinitionReader, given: unknown, inherited: readonly Layer[]): Names {
   const options = reader.object('the names', given, [
     'chart',
     'states',
+    'parents',
     'actions',
     'inputs',
     'delegates',
@@ -68,10 +80,17 @@ export function readNames(reader: DefinitionReader, given: unknown, inherited: r
       reader.fail(`owners.${name}`, 'must be a function that returns the class, like () => User.');
     }
   }
+  const own = { states: predicates.map(([, state]) => state), parents: readParents(reader, options.parents) };
+  const layers = [...inherited.filter((layer) => layer.chart === chart), own];
+  checkParents(
+    reader,
+    mergeParents(layers),
+    layers.flatMap(({ states }) => states),
+  );
   return {
     chart,
     predicates,
-    states: predicates.map(([, state]) => state),
+    ...own,
     actions,
     inputs: inputs as Layer['inputs'],
     delegates: readList(reader, 'delegates', options.delegates),

@@ -1,9 +1,9 @@
-import type { Flowstate } from '../flowchart/chart';
 import { Move } from '../flowchart/move';
 import type { Call } from '../flowchart/transition';
 import { afterCommitHooks, warnOf } from './after-commit';
 import type { Firing } from './firing';
 import type { EntityState } from './entity-state';
+import { plainMove } from './plain-move';
 
 async function callOwnSave(entity: { save?: unknown }): Promise<void> {
   if (typeof entity.save === 'function') await (entity as { save: () => unknown }).save();
@@ -25,12 +25,7 @@ export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boo
   const moves = entityState.unsavedEvents().filter((event) => event instanceof Move);
   entityState.unsaved = undefined;
   for (const move of moves) {
-    const chart = Move.chartOf(move);
-    for (const hook of afterCommitHooks(
-      chart,
-      chart.stateByValue.get(move.to) as Flowstate,
-      Move.ruleOf(move),
-    )) {
+    for (const hook of afterCommitHooks(plainMove(move))) {
       try {
         await hook(entity, move);
       } catch (error) {

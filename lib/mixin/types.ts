@@ -13,6 +13,7 @@ import type {
   OwnerOf,
   State,
   StateOf,
+  StateOrParentOf,
 } from '../flowchart/names';
 import type { Call, CallArguments } from '../flowchart/transition';
 import type { Flowprocessor } from '../flowchart/tree';
@@ -37,6 +38,17 @@ export type PredicateWords<N> = N extends { readonly states: infer S }
     : keyof S & string
   : never;
 
+export type ListedParents<N> = N extends { readonly parents: infer P } ? keyof P & string : never;
+
+/** Holds the members of `parents` to the states and parents of the chart, so that a misspelt one does not compile. */
+export type KnownMembers<N, Base = unknown> = N extends { readonly parents: infer P }
+  ? {
+      readonly parents: {
+        readonly [Name in keyof P]: readonly StateOrParentOf<AllNames<N, Base>, ListedChart<N>>[];
+      };
+    }
+  : unknown;
+
 export type ListedChart<N> = N extends { readonly chart: infer C extends string } ? C : '';
 
 export type ListedSchema<N, A> = N extends { readonly inputs: infer I }
@@ -49,6 +61,7 @@ export interface NamedTypes<N> {
   readonly charts: {
     readonly [C in ListedChart<N>]: {
       states: Record<ListedStates<N>, true>;
+      parents: Record<ListedParents<N>, true>;
       actions: Record<Listed<N, 'actions'>, true>;
       /** Of a function type's overloads, inference reads the last: here, the outermost `withFlow`. */
       listed: () => Listed<N, 'actions'>;
@@ -163,7 +176,7 @@ export type FlowInstance<N, T extends Charted> = Marked<N> &
   IfUnnamed<N, UnnamedChartMembers & HasFlowprocessor<T>, NamedChartMembers> &
   IfAny<ListedStates<N> | Listed<N, 'actions'>, FlowMembers<T>> &
   IfAny<DelegateOf<T>, WorkMembers<T>> & {
-    [W in PredicateWords<N> as `is${PascalCase<W>}`]: () => boolean;
+    [W in PredicateWords<N> | ListedParents<N> as `is${PascalCase<W>}`]: () => boolean;
   } & {
     [A in Listed<N, 'actions'> & ActionOf<T> as Forms<A>]: ActionMethod<T, A>;
   } & {

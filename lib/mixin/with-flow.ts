@@ -8,7 +8,7 @@ import { type Member, membersFor } from './members';
 import { reserveEntityState } from './entity-state';
 import { modelOf } from './model';
 import { readNames } from './read-names';
-import type { FlowClass } from './types';
+import type { FlowClass, KnownMembers } from './types';
 
 const meanings = new WeakMap<object, ReadonlyMap<string, string>>();
 
@@ -68,10 +68,12 @@ function defineStatics(type: AnyClass): void {
  */
 export function withFlow<Base extends AnyClass, const Names extends FlowNames>(
   base: Base,
-  names: Names,
+  names: Names & NoInfer<KnownMembers<Names, Base>>,
 ): Base & FlowClass<Names, Base>;
 /** The same with no base, for plain and Data Mapper classes. */
-export function withFlow<const Names extends FlowNames>(names: Names): (new () => object) & FlowClass<Names>;
+export function withFlow<const Names extends FlowNames>(
+  names: Names & NoInfer<KnownMembers<Names>>,
+): (new () => object) & FlowClass<Names>;
 export function withFlow(...args: unknown[]): unknown {
   const hasBase = args.length > 1 || typeof args[0] === 'function';
   const base = (hasBase ? args[0] : class FlowBase {}) as new (...given: unknown[]) => object;

@@ -5,15 +5,17 @@ import { validationFault } from '../flowchart/validation/options-fault';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
 import { pruneHistory } from '../storage/reading/prune';
+import { followEdits } from '../storage/saving/follow-edits';
 import type { Store } from '../storage/store';
 import { flowchartEntities } from '../storage/tables/flowchart-entities';
 import { checkInternals } from '../storage/typeorm/self-check';
 import { DataSourceWrapper } from '../storage/typeorm/wrap-data-source';
+import { followRepairs } from '../upkeep/reconcile';
 import { coreCalls } from './core-calls';
 import type { Flow, FlowOptions } from './flow';
 import { connectJobs } from './jobs';
 import { connectOperations } from './operations';
-import { attachStore } from './store-of';
+import { attachStore, connectedStores } from './store-of';
 import { connectWork } from './work';
 
 const connected = new WeakMap<DataSource, Promise<Flow>>();
@@ -26,6 +28,8 @@ const OPTIONS: Record<keyof FlowOptions, true> = {
   scrubKeys: true,
   prepare: true,
   validation: true,
+  tenant: true,
+  inTenant: true,
   jobs: true,
   groups: true,
   members: true,
@@ -40,7 +44,7 @@ function checkArguments(dataSource: DataSource, options: FlowOptions): void {
   }
   dialectFor(dataSource.options.type);
   checkOptions('connectFlowchart', options, Object.keys(OPTIONS));
-  for (const name of ['clock', 'manager', 'onError'] as const) {
+  for (const name of ['clock', 'manager', 'onError', 'inTenant'] as const) {
     if (options[name] === undefined || typeof options[name] === 'function') continue;
     throw new InvalidArgument(`The "${name}" option of connectFlowchart must be a function.`);
   }
@@ -48,6 +52,10 @@ function checkArguments(dataSource: DataSource, options: FlowOptions): void {
   if (fault) throw new InvalidArgument(`The "validation" option of connectFlowchart ${fault}`);
   if (options.prepare !== undefined && typeof options.prepare !== 'boolean')
     throw new InvalidArgument('The "prepare" option of connectFlowchart must be true or false.');
+  if (options.tenant === undefined ? options.inTenant : typeof options.tenant !== 'string')
+    throw new InvalidArgument(
+      'The "tenant" option of connectFlowchart must name the column that holds the tenant, such as "tenantId".',
+    );
   if (connected.has(dataSource)) {
     throw new InvalidArgument('This data source is connected already. Share its flow, or close that first.');
   }
@@ -60,7 +68,11 @@ function register(store: Store): () => void {
     model.isEntity = true;
     model.connections.push(store);
   }
-  return () => models.forEach(({ connections }) => connections.splice(connections.indexOf(store), 1));
+  connectedStores.add(store);
+  return () => {
+    connectedStores.delete(store);
+    for (const { connections } of models) connections.splice(connections.indexOf(store), 1);
+  };
 }
 
 async function assemble(dataSource: DataSource, options: FlowOptions): Promise<Flow> {
@@ -71,6 +83,8 @@ async function assemble(dataSource: DataSource, options: FlowOptions): Promise<F
   const jobs = connectJobs(store, options);
   const work = connectWork(store, options);
   const operations = connectOperations(store, options);
+  // Last, so that automatic moves find all else stored.
+  store.extensions.push(followRepairs, followEdits(store));
   const unregister = register(store);
 
   let closing: Promise<void> | undefined;
@@ -90,11 +104,12 @@ async function assemble(dataSource: DataSource, options: FlowOptions): Promise<F
     ...operations.api,
     async prune(given) {
       const before = instantOf('before', (given as Partial<typeof given> | undefined)?.before);
-      const runs = (await operations.prune?.(before)) ?? 0;
+      const scope = { before, tenant: store.tenancy.read(given) };
+      const runs = (await operations.prune?.(scope)) ?? 0;
       return {
-        history: await pruneHistory(store, before),
-        work: (await work.prune?.(before)) ?? 0,
-        jobs: (await jobs.prune?.(before)) ?? 0,
+        history: await pruneHistory(store, scope),
+        work: (await work.prune?.(scope)) ?? 0,
+        jobs: (await jobs.prune?.(scope)) ?? 0,
         runs,
       };
     },

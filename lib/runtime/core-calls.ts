@@ -3,10 +3,13 @@ import { checkOptions } from '../flowchart/check-options';
 import type { Call } from '../flowchart/transition';
 import { history, type HistoryOptions, stateAt, timeInStates } from '../storage/history/timeline';
 import { bulk, type BulkOptions } from '../storage/saving/bulk';
-import { checkCharts } from '../storage/reading/check-charts';
 import { countByState, type CountOptions } from '../storage/reading/count-by-state';
 import { forceState } from '../storage/saving/saving-form';
 import type { Store } from '../storage/store';
+import { checkCharts } from '../upkeep/check-charts';
+import { reconcile } from '../upkeep/reconcile';
+import { rename } from '../upkeep/rename';
+import type { ReconcileOptions, RenameOptions } from '../upkeep/types';
 import type { Flow } from './flow';
 
 type CoreCalls = Pick<
@@ -19,6 +22,8 @@ type CoreCalls = Pick<
   | 'bulk'
   | 'forceState'
   | 'check'
+  | 'rename'
+  | 'reconcile'
   | 'on'
 >;
 
@@ -48,7 +53,7 @@ export function coreCalls(store: Store): CoreCalls {
     timeInStates: async (entity: object, options: HistoryOptions = {}) =>
       await timeInStates(store, entity, aboutOne('timeInStates', entity, options)),
     async countByState(type: unknown, options: CountOptions = {}) {
-      checkOptions('flow.countByState', options, ['where', 'chart', 'manager']);
+      checkOptions('flow.countByState', options, ['where', 'tenant', 'chart', 'manager']);
       return await countByState(store, type, options);
     },
     bulk: (type: unknown, action: string, options: BulkOptions = {}) => bulk(store, type, action, options),
@@ -57,6 +62,8 @@ export function coreCalls(store: Store): CoreCalls {
       await forceState(store, entity, store.catalog.require(entity).model.chart(call.chart), state, call);
     },
     check: () => checkCharts(store),
+    rename: (type: unknown, options: RenameOptions) => rename(store, type, options),
+    reconcile: (type: unknown, options: ReconcileOptions = {}) => reconcile(store, type, options),
     on(event: string, listener: (event: never) => unknown) {
       if (EVENTS.includes(event) && typeof listener === 'function') return store.events.on(event, listener);
       throw new InvalidArgument(`flow.on takes one of ${EVENTS.join(', ')}, and a function.`);

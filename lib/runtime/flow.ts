@@ -8,6 +8,8 @@ import type { BulkOptions, BulkResult } from '../storage/saving/bulk';
 import type { CountOptions } from '../storage/reading/count-by-state';
 import type { StoreOptions } from '../storage/store';
 import type { WorkEvent } from '../storage/changes/compute-tasks';
+import type { TenantKey } from '../storage/tenancy';
+import type { Reconciled, ReconcileOptions, Renamed, RenameOptions } from '../upkeep/types';
 import type { JobsApi, JobsEvents, JobsOptions } from './jobs';
 import type { OperationsApi, OperationsEvents, OperationsOptions } from './operations';
 import type { WorkApi, WorkEvents, WorkOptions } from './work';
@@ -66,7 +68,7 @@ export interface Flow extends JobsApi, WorkApi, OperationsApi {
    */
   countByState<T extends Charted, C extends ChartNameOf<T> | '' = ''>(
     type: AnyClass<T>,
-    options?: ChartCall<C> & Pick<CountOptions<NoInfer<T>>, 'where'>,
+    options?: ChartCall<C> & Pick<CountOptions<NoInfer<T>>, 'where' | 'tenant'>,
   ): Promise<Record<ChartStateOf<T, C>, number>>;
 
   /**
@@ -88,11 +90,34 @@ export interface Flow extends JobsApi, WorkApi, OperationsApi {
     call?: ChartCall<C> & Pick<Call<ActorOf<T>>, 'by' | 'note'>,
   ): Promise<void>;
 
-  /** The problems that `checkChart` finds in every connected class, and stored states that their charts lack. */
+  /** The problems that `checkChart` finds in every connected class, and the stored states, jobs and tasks that their charts lack. */
   check(): Promise<ChartProblem[]>;
 
+  /**
+   * Rewrites what is stored under old names, once the class has the new ones. Owners, clocks and due times stay. It is for
+   * a migration, with the old code stopped, and may be run again.
+   *
+   * @example
+   * await flow.rename(Order, { states: { review: 'inReview' }, manager: queryRunner.manager });
+   */
+  rename<T extends Charted, C extends ChartNameOf<T> | '' = ''>(
+    type: AnyClass<T>,
+    options: RenameOptions<NoInfer<T>, C>,
+  ): Promise<Renamed>;
+
+  /**
+   * Opens missing tasks, starts missing timers and cancels strays. It runs no hook, and is safe beside live traffic.
+   *
+   * @example
+   * const { opened, scheduled, cancelled } = await flow.reconcile(Order, { dryRun: true });
+   */
+  reconcile<T extends Charted>(
+    type: AnyClass<T>,
+    options?: ReconcileOptions<NoInfer<T>>,
+  ): Promise<Reconciled>;
+
   /** Deletes history, and finished work, jobs and runs, from before an instant. */
-  prune(options: { readonly before: Date }): Promise<Pruned>;
+  prune(options: { readonly before: Date; readonly tenant?: TenantKey }): Promise<Pruned>;
 
   /** Listens for committed changes made by this process. Returns the way to stop. */
   on<Name extends keyof FlowEvents>(event: Name, listener: (event: FlowEvents[Name]) => unknown): () => void;

@@ -9,6 +9,7 @@ import type { Store } from '../storage/store';
 import { storeFor } from '../storage/stores';
 import { loadWork } from '../storage/work/load-work';
 import { TaskList } from '../workchart/task-list';
+import { directoryOf } from './work';
 
 /** Gives the generated methods, which know nothing of TypeORM, their way to storage. */
 export function install(): void {
@@ -39,8 +40,22 @@ export function install(): void {
     async loadWork(entity, manager) {
       const entityState = entityStateOf(entity);
       const store = storeFor(entityState.model, manager);
-      if (!entityState.tasks) store.catalog.require(entity).shape.key.stored(entity);
-      await store.transactions.read((runner) => loadWork(store, runner, [entity]), manager);
+      const binding = store.catalog.require(entity);
+      if (!entityState.tasks) binding.shape.key.stored(entity);
+      await store.transactions.read(
+        (runner) => loadWork(store, runner, [entity]),
+        manager,
+        store.tenancy.storedIn(binding, entity),
+      );
+    },
+    async groupsOf(entity, person, owner, manager) {
+      const store = storeFor(entityStateOf(entity).model, manager);
+      const { tenancy, transactions, dataSource } = store;
+      const tenant = tenancy.of(entity);
+      if (tenancy.refusal(person, tenant)) return undefined;
+      return await transactions.forTenant(tenant, manager, () =>
+        directoryOf(store).groupsOf(person, owner, transactions.joined(manager) ?? dataSource.manager),
+      );
     },
   });
 }

@@ -12,7 +12,7 @@ import { type Drain, runDue } from '../jobs/running/run-due';
 import { checkOptions } from '../flowchart/check-options';
 import { readConcurrency, readCount, readRetryPolicy, readWorkerSettings } from '../jobs/settings';
 import { nextWakeAt } from '../jobs/sql/due';
-import { deleteInPages } from '../storage/reading/prune';
+import { deleteInPages, finishedIn } from '../storage/reading/prune';
 import type { Store } from '../storage/store';
 import { jobSchema } from '../storage/tables/job-tables';
 import { TransactionContext } from '../storage/transactions/transaction-context';
@@ -108,7 +108,7 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
 
   return {
     api: { jobs, startWorker },
-    prune: (before) => deleteInPages(store, store.table(jobSchema), '{finishedAt} < ?', [before]),
+    prune: (scope) => deleteInPages(store, store.table(jobSchema), ...finishedIn(scope, 'finishedAt')),
     async close() {
       closing.abort();
       await Promise.allSettled([...active].map((wait) => wait()));

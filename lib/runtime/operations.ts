@@ -60,7 +60,7 @@ export function connectOperations(store: Store, options: OperationsOptions): Par
   const { definitions, watcher } = engine;
   return {
     api: { runs, definitions },
-    prune: (before) => pruneRuns(store, before),
+    prune: (scope) => pruneRuns(store, scope),
     close: () => Promise.resolve(watcher.close()),
   };
 }

@@ -3,6 +3,9 @@ import type { Store } from '../storage/store';
 
 const stores = new WeakMap<object, Store>();
 
+/** Of the flows that are not closed. */
+export const connectedStores = new Set<Store>();
+
 export function attachStore(flow: object, store: Store): void {
   stores.set(flow, store);
 }

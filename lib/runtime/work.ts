@@ -12,13 +12,18 @@ import { claim, claimNext } from '../work/claim';
 import { complete } from '../work/complete';
 import { counts } from '../work/counts';
 import { escalate } from '../work/escalate';
-import { get, list } from '../work/list';
+import { followTenant } from '../work/follow-tenant';
+import { inTenants } from '../work/in-tenant';
+import { count, get, list } from '../work/list';
 import { passingOn } from '../work/pass-on';
 import { pruneWork } from '../work/prune';
 import { report } from '../work/report';
 import { OwnerDirectory, type SharedQuestions } from '../work/owner-directory';
+import { stranded } from '../work/stranded';
 import { SubjectTypes } from '../work/subject-types';
+import { scheduleTaskHooks, taskBackgroundKind } from '../work/task-background';
 import type { Work } from '../work/types';
+import { update } from '../work/update';
 import type { WorkContext } from '../work/work-context';
 import type { Answer } from '../workchart/options';
 import { learnKey } from '../workchart/owners';
@@ -51,7 +56,11 @@ function follow(workContext: WorkContext): void {
   const { store, types } = workContext;
   for (const { model } of types.classes.flatMap(({ workchart }) => workchart.owners)) {
     const { key } = store.catalog.shapeOf(store.dataSource.getMetadata(model()));
-    learnKey(model(), (owner) => key.of(owner));
+    const ofId = (id: unknown): unknown => {
+      const holder = key.columns.length === 1 ? (key.columns[0]?.createValueMap(id) as object) : id;
+      return typeof holder === 'object' && holder ? key.of(holder) : undefined;
+    };
+    learnKey(model(), { of: (owner) => key.of(owner), ofId });
   }
   store.extensions.push({
     // It has a part only where tasks change, which storage follows by itself.
@@ -61,8 +70,11 @@ function follow(workContext: WorkContext): void {
     compute(change, set, written) {
       storeRotations(change, set);
       scheduleEscalations(store, change, set, written);
+      scheduleTaskHooks(store, change, set, written);
     },
   });
+  if (store.tenancy.isOn) store.extensions.push(followTenant(store));
+  jobsOf(store).register(taskBackgroundKind(store));
   const routes = types.classes
     .filter(({ workchart }) =>
       [...workchart.delegates.values()].some(({ escalations }) => escalations.goal ?? escalations.deadline),
@@ -79,21 +91,29 @@ function follow(workContext: WorkContext): void {
   });
 }
 
+const directories = new WeakMap<Store, OwnerDirectory>();
+
+export const directoryOf = (store: Store): OwnerDirectory => directories.get(store) as OwnerDirectory;
+
 export function connectWork(store: Store, options: WorkOptions): Part<WorkApi> {
   const types = new SubjectTypes(store);
   const directory = new OwnerDirectory(store, types, readQuestions(options));
   const workContext: WorkContext = { store, types, directory, beingClaimed: new Set() };
   follow(workContext);
+  directories.set(store, directory);
   const work: Work = {
     list: list.bind(null, workContext) as Work['list'],
+    count: count.bind(null, workContext) as Work['count'],
     get: get.bind(null, workContext),
     candidates: candidates.bind(null, workContext),
     claim: claim.bind(null, workContext),
     claimNext: claimNext.bind(null, workContext) as Work['claimNext'],
     ...passingOn(workContext),
+    update: update.bind(null, workContext),
+    stranded: stranded.bind(null, workContext) as Work['stranded'],
     complete: complete.bind(null, workContext),
     counts: counts.bind(null, workContext) as Work['counts'],
     report: report.bind(null, workContext) as Work['report'],
   };
-  return { api: { work }, prune: (before) => pruneWork(workContext, before) };
+  return { api: { work: inTenants(workContext, work) }, prune: (scope) => pruneWork(workContext, scope) };
 }

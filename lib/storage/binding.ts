@@ -41,6 +41,8 @@ export class Binding {
     private readonly dataSource: DataSource,
     private readonly dialect: Dialect,
     readonly shape: RowShape,
+    /** Undefined for a class that all tenants share. */
+    readonly tenant: ColumnField | undefined,
   ) {
     this.metadata = shape.metadata;
     this.model = modelOf(this.metadata.target);
@@ -49,7 +51,7 @@ export class Binding {
     this.stateFields = this.model.charts.map((chart) => this.findStateField(chart));
     this.mirrors = (['assignedTo', 'assignedBy'] as const).flatMap((side) => this.findMirror(side) ?? []);
     this.deletedAt = shape.columns.find(({ column }) => column.isDeleteDate);
-    const optional = [shape.version, this.deletedAt].flatMap((field) => field ?? []);
+    const optional = [shape.version, this.deletedAt, tenant].flatMap((field) => field ?? []);
     this.guarded = [...this.stateFields, ...optional, ...this.mirrors.map(({ field }) => field)];
     this.automaticFields = shape.columns.filter(({ column }) => column.isVersion || column.isUpdateDate);
     this.automaticSettings = this.automaticFields.map(
@@ -129,7 +131,11 @@ export class Binding {
         `The column ${model.name}.${clash} collides with a member that withFlow generates. Rename one of them.`,
       );
     }
-    for (const owner of model.workchart?.owners ?? []) {
+    if (model.optimistic && !metadata.versionColumn)
+      throw new InvalidDefinition(
+        `${model.name} is "optimistic", and has no version to compare. Add a @VersionColumn().`,
+      );
+    for (const owner of model.rules.owners) {
       const type = owner.model() as unknown;
       if (typeof type === 'function' && this.dataSource.hasMetadata(type)) continue;
       throw new InvalidDefinition(

@@ -5,6 +5,7 @@ import { Binding } from './binding';
 import type { Dialect } from './dialects/dialect';
 import { rootOf } from './rows/column';
 import { RowShape } from './rows/row-shape';
+import { tenantField } from './rows/tenant-field';
 
 /** The entity classes of one data source, and which of them have charts. */
 export class Catalog {
@@ -17,10 +18,19 @@ export class Catalog {
   constructor(
     private readonly dataSource: DataSource,
     private readonly dialect: Dialect,
+    tenant: string | undefined,
   ) {
     this.bindings = dataSource.entityMetadatas
       .filter(({ target, tableType }) => isCharted(target) && tableType !== 'view')
-      .map((metadata) => new Binding(dataSource, dialect, this.shapeOf(metadata)));
+      .map(
+        (metadata) =>
+          new Binding(
+            dataSource,
+            dialect,
+            this.shapeOf(metadata),
+            tenantField(this.shapeOf(metadata), tenant),
+          ),
+      );
     this.byTarget = new Map(this.bindings.map((binding) => [binding.metadata.target, binding]));
     for (const { key, metadata } of this.bindings) {
       const root = rootOf(metadata);
@@ -50,6 +60,15 @@ export class Catalog {
 
   find(type: unknown): Binding | undefined {
     return this.byTarget.get(type);
+  }
+
+  /** Of a class, or of the nearest that it extends. */
+  metadataOf(type: object | null): EntityMetadata | undefined {
+    if (!type) return undefined;
+    return (
+      this.dataSource.entityMetadatasMap.get(type as never) ??
+      this.metadataOf(Object.getPrototypeOf(type) as object | null)
+    );
   }
 
   /** The binding of a class, or of an instance's class. */

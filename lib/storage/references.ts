@@ -102,10 +102,12 @@ export class References {
         ),
       );
     }
-    return (ref) => {
-      const shape = shapeOf(ref);
-      return loaded.get(shape)?.get(ref.id) ?? shape?.key.stub(ref.id) ?? this.stranger(ref);
-    };
+    return (ref) => loaded.get(shapeOf(ref))?.get(ref.id) ?? this.standIn(ref);
+  }
+
+  /** An instance that holds only the key, with no query. */
+  standIn(ref: Wanted): object {
+    return this.shapeOf(ref.owners, ref.type)?.key.stub(ref.id) ?? this.stranger(ref);
   }
 
   private entityShape({ constructor }: object): RowShape | undefined {

@@ -59,16 +59,20 @@ export async function reload(store: Store, entity: object, manager?: EntityManag
   const binding = store.catalog.require(entity);
   const { metadata, shape, model } = binding;
   shape.key.stored(entity);
-  await store.transactions.read(async (runner) => {
-    const where = metadata.getEntityIdMap(entity) ?? {};
-    const fresh = await runner.manager.findOneOrFail(metadata.target, { where, cache: false });
-    if (model.workchart && entityStateOf(entity).storedTasks && !entityStateOf(fresh).storedTasks)
-      await loadWork(store, runner, [fresh]);
-    // What it reads inside a transaction may never be committed.
-    if (store.transactions.joined(manager)) {
-      const { journal } = store.transactions.connectionOf(runner);
-      if (journal.active) journal.add({ undo: checkpoint(shape, entity) });
-    }
-    adopt(binding, entity, fresh);
-  }, manager);
+  await store.transactions.read(
+    async (runner) => {
+      const where = metadata.getEntityIdMap(entity) ?? {};
+      const fresh = await runner.manager.findOneOrFail(metadata.target, { where, cache: false });
+      if (model.hasWork && entityStateOf(entity).storedTasks && !entityStateOf(fresh).storedTasks)
+        await loadWork(store, runner, [fresh]);
+      // What it reads inside a transaction may never be committed.
+      if (store.transactions.joined(manager)) {
+        const { journal } = store.transactions.connectionOf(runner);
+        if (journal.active) journal.add({ undo: checkpoint(shape, entity) });
+      }
+      adopt(binding, entity, fresh);
+    },
+    manager,
+    store.tenancy.storedIn(binding, entity),
+  );
 }

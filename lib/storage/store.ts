@@ -16,6 +16,7 @@ import type { Extension } from './changes/extension';
 import { References } from './references';
 import { DEFAULT_SCRUB_KEYS, Scrubber } from './scrub';
 import { Table } from './tables/table';
+import { Tenancy, type TenantKey } from './tenancy';
 import type { ConnectionState } from './transactions/connection-state';
 import { Transactions } from './transactions/transactions';
 
@@ -34,6 +35,10 @@ export interface StoreOptions {
   readonly prepare?: boolean;
   /** How a saving form checks class-validator rules, where no chart of the class says. Default: all groups at once. */
   readonly validation?: ValidationSetting<AnyCharted, object>;
+  /** The property in which charted classes and owners keep their tenant. A class without it is shared. */
+  readonly tenant?: string;
+  /** Runs first in each transaction that the library begins for a tenant, as to set it for row level security. */
+  inTenant?(this: void, tenant: TenantKey, manager: EntityManager): unknown;
 }
 
 /** The parts of one connected data source that every layer uses. */
@@ -44,6 +49,7 @@ export class Store implements Connection {
   readonly services: FlowServices;
   readonly catalog: Catalog;
   readonly references: References;
+  readonly tenancy: Tenancy;
   readonly transactions: Transactions;
   readonly scrubber: Scrubber;
   readonly validation: Validation | undefined;
@@ -60,7 +66,9 @@ export class Store implements Connection {
     this.prepares = options.prepare ?? true;
     this.clock = options.clock ?? ((): Date => new Date());
     this.services = (options.services ?? {}) as FlowServices;
-    this.catalog = new Catalog(dataSource, this.dialect);
+    this.catalog = new Catalog(dataSource, this.dialect, options.tenant);
+    const { inTenant } = options;
+    this.tenancy = new Tenancy(dataSource, this.catalog, options.tenant, inTenant !== undefined);
     this.references = new References(dataSource, this.catalog);
     this.scrubber = new Scrubber(options.scrubKeys ?? DEFAULT_SCRUB_KEYS);
     this.validation = options.validation;
@@ -70,6 +78,7 @@ export class Store implements Connection {
       dialect: this.dialect,
       prepares: this.prepares,
       ambientManager: options.manager,
+      inTenant: inTenant && ((tenant, manager) => inTenant(this.tenancy.valueOf(tenant), manager)),
       connectionOf,
       report,
     });
@@ -96,9 +105,7 @@ export class Store implements Connection {
 
   /** Whether a save of the class reads or writes more than its row and its history. */
   hasFollowers(binding: Binding): boolean {
-    return (
-      binding.model.workchart !== undefined || this.extensions.some((extension) => extension.follows(binding))
-    );
+    return binding.model.hasWork || this.extensions.some((extension) => extension.follows(binding));
   }
 
   /** Hands an error that nobody awaits to `onError`. It never throws. */

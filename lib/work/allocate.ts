@@ -3,14 +3,15 @@ import type { Change } from '../storage/changes/change';
 import type { ChangeSet } from '../storage/changes/change-set';
 import { workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
-import { digest, personalQueue } from '../storage/work/inbox-keys';
+import { personalQueue } from '../storage/work/inbox-keys';
 import { ownerRef } from '../storage/work/owner-ref';
 import { type Delegate, delegateOf } from '../workchart/compiled-workchart';
 import type { TaskEditor } from '../workchart/task-editor';
-import { requireWorkowner, workownerOf } from '../workchart/owners';
+import { isSameOwner, requireWorkowner, workownerOf } from '../workchart/owners';
 import { lastOwner, lendersOf, type Task } from '../workchart/task';
-import { Rotation } from './rotation';
+import { Rotation, rotationId } from './rotation';
 import { identitiesOf } from './owner-identity';
+import { seatApprovals } from './seat-approvals';
 import type { WorkContext } from './work-context';
 
 interface Candidate {
@@ -28,6 +29,13 @@ interface Round {
 
 /** By the change that first took a turn in them. */
 const rotationsOf = new WeakMap<Change, Rotation[]>();
+
+/** The items that are to be allocated afresh, each with the person who has given it up. */
+const released = new WeakMap<TaskEditor, { readonly id: string | undefined; readonly from: object }>();
+
+export function allocateAfresh(editor: TaskEditor, { id }: Task, from: object): void {
+  released.set(editor, { id, from });
+}
 
 /** Finds an owner for one task as it opens. */
 class Allocation {
@@ -48,7 +56,7 @@ class Allocation {
     const familiar = await this.familiar();
     if (familiar || !allocate) return familiar;
     const members = await this.members();
-    const candidates = members.filter(({ person }) => !this.editor.barOn(this.task, person));
+    const candidates = members.filter(({ person }) => this.mayHave(person));
     if (candidates.length === 0) return null;
     if (allocate === 'random') return (candidates[randomInt(candidates.length)] as Candidate).person;
     if (typeof allocate === 'string') return await this.nextInTurn(candidates, members);
@@ -63,7 +71,14 @@ class Allocation {
       `The owner that "allocate" chose for ${this.editor.rules.className}.${this.delegate.name}`,
     );
     const person = await this.present(chosen);
-    return person && !this.editor.barOn(this.task, person) ? person : null;
+    return person && this.mayHave(person) ? person : null;
+  }
+
+  private mayHave(person: object): boolean {
+    const { editor, task } = this;
+    return (
+      !editor.barOn(task, person) && !isSameOwner(editor.rules.owners, person, released.get(editor)?.from)
+    );
   }
 
   private async present(person: object): Promise<object | null> {
@@ -82,22 +97,12 @@ class Allocation {
         (other) => other.delegate === name && other.status !== 'cancelled' && lastOwner(other),
       );
       const owner = earlier && (lendersOf(earlier)[0] ?? lastOwner(earlier));
-      const current = owner && (await this.reread(owner));
+      const current =
+        owner && (await this.workContext.directory.reread(owner, this.round.transaction.manager));
       const person = current && (await this.present(current));
-      if (person && !this.editor.barOn(this.task, person)) return person;
+      if (person && this.mayHave(person)) return person;
     }
     return null;
-  }
-
-  /** The one in the trace may since have gone away, or been deleted. */
-  private async reread(person: object): Promise<object | null> {
-    const owner = workownerOf(this.editor.rules.owners, person);
-    if (!owner) return null;
-    const metadata = this.workContext.store.dataSource.getMetadata(owner.model());
-    return await this.round.transaction.manager.findOneBy(
-      metadata.target,
-      metadata.getEntityIdMap(person) ?? {},
-    );
   }
 
   /** Each once, with the absent replaced. */
@@ -105,7 +110,12 @@ class Allocation {
     const { store, directory } = this.workContext;
     const [{ binding }, { transaction }] = [this.change, this.round];
     const members = new Map<string, Candidate>();
-    const listed = await directory.membersOf(this.task.group, this.delegate.owners, transaction.manager);
+    const listed = await directory.membersOf(
+      this.task.group,
+      this.delegate.owners,
+      transaction.manager,
+      this.task.tenant,
+    );
     for (const person of await directory.allPresent(listed, this.editor.rules.owners, transaction.manager)) {
       if (!workownerOf(this.delegate.owners, person)) continue;
       const queue = personalQueue(binding.key, ownerRef(store, this.editor.rules.owners, person));
@@ -116,7 +126,7 @@ class Allocation {
 
   private async nextInTurn(candidates: readonly Candidate[], members: readonly Candidate[]): Promise<object> {
     const [{ binding }, { transaction }] = [this.change, this.round];
-    const id = digest(binding.key, this.delegate.name, this.task.group);
+    const id = rotationId(binding.key, this.task);
     let rotation = this.round.rotations.get(id);
     if (!rotation) {
       this.round.rotations.set(id, (rotation = await Rotation.lock(this.workContext.store, transaction, id)));
@@ -129,19 +139,22 @@ class Allocation {
     return chosen.person;
   }
 
-  /** Open items of every class and run, with those that this very save is about to store. */
+  /** Open items of every class and run in the task's tenant, with those that this very save is about to store. */
   private async loadsOf(candidates: readonly Candidate[]): Promise<number[]> {
     const queues = candidates.map(({ person }) => [
       ...new Set(
         identitiesOf(this.workContext, person).map(({ subjectType, ref }) => personalQueue(subjectType, ref)),
       ),
     ]);
+    const { tenant } = this.task;
     const { records } = await this.workContext.store
       .table(workSchema)
       .run<{ queue: string; items: unknown }>(
         this.round.transaction.runner,
-        'SELECT {queue} AS queue, COUNT(*) AS items FROM {table} WHERE {queue} IN (...) GROUP BY {queue}',
-        [queues.flat()],
+        'SELECT {queue} AS queue, COUNT(*) AS items FROM {table} WHERE {queue} IN (...)' +
+          (tenant === null ? '' : ' AND {tenant} = ?') +
+          ' GROUP BY {queue}',
+        tenant === null ? [queues.flat()] : [queues.flat(), tenant],
       );
     const stored = new Map(records.map(({ queue, items }) => [queue, Number(items)]));
     const coming = this.editor.tasks.open.flatMap((task) =>
@@ -175,11 +188,15 @@ export async function allocate(
   for (const change of changes) {
     if (!change.work) continue;
     const { stored, editor } = change.work;
+    if (editor.tasks === stored) continue;
+    if (editor.rules.keepsStays) await seatApprovals(workContext, editor, transaction.manager);
     const delegateFor = ({ delegate }: Task): Delegate => delegateOf(editor.rules, delegate);
     const follows = (task: Task): number => Number(delegateFor(task).sameAs.length > 0);
     const opened = editor.tasks.open.filter(
       (task) =>
-        task.id === undefined && task.status === 'offered' && (delegateFor(task).allocate ?? follows(task)),
+        (task.id === undefined || task.id === released.get(editor)?.id) &&
+        task.status === 'offered' &&
+        (delegateFor(task).allocate ?? follows(task)),
     );
     // One that follows another goes last, in case both open together.
     for (const task of opened.sort((left, right) => follows(left) - follows(right))) {

@@ -5,10 +5,9 @@ import type { WorkItem } from '../workchart/item';
 import { readOptions } from './arguments';
 import { type LockedWorkItem, lockItem } from './locked-work-item';
 import { where } from './condition';
-import { within } from './list';
 import { claimRefusal } from './permits';
 import { openRows, type PageQuery } from './read-page';
-import { readItemFilter, slaCondition } from './item-filter';
+import { readItemFilter, slaCondition, within } from './item-filter';
 import { type IdentityInGroups, identitiesInGroups } from './owner-identity';
 import { offeredStreams } from './streams';
 import type { HandoverCall, WorkFilter } from './types';
@@ -39,7 +38,7 @@ export async function claim(
 ): Promise<WorkItem> {
   const { manager, note } = readOptions('claim', given, ['note', 'manager']);
   const identities = await identitiesInGroups(workContext, user, manager);
-  return await withItem(workContext, id, { manager }, async (locked) => {
+  return await withItem(workContext, id, { manager, person: user }, async (locked) => {
     take(locked, user, identities, note);
     await locked.write();
     return locked.item();
@@ -56,7 +55,7 @@ interface Claimant {
 function attempt(
   workContext: WorkContext,
   { user, identities, manager, takesPaused }: Claimant,
-  { id, queue }: WorkRow,
+  { id, queue, tenant }: WorkRow,
   skipLocked: boolean,
 ): Promise<WorkItem | 'busy' | 'lost'> {
   const { store } = workContext;
@@ -75,7 +74,7 @@ function attempt(
       await locked.write();
       return locked.item();
     },
-    { manager },
+    { manager, tenant },
   );
 }
 
@@ -112,18 +111,26 @@ export async function claimNext(
   given: WorkFilter | undefined,
 ): Promise<WorkItem | null> {
   const { store } = workContext;
-  const filter = readOptions('claimNext', given, ['entity', 'delegate', 'group', 'sla', 'manager']);
+  const filter = readOptions('claimNext', given, [
+    'entity',
+    'where',
+    'delegate',
+    'group',
+    'sla',
+    'tenant',
+    'manager',
+  ]);
   const { manager, sla } = filter;
-  const scope = readItemFilter(workContext, filter);
+  const scope = await readItemFilter(workContext, filter, user);
   const conditions = [
     ...scope.conditions,
     ...(sla === undefined ? [] : [slaCondition(sla, store.now().getTime())]),
   ];
   const identities = within(scope, await identitiesInGroups(workContext, user, manager));
-  const query = { ...scope, conditions, streams: offeredStreams(identities) };
+  const query = { ...scope, conditions, order: 'priority' as const, streams: offeredStreams(identities) };
 
-  const mayPause = identities.some(({ rules }) =>
-    [...rules.delegates.values()].some(({ pauseIn }) => pauseIn),
+  const mayPause = identities.some(
+    ({ rules }) => rules.keepsStays || [...rules.delegates.values()].some(({ pauseIn }) => pauseIn),
   );
   const workable = mayPause
     ? await claimFirst(

@@ -1,4 +1,4 @@
-import { InvalidArgument, WorkForbidden } from '../errors';
+import { InvalidArgument, WorkForbidden, WorkNotOpen } from '../errors';
 import { fireAndSave } from '../mixin/fire';
 import { entityStateOf } from '../mixin/entity-state';
 import { storedNote } from '../storage/note';
@@ -6,12 +6,14 @@ import { delegateOf } from '../workchart/compiled-workchart';
 import { isOpen, lendersOf } from '../workchart/task';
 import { readOptions } from './arguments';
 import { take } from './claim';
+import { handBack } from './hand-back';
 import { type LockedWorkItem, openOnEntity } from './locked-work-item';
 import { requireOwner } from './permits';
 import { runHostOf, runIdOf } from './run-host';
 import { identitiesInGroups } from './owner-identity';
 import { RUN } from './subject-types';
 import type { CompleteCall } from './types';
+import { castVote } from './vote';
 import { type ItemCall, withItem } from './with-item';
 import type { WorkContext } from './work-context';
 
@@ -21,7 +23,12 @@ class Refused extends Error {}
 function checkAnswer(locked: LockedWorkItem, { action, input }: CompleteCall): void {
   const { kind, lender, delegate } = locked.item();
   // An action that the state does not have is left to the chart, whose error says which it has.
-  const actions = lender ? [] : delegateOf(locked.editor.rules, delegate).actions;
+  const { ownerOnly, approval, actions: listed } = delegateOf(locked.editor.rules, delegate);
+  const actions = lender ? [] : listed;
+  if (action === undefined && !lender && (ownerOnly || approval))
+    throw new InvalidArgument(
+      `${locked.name} is completed with an action. Pass { action } as one of: ${actions.join(', ')}.`,
+    );
   if (action !== undefined && !actions.includes(action)) {
     if (kind === 'entity') entityStateOf(locked.editor.entity).model.action(action);
     const why = lender
@@ -52,11 +59,12 @@ async function completeWith(
   const known = entityStateOf(editor.entity).storedTasks?.find(row.id);
   if (!known || (!isOpen(known) && note === undefined)) return;
   const after = await openOnEntity(store, transaction, row, editor.entity);
-  // A hook that handed the task on has made it someone else's to complete.
-  if (!after || after.task.trace.length > handovers) return;
-  if (isOpen(after.task)) after.editor.finish(after.task, 'completed', storedNote(note));
+  // A hook that handed the task on has made it someone else's to complete, and a hold keeps it for later.
+  if (!after || after.task.trace.length > handovers || after.task.details.isHeld) return;
+  const isLeft = isOpen(after.task);
+  if (isLeft) after.editor.finish(after.task, 'completed', user, storedNote(note));
   else if (note !== undefined) after.editor.change(after.task, { note: storedNote(note) });
-  await after.write();
+  await after.write(isLeft ? 'edit' : undefined);
 }
 
 export async function complete(
@@ -75,17 +83,24 @@ export async function complete(
 
   const work = async (locked: LockedWorkItem): Promise<true> => {
     const { editor, row, transaction } = locked;
+    if (locked.task.details.isHeld)
+      throw new WorkNotOpen(`${locked.name} is on hold. Complete it once its entity has been resumed.`);
     if (locked.task.status === 'offered') take(locked, user, identities);
     else requireOwner(store, locked, user, 'complete');
     checkAnswer(locked, call);
+    const { approval } = delegateOf(editor.rules, row.delegate);
+    if (approval && action !== undefined && locked.task.details.ballot !== undefined) {
+      if (await castVote(locked, approval, user, call)) return true;
+      throw new Refused();
+    }
     if (action !== undefined) {
       await completeWith(workContext, locked, user, action, call);
       return true;
     }
     const lender = lendersOf(locked.task).at(-1);
-    if (lender) editor.hand(locked.task, { assignedTo: lender, assignedBy: user, note, loan: 'done' });
-    else editor.finish(locked.task, 'completed', stored);
-    await locked.write();
+    if (lender) await handBack(workContext, locked, user, note, 'done');
+    else editor.finish(locked.task, 'completed', user, stored);
+    await locked.write(lender ? undefined : 'edit');
     if (row.subjectType === RUN && !lender)
       await runHostOf(store).completed(transaction, {
         runId: runIdOf(row),
@@ -97,7 +112,7 @@ export async function complete(
     return true;
   };
   try {
-    return await withItem(workContext, id, { manager, before }, work);
+    return await withItem(workContext, id, { manager, person: user, before }, work);
   } catch (error) {
     if (error instanceof Refused) return false;
     throw error;

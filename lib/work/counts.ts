@@ -15,7 +15,7 @@ export async function counts(
   const { store } = workContext;
   const options = readOptions('counts', given, [...SCOPE_KEYS, 'by']);
   const by = readChoice('by', options.by, BY);
-  const { conditions, subjectTypes } = readItemFilter(workContext, options);
+  const { conditions, subjectTypes } = await readItemFilter(workContext, options);
   const key = keyOf(workContext, by);
   const open = allOf([where("{sortKey} > ''"), ofTypes(subjectTypes), ...conditions]);
   const now = store.now().getTime();

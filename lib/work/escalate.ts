@@ -10,8 +10,8 @@ import { nextRepeat } from '../time/next-repeat';
 import { delegateOf, type Escalation } from '../workchart/compiled-workchart';
 import type { WorkItem } from '../workchart/item';
 import { workownerOf } from '../workchart/owners';
-import { isOpen } from '../workchart/task';
-import { PRIORITY_LIMIT, readGroup } from '../workchart/values';
+import { isOpen, pinning, type TaskDetails } from '../workchart/task';
+import { readGroup, withinPriorityLimit } from '../workchart/values';
 import { type EscalationPayload, escalationDueAt, ALARMS } from './escalation-jobs';
 import { withOwnerRelations } from './owner-relations';
 import { type LockedWorkItem, lockItem } from './locked-work-item';
@@ -53,19 +53,26 @@ class EscalationRun {
     if (run.length > 0 && !(await this.runHooks())) return;
     await this.handOn();
     const { editor, task, transaction } = this.locked;
-    const priority = Math.max(
-      -PRIORITY_LIMIT,
-      Math.min(task.priority + this.escalation.priority, PRIORITY_LIMIT),
+    const { priority: raise } = this.escalation;
+    editor.change(
+      task,
+      { priority: withinPriorityLimit(task.priority + raise), [ALARMS[this.alarm.missed]]: this.nextAlarm() },
+      this.ifLive({ boost: (task.details.boost ?? 0) + raise }),
     );
-    editor.change(task, { priority, [ALARMS[this.alarm.missed]]: this.nextAlarm() });
     await this.locked.write();
     if (action === undefined) return;
     try {
-      await fireAndSave(editor.entity, action, { input, manager: transaction.manager });
+      await fireAndSave(editor.entity, action, { input, manager: transaction.manager }, true);
     } catch (error) {
       // A state that the action does not start in is no fault, and must not undo the rest.
       if (!(error instanceof InvalidTransition && error.action === action)) throw error;
     }
+  }
+
+  /** Only a live task needs to know what an escalation has done to it. */
+  private ifLive(details: TaskDetails): TaskDetails | undefined {
+    const { editor, task } = this.locked;
+    return delegateOf(editor.rules, task.delegate).live ? details : undefined;
   }
 
   private work(): WorkItem {
@@ -108,7 +115,11 @@ class EscalationRun {
     const answer = typeof offerTo === 'function' ? await offerTo(editor.entity, this.work()) : offerTo;
     const group = readGroup(answer, `offerTo of ${locked.name}`);
     if (group === null) return;
-    const task = editor.change(locked.task, { group });
+    const task = editor.change(
+      locked.task,
+      { group },
+      this.ifLive({ pinned: pinning(locked.task, ['group']) }),
+    );
     if (task.status === 'assigned') editor.hand(task, { assignedTo: null, assignedBy: null });
   }
 
@@ -132,7 +143,7 @@ class EscalationRun {
     const bar = editor.barOn(task, person);
     if (!bar) return person;
     // Trying again would not help, and the rest of the escalation is still wanted.
-    const message = `The escalation of ${locked.name} (${task.id}) did not assign it: "assignTo" chose someone who has or did its "${bar.because}".`;
+    const message = `The escalation of ${locked.name} (${task.id}) did not assign it: "assignTo" chose someone who ${bar}.`;
     transaction.afterCommit(() => store.report(new WorkForbidden(message)));
     return null;
   }
@@ -161,7 +172,9 @@ export async function escalate(
     .table(workSchema)
     .select(transaction.runner, 'WHERE {id} = ?', [workId]);
   const locked = row && isOpen(row) ? await lockItem(workContext, transaction, row) : 'gone';
-  if (typeof locked === 'string') return { skipped: [NOT_DUE] };
+  const isHidden = row && isOpen(row) && workContext.store.tenancy.mayHideRows;
+  if (typeof locked === 'string')
+    return { skipped: [isHidden ? { code: 'NOT_FOUND', message: 'Its entity was not found.' } : NOT_DUE] };
   const task = locked.editor.tasks.open.find(({ id }) => id === workId);
   const escalation = task && delegateOf(locked.editor.rules, task.delegate).escalations[missed];
   if (!escalation || escalationDueAt(task, missed) !== at) return { skipped: [NOT_DUE] };

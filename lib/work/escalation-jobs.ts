@@ -17,6 +17,9 @@ export interface EscalationPayload {
   readonly at: number;
 }
 
+export const escalationName = (className: string, delegate: string, missed: string): string =>
+  `${className}.${delegate} ${missed}`;
+
 /** When the escalation is due. Undefined if it is not, as while the clock is stopped. */
 export function escalationDueAt(
   task: Task | undefined,
@@ -32,8 +35,7 @@ export function scheduleEscalations(
   set: ChangeSet,
   written: readonly WrittenTask[],
 ): void {
-  const { binding, id } = change;
-  const subject = { type: binding.key, id };
+  const { binding } = change;
   const stale: string[] = [];
   const jobs: NewJob[] = [];
   for (const { before, after } of written) {
@@ -43,11 +45,11 @@ export function scheduleEscalations(
       const tag = `${after.id}:${missed}`;
       if (was !== undefined) stale.push(tag);
       if (at === undefined) continue;
-      const name = `${binding.model.name}.${after.delegate} ${missed}`;
+      const name = escalationName(binding.model.name, after.delegate, missed);
       const payload: EscalationPayload = { workId: after.id, missed, at };
-      jobs.push({ kind: ESCALATION, route: classRoute(binding), name, subject, tag, runAt: at, payload });
+      jobs.push({ kind: ESCALATION, route: classRoute(binding), name, tag, runAt: at, payload });
     }
   }
-  if (stale.length > 0) jobsOf(store).cancelTagged(set, change, stale);
-  if (jobs.length > 0) jobsOf(store).add(set, jobs, change.at.getTime());
+  if (stale.length > 0) jobsOf(store).cancelOf(set, change, ({ tag }) => stale.includes(tag as string));
+  if (jobs.length > 0) jobsOf(store).addFor(set, change, jobs);
 }

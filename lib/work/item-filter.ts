@@ -1,13 +1,16 @@
+import { InvalidArgument } from '../errors';
 import { listOf } from '../flowchart/definition-reader';
 import type { Binding } from '../storage/binding';
+import { assignmentSchema, workSchema } from '../storage/tables/work-tables';
 import type { SlaStatus } from '../workchart/sla';
 import { readChoice, readText } from './arguments';
 import { allOf, anyOf, type Condition, where } from './condition';
-import { identitiesOf } from './owner-identity';
-import type { WorkScope } from './types';
+import { ofChildClass, ofMatching } from './entity-conditions';
+import { identitiesOf, type OwnerIdentity, seenBy } from './owner-identity';
+import type { WorkFilter } from './types';
 import type { WorkContext } from './work-context';
 
-export const SCOPE_KEYS = ['entity', 'delegate', 'group', 'owner', 'manager'] as const;
+export const SCOPE_KEYS = ['entity', 'where', 'delegate', 'group', 'owner', 'tenant', 'manager'] as const;
 
 /** A filter, as SQL. */
 export interface ItemFilter {
@@ -15,6 +18,7 @@ export interface ItemFilter {
   /** It is about one entity, whose few items are best found by their subject. */
   readonly isOneEntity: boolean;
   readonly conditions: readonly Condition[];
+  readonly tenant: string | undefined;
 }
 
 const CLOCK = 'COALESCE({finishedAt}, {pausedAt}, ?)';
@@ -38,51 +42,86 @@ export function slaCondition(sla: unknown, now: number): Condition {
 export const ofTypes = (subjectTypes: readonly string[]): Condition =>
   where('CASE WHEN {subjectType} IN (...) THEN 1 ELSE 0 END <> 0', subjectTypes);
 
-/** Under single-table inheritance, only the entity's own table knows which rows are of a child class. */
-function ofChildClass({ store }: WorkContext, { metadata, shape }: Binding): Condition[] {
-  const { discriminatorColumn, tableType, childEntityMetadatas } = metadata;
-  const [key, second] = shape.key.columns;
-  if (tableType !== 'entity-child' || !discriminatorColumn || !key || second) return [];
-  const name = ({ databaseName }: { databaseName: string }): string =>
-    `child.${store.dataSource.driver.escape(databaseName)}`;
-  const kinds = [metadata, ...childEntityMetadatas].map(({ discriminatorValue }) => discriminatorValue);
-  // The cast that reads JSON as text does the same for a key.
-  const keys = `SELECT ${store.dialect.jsonText(name(key))} FROM ${shape.table} child WHERE ${name(discriminatorColumn)} IN (...)`;
-  return [where(`{subjectId} IN (${keys})`, kinds)];
-}
+/** Leads a query for a tenant's finished items to their part of the tenants' index. */
+export const finishedOf = (tenant: string | undefined): Condition[] =>
+  tenant === undefined ? [] : [where('{sortKey} IS NULL')];
 
-function ofEntity(workContext: WorkContext, binding: Binding, entity: unknown): Condition[] {
-  if (typeof entity === 'function') return ofChildClass(workContext, binding);
+function ofEntity({ store }: WorkContext, binding: Binding, entity: unknown): Condition[] {
+  if (typeof entity === 'function') return ofChildClass(store, binding);
   const ids = binding.shape.key.spellings(entity as object);
   return [where('{subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL', binding.key, ids)];
 }
 
-function ofOwner(workContext: WorkContext, owner: unknown): Condition {
+/** `test` has two parameters, for the person's model and key. */
+function ofPerson(workContext: WorkContext, person: unknown, test: string): Condition {
   return anyOf(
-    identitiesOf(workContext, owner).map(({ subjectType, ref }) =>
-      allOf([ofTypes([subjectType]), where('{ownerType} = ? AND {ownerId} = ?', ref.type, ref.id)]),
+    identitiesOf(workContext, person).map((identity) =>
+      seenBy(
+        identity,
+        allOf([ofTypes([identity.subjectType]), where(test, identity.ref.type, identity.ref.id)]),
+      ),
     ),
   );
 }
 
-export function readItemFilter(
+export const ofOwner = (workContext: WorkContext, owner: unknown): Condition =>
+  ofPerson(workContext, owner, '{ownerType} = ? AND {ownerId} = ?');
+
+/** A loan lasts until the item comes back to its lender, or changes hands in any other way. */
+function ofLender(workContext: WorkContext, lender: unknown): Condition {
+  const { store } = workContext;
+  const item = store.table(workSchema).fragment('{table}.{id}');
+  const loan = store.table(assignmentSchema).fragment(
+    `EXISTS (SELECT 1 FROM {table} lent JOIN {table} had ON had.{workId} = lent.{workId} AND had.{position} = lent.{position} - 1
+      WHERE lent.{workId} = ${item} AND lent.{loan} = 'lent' AND had.{toType} = ? AND had.{toId} = ? AND NOT EXISTS (
+        SELECT 1 FROM {table} later WHERE later.{workId} = lent.{workId} AND later.{position} > lent.{position} AND (later.{loan} IS NULL
+          OR (later.{loan} <> 'lent' AND (later.{toId} IS NULL OR (later.{toType} = had.{toType} AND later.{toId} = had.{toId}))))))`,
+  );
+  return allOf([where("{status} = 'assigned'"), ofPerson(workContext, lender, loan)]);
+}
+
+/** `viewer` is the person whose inbox it is. */
+export async function readItemFilter(
   workContext: WorkContext,
-  { entity, delegate, group, owner }: WorkScope,
-): ItemFilter {
-  const binding = entity === undefined ? undefined : workContext.store.catalog.require(entity);
+  filter: WorkFilter,
+  viewer?: unknown,
+): Promise<ItemFilter> {
+  const { store, types } = workContext;
+  const { entity, delegate, group, owner, manager } = filter;
+  const binding = entity === undefined ? undefined : store.catalog.require(entity);
   const conditions = binding ? ofEntity(workContext, binding, entity) : [];
-  if (delegate !== undefined)
-    conditions.push(
-      where(
-        '{delegate} IN (...)',
-        listOf(delegate).map((name) => readText('delegate', name)),
-      ),
-    );
-  if (group !== undefined) conditions.push(where('{group} = ?', readText('group', group)));
+  if (filter.where !== undefined) {
+    if (!binding)
+      throw new InvalidArgument('"where" is about the rows of one class. Name that class as "entity".');
+    conditions.push(await ofMatching(store, binding, filter.where, manager));
+  }
+  const names = (key: string, value: unknown): string[] => listOf(value).map((name) => readText(key, name));
+  if (delegate !== undefined) conditions.push(where('{delegate} IN (...)', names('delegate', delegate)));
+  // PostgreSQL reads an index in order only for a single value.
+  if (Array.isArray(group)) conditions.push(where('{group} IN (...)', names('group', group)));
+  else if (group !== undefined) conditions.push(where('{group} = ?', readText('group', group)));
   if (owner !== undefined) conditions.push(ofOwner(workContext, owner));
+  if ('lender' in filter) conditions.push(ofLender(workContext, filter.lender));
+  const tenant = store.tenancy.read(filter);
+  // A person's own tenant adds nothing to their inbox, which also has the items of shared classes.
+  const isImplied = (binding && !binding.tenant) || store.tenancy.of(viewer) === tenant;
+  if (tenant !== undefined && !isImplied) conditions.push(where('{tenant} = ?', tenant));
   return {
-    subjectTypes: workContext.types.names.filter((name) => name === (binding?.key ?? name)),
+    subjectTypes: types.names.filter((name) => name === (binding?.key ?? name)),
     isOneEntity: typeof entity === 'object',
     conditions,
+    tenant,
   };
+}
+
+/** The identities that a filter leaves, with its tenant for someone who serves them all. */
+export function within<Identity extends OwnerIdentity>(
+  { subjectTypes, tenant }: ItemFilter,
+  identities: readonly Identity[],
+): Identity[] {
+  return identities
+    .filter(({ subjectType }) => subjectTypes.includes(subjectType))
+    .map((identity) =>
+      identity.hasTenants && identity.tenant === undefined ? { ...identity, tenant } : identity,
+    );
 }

@@ -1,10 +1,11 @@
 import type { QueryRunner } from 'typeorm';
 import { peekEntityState } from '../mixin/entity-state';
+import type { Wanted } from '../storage/references';
 import type { RowShape } from '../storage/rows/row-shape';
 import { selectByKey } from '../storage/rows/select-by-key';
 import { groupBy } from '../storage/tables/chunks';
 import type { WorkRow } from '../storage/tables/work-tables';
-import { readTasks } from '../storage/work/read-tasks';
+import { completerOf, readTasks } from '../storage/work/read-tasks';
 import type { WorkRules } from '../workchart/compiled-workchart';
 import { itemOf, type WorkItem } from '../workchart/item';
 import type { Task } from '../workchart/task';
@@ -62,6 +63,13 @@ export async function loadItems(
   const lacking = rows.filter((row) => !tasks.get(row));
   const read = await readTasks(store, runner, lacking, (row) => rulesOf(row).owners);
   lacking.forEach((row, position) => tasks.set(row, read[position]));
+  // A task that was read with its entity holds only the key of whoever completed it.
+  const completed = rows.filter(({ completedByType }) => completedByType !== null);
+  const wanted = completed.map((row) => completerOf(row, rulesOf(row).owners));
+  const resolve = await store.references.load(runner, wanted);
+  completed.forEach((row, position) =>
+    tasks.set(row, { ...(tasks.get(row) as Task), completedBy: resolve(wanted[position] as Wanted) }),
+  );
   return rows.map((row) => {
     const kind = row.subjectType === RUN ? 'run' : 'entity';
     const entity = subjects.get(row) as object;

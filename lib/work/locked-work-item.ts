@@ -1,19 +1,16 @@
 import type { QueryRunner } from 'typeorm';
 import { NotFound, WorkNotOpen, WriteIgnored } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
-import { Change } from '../storage/changes/change';
 import { ChangeSet } from '../storage/changes/change-set';
 import { computeTasks } from '../storage/changes/compute-tasks';
-import { readStored } from '../storage/changes/read-phase';
+import { openChange } from '../storage/changes/open-change';
 import { storeChanges } from '../storage/changes/store-changes';
-import type { RowId } from '../storage/rows/row-key';
 import type { RowShape } from '../storage/rows/row-shape';
 import { readRows } from '../storage/rows/row-sql';
 import { selectByKey } from '../storage/rows/select-by-key';
 import type { Store } from '../storage/store';
 import { type WorkRow, workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
-import { adoptTasks } from '../storage/work/load-work';
 import { readTasks } from '../storage/work/read-tasks';
 import { write } from '../storage/writing/writer';
 import type { WorkRules } from '../workchart/compiled-workchart';
@@ -34,7 +31,8 @@ export class LockedWorkItem {
     /** As it was found. Only its id and subject are sure to be current. */
     readonly row: WorkRow,
     readonly editor: TaskEditor,
-    readonly write: () => Promise<unknown>,
+    /** After an `edit`, the entity's automatic moves are asked. */
+    readonly write: (cause?: 'edit') => Promise<unknown>,
   ) {}
 
   get task(): Task {
@@ -56,6 +54,11 @@ export class LockedWorkItem {
 
 export const notOpen = (id: string, status: string): WorkNotOpen =>
   new WorkNotOpen(`The work item ${id} is ${status} already. List the open work again.`);
+
+/** Undefined for the item of a shared class. */
+export function tenantOfRow({ tenancy }: Store, { subjectType, tenant }: WorkRow): string | null | undefined {
+  return tenancy.covers(subjectType) ? tenant : undefined;
+}
 
 export async function findRow(
   { store, types }: WorkContext,
@@ -89,7 +92,13 @@ export async function openAlone(
     transaction.freshReads ? '' : store.dialect.forUpdate,
   );
   const stored = TaskList.EMPTY.withAll(tasks);
-  const editor = new TaskEditor(rules, await subjectOf(row), stored, store.now());
+  const editor = new TaskEditor(
+    rules,
+    await subjectOf(row),
+    stored,
+    store.now(),
+    store.tenancy.editorOptions(tenantOfRow(store, row)),
+  );
   const { subjectType, subjectId } = row;
   return new LockedWorkItem(transaction, row, editor, () => {
     const set = new ChangeSet();
@@ -113,17 +122,11 @@ export async function openOnEntity(
 ): Promise<LockedWorkItem | undefined> {
   const binding = store.catalog.find(entity.constructor);
   if (!binding?.model.workchart || binding.deletedAt?.read(entity)) return undefined;
-  const { shape, mirrors, model } = binding;
+  const { shape, model } = binding;
   shape.key.learnSpelling(entity, shape.key.stored(entity), row.subjectId);
-  // A mirror that the entity's query leaves out must still be looked at before it is overwritten.
-  const hidden = mirrors.map(({ field }) => field).filter(({ column }) => !column.isSelect);
-  const [stored] = hidden.length > 0 ? await readRows(store, transaction, shape, [entity], hidden) : [];
-  const fields = { kind: 'update', steps: [], deleted: false, row: stored ?? undefined } as const;
-  const change = new Change(binding, entity, shape.key.identify(entity) as RowId, store.now(), fields);
-  await readStored(store, transaction, [change], true);
-  const { editor } = change.work as NonNullable<Change['work']>;
-  adoptTasks(entity, editor.tasks);
-  return new LockedWorkItem(transaction, row, editor, async () => {
+  const change = await openChange(store, transaction, binding, entity, 'inbox');
+  return new LockedWorkItem(transaction, row, change.work?.editor as TaskEditor, async (cause) => {
+    change.cause = cause ?? 'inbox';
     if (!(await storeChanges(store, transaction, [change]))) throw new WriteIgnored(model.name);
   });
 }
@@ -159,6 +162,8 @@ export async function lockItem(
   } else if (skipLocked && (await exists(''))) {
     return 'busy';
   }
+  // Row level security may only be hiding the row from this transaction.
+  if (store.tenancy.mayHideRows) return 'gone';
   const orphan = await openAlone(store, transaction, row, rules, () => stub ?? { id: row.subjectId });
   if (orphan?.row.finishedAt === null) {
     orphan.editor.finish(orphan.task, 'cancelled');

@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { InvalidDefinition } from '../errors';
 import { describeValue, listOf } from '../flowchart/definition-reader';
+import { ofTenant } from '../storage/reading/matching';
 import { nextPage } from '../storage/reading/pages';
 import { selectByKey } from '../storage/rows/select-by-key';
 import type { Store } from '../storage/store';
@@ -16,6 +17,11 @@ const PAGE = 1_000;
 export interface SharedQuestions {
   readonly groups: Question | undefined;
   readonly members: Question | undefined;
+}
+
+interface Search {
+  readonly enough: number;
+  readonly tenant: string | null;
 }
 
 const distinct = <T>(values: readonly (T | undefined)[]): T[] =>
@@ -61,18 +67,29 @@ export class OwnerDirectory {
     return distinct(groups);
   }
 
-  /** With no group, everyone. `owners` is empty for a run. It stops looking once it has `enough`. */
+  /** A person as they are stored now. Null for one who has been deleted. */
+  async reread(person: object, manager: EntityManager): Promise<object | null> {
+    const metadata = this.store.catalog.metadataOf(person.constructor);
+    const where = metadata?.getEntityIdMap(person);
+    return metadata && where ? await manager.findOne(metadata.target, { where, cache: false }) : null;
+  }
+
+  /**
+   * With no group, everyone. `owners` is empty for a run. It stops looking once it has `enough`. What the application's
+   * `members` gives may still be of other tenants.
+   */
   async membersOf(
     group: string | null,
     owners: readonly Workowner[],
     manager: EntityManager,
+    tenant: string | null,
     enough = Infinity,
   ): Promise<object[]> {
     if (owners.length === 0 && group !== null && this.shared.members)
       return peopleIn(await this.shared.members(group, manager), group);
     const found = [];
     for (const owner of owners.length > 0 ? owners : this.oneOwnerPerModel())
-      found.push(await this.membersIn(owner, group, manager, enough));
+      found.push(await this.membersIn(owner, group, manager, { enough, tenant }));
     return found.flat();
   }
 
@@ -127,9 +144,9 @@ export class OwnerDirectory {
     owner: Workowner,
     group: string | null,
     manager: EntityManager,
-    enough: number,
+    search: Search,
   ): Promise<object[]> {
-    if (group === null) return await this.scan(owner, manager, enough, () => true);
+    if (group === null) return await this.scan(owner, manager, search, () => true);
     if (owner.members) {
       const members = peopleIn(await owner.members(group, manager), group);
       for (const member of members) requireWorkowner([owner], member, `Each member of "${group}"`);
@@ -143,7 +160,7 @@ export class OwnerDirectory {
         (member) => member instanceof owner.model(),
       );
     if (this.groupQuestions(owner, isAlike).length === 0) return [];
-    return await this.scan(owner, manager, enough, async (person) =>
+    return await this.scan(owner, manager, search, async (person) =>
       (await this.groupsOf(person, owner, manager)).includes(group),
     );
   }
@@ -151,13 +168,15 @@ export class OwnerDirectory {
   private async scan(
     owner: Workowner,
     manager: EntityManager,
-    enough: number,
+    { enough, tenant }: Search,
     accepts: (person: object) => boolean | Promise<boolean>,
   ): Promise<object[]> {
     const shape = this.store.catalog.shapeOf(this.store.dataSource.getMetadata(owner.model()));
     const found: object[] = [];
     for (let after: unknown[] | undefined; found.length < enough;) {
-      const page = await nextPage(manager, shape, undefined, after, PAGE).getRawMany<
+      const query = nextPage(manager, shape, undefined, after, PAGE);
+      const field = this.store.tenancy.fieldOf(shape.metadata);
+      const page = await ofTenant(this.store, query, field, tenant ?? undefined).getRawMany<
         Record<string, unknown>
       >();
       const keys = page.map((record) => shape.key.ofRecord(record) as string);

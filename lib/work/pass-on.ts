@@ -1,13 +1,22 @@
-import { InvalidArgument, InvalidWorkOwner, NotFound, WorkForbidden, WorkNotOpen } from '../errors';
+import {
+  InvalidArgument,
+  InvalidWorkOwner,
+  NotFound,
+  WorkForbidden,
+  WorkNotOpen,
+  WorkTaken,
+} from '../errors';
 import { storedNote } from '../storage/note';
 import type { WorkItem } from '../workchart/item';
 import { lastOwner, lendersOf } from '../workchart/task';
+import { allocateAfresh } from './allocate';
 import { readOptions } from './arguments';
-import type { LockedWorkItem } from './locked-work-item';
-import { checkPeople, isOwner, requireOwner } from './permits';
-import { openRows } from './read-page';
+import { handBack } from './hand-back';
 import { readItemFilter } from './item-filter';
+import type { LockedWorkItem } from './locked-work-item';
 import { identitiesOf } from './owner-identity';
+import { checkPeople, isOwner, isSamePerson, requireOwner } from './permits';
+import { openRows, type PageQuery } from './read-page';
 import { ownStreams } from './streams';
 import type { HandoverCall, Work } from './types';
 import { withItem } from './with-item';
@@ -15,57 +24,91 @@ import type { WorkContext } from './work-context';
 
 const PAGE = 200;
 
+function give(
+  locked: LockedWorkItem,
+  to: object,
+  by: object | null,
+  note: string | undefined,
+  loan?: 'lent',
+): void {
+  checkPeople(locked, to, by);
+  locked.editor.hand(locked.task, { assignedTo: to, assignedBy: by, note, loan });
+}
+
 /** The calls that give an item to someone else, or back. */
 export function passingOn(
   workContext: WorkContext,
-): Pick<Work, 'release' | 'reassign' | 'reassignAll' | 'lend'> {
+): Pick<Work, 'release' | 'releaseAll' | 'reassign' | 'reassignAll' | 'lend'> {
   const { store } = workContext;
 
   async function change(
-    name: string,
     id: string,
-    given: HandoverCall | undefined,
-    apply: (locked: LockedWorkItem, note: string | undefined) => void,
+    person: object,
+    { manager }: HandoverCall,
+    apply: (locked: LockedWorkItem) => unknown,
   ): Promise<WorkItem> {
-    const { manager, note } = readOptions(name, given, ['note', 'manager']);
-    return await withItem(workContext, id, { manager }, async (locked) => {
-      apply(locked, note);
+    return await withItem(workContext, id, { manager, person }, async (locked) => {
+      await apply(locked);
       await locked.write();
       return locked.item();
     });
   }
 
-  function give(
-    locked: LockedWorkItem,
-    to: object,
-    by: object | null,
-    note: string | undefined,
-    loan?: 'lent',
-  ): void {
-    checkPeople(locked, to, by);
-    locked.editor.hand(locked.task, { assignedTo: to, assignedBy: by, note, loan });
+  /** Changes items one at a time. `apply` gives false for one that is no longer the person's. */
+  async function changeAll(
+    query: PageQuery,
+    { manager, note }: HandoverCall,
+    apply: (locked: LockedWorkItem) => boolean | Promise<boolean>,
+  ): Promise<{ changed: number; refused: number }> {
+    storedNote(note);
+    const counts = { changed: 0, refused: 0 };
+    for await (const { id, tenant } of openRows(store, query, manager, PAGE)) {
+      try {
+        counts.changed += await withItem(workContext, id, { manager, tenant }, async (locked) =>
+          (await apply(locked)) ? (await locked.write(), 1) : 0,
+        );
+      } catch (error) {
+        if (error instanceof WorkForbidden || error instanceof InvalidWorkOwner) counts.refused++;
+        else if (!(error instanceof WorkNotOpen || error instanceof NotFound)) throw error;
+      }
+    }
+    return counts;
+  }
+
+  /** It goes by the person's queue alone, so that it also finds what they had before they changed tenants. */
+  async function itemsOf(person: object): Promise<PageQuery> {
+    const identities = identitiesOf(workContext, person).map((identity) => ({
+      ...identity,
+      tenant: undefined,
+    }));
+    return { ...(await readItemFilter(workContext, {})), order: 'priority', streams: ownStreams(identities) };
   }
 
   return {
-    async release(id, user, call) {
+    async release(id, user, given) {
       identitiesOf(workContext, user);
-      return await change('release', id, call, (locked, note) => {
+      const call = readOptions('release', given, ['note', 'manager']);
+      return await change(id, user, call, (locked) => {
         requireOwner(store, locked, user, 'release');
-        const lender = lendersOf(locked.task).at(-1) ?? null;
-        locked.editor.hand(locked.task, {
-          assignedTo: lender,
-          assignedBy: user,
-          note,
-          loan: lender ? 'declined' : undefined,
-        });
+        return handBack(workContext, locked, user, call.note, 'declined');
       });
     },
 
-    reassign: (id, to, by = null, call) =>
-      change('reassign', id, call, (locked, note) => give(locked, to, by, note)),
+    async reassign(id, to, by = null, given) {
+      const call = readOptions('reassign', given, ['note', 'from', 'manager']);
+      const { from, note } = call;
+      return await change(id, to, call, (locked) => {
+        if (from !== undefined && !(from ? isOwner(store, locked, from) : locked.task.status === 'offered'))
+          throw new WorkTaken(
+            `${locked.name} has changed hands since it was looked at. Look again, and decide afresh.`,
+          );
+        give(locked, to, by, note);
+      });
+    },
 
-    lend: (id, to, by = null, call) =>
-      change('lend', id, call, (locked, note) => {
+    async lend(id, to, by = null, given) {
+      const call = readOptions('lend', given, ['note', 'manager']);
+      return await change(id, to, call, (locked) => {
         checkPeople(locked, to, by);
         if (!lastOwner(locked.task)) {
           if (!by)
@@ -76,33 +119,40 @@ export function passingOn(
         }
         if (isOwner(store, locked, to))
           throw new InvalidArgument(`${locked.name} cannot be lent to its own owner.`);
-        give(locked, to, by, note, 'lent');
-      }),
+        give(locked, to, by, call.note, 'lent');
+      });
+    },
 
-    async reassignAll(from, to, by = null, call) {
-      const { manager, note } = readOptions('reassignAll', call, ['note', 'manager']);
+    async reassignAll(from, to, by = null, given) {
+      const call = readOptions('reassignAll', given, ['note', 'manager']);
       // What is wrong for every item is refused once.
       for (const person of by ? [to, by] : [to]) identitiesOf(workContext, person);
-      storedNote(note);
-      const query = {
-        ...readItemFilter(workContext, {}),
-        streams: ownStreams(identitiesOf(workContext, from)),
+      const outsider = store.tenancy.refusal(to, store.tenancy.of(from) ?? undefined);
+      if (outsider) throw new WorkForbidden(`These items may not go to someone who ${outsider}.`);
+      const { changed, refused } = await changeAll(await itemsOf(from), call, (locked) =>
+        isOwner(store, locked, from) ? (give(locked, to, by, call.note), true) : false,
+      );
+      return { reassigned: changed, refused };
+    },
+
+    async releaseAll(person, by = null, given) {
+      const call = readOptions('releaseAll', given, ['note', 'manager']);
+      if (by) identitiesOf(workContext, by);
+      const release = async (locked: LockedWorkItem): Promise<boolean> => {
+        const { editor, task } = locked;
+        if (lendersOf(task).some((lender) => isSamePerson(store, locked, lender, person)))
+          editor.hand(task, { assignedTo: null, assignedBy: by, note: call.note });
+        else if (isOwner(store, locked, person))
+          await handBack(workContext, locked, by, call.note, 'declined');
+        else return false;
+        allocateAfresh(editor, task, person);
+        return true;
       };
-      const counts = { reassigned: 0, refused: 0 };
-      for await (const { id } of openRows(store, query, manager, PAGE)) {
-        try {
-          counts.reassigned += await withItem(workContext, id, { manager }, async (locked) => {
-            if (!isOwner(store, locked, from)) return 0;
-            give(locked, to, by, note);
-            await locked.write();
-            return 1;
-          });
-        } catch (error) {
-          if (error instanceof WorkForbidden || error instanceof InvalidWorkOwner) counts.refused++;
-          else if (!(error instanceof WorkNotOpen || error instanceof NotFound)) throw error;
-        }
-      }
-      return counts;
+      // What they have lent out would come back to them.
+      const lent = await readItemFilter(workContext, { lender: person });
+      const loans = await changeAll({ ...lent, order: 'priority', streams: undefined }, call, release);
+      const own = await changeAll(await itemsOf(person), call, release);
+      return { released: loans.changed + own.changed };
     },
   };
 }

@@ -27,11 +27,21 @@ export function claimRefusal(
   return new WorkTaken(`${locked.name} has been taken already. Claim another item.`);
 }
 
-export function isOwner(store: Store, { editor, task }: LockedWorkItem, person: object): boolean {
+/** `known` is someone from the item's trace. */
+export function isSamePerson(
+  store: Store,
+  { editor }: LockedWorkItem,
+  known: object,
+  person: object,
+): boolean {
   const { owners } = editor.rules;
-  const owner = currentAssignment(task)?.assignedTo;
-  if (!owner || (owners.length > 0 && !workownerOf(owners, person))) return false;
-  return sameRef(ownerRef(store, owners, owner), ownerRef(store, owners, person));
+  if (owners.length > 0 && !workownerOf(owners, person)) return false;
+  return sameRef(ownerRef(store, owners, known), ownerRef(store, owners, person));
+}
+
+export function isOwner(store: Store, locked: LockedWorkItem, person: object): boolean {
+  const owner = currentAssignment(locked.task)?.assignedTo;
+  return owner ? isSamePerson(store, locked, owner, person) : false;
 }
 
 export function requireOwner(store: Store, locked: LockedWorkItem, person: object, verb: string): void {

@@ -1,11 +1,12 @@
 import type { QueryRunner } from 'typeorm';
+import { finishedIn, type PruneScope } from '../storage/reading/prune';
 import { groupBy } from '../storage/tables/chunks';
 import { assignmentSchema, type WorkRow, workSchema } from '../storage/tables/work-tables';
 import type { WorkContext } from './work-context';
 
 const PAGE = 1_000;
 
-/** The ids of items that `sameAs` or `notSameAs` still goes by, since their entity has open work. */
+/** The ids of items that `sameAs`, `notSameAs` or an approval still goes by, since their entity has open work. */
 async function stillNeeded(
   { store, types }: WorkContext,
   runner: QueryRunner,
@@ -15,8 +16,7 @@ async function stillNeeded(
   for (const [subjectType, group] of groupBy(rows, (row) => row.subjectType)) {
     const named = types.classes
       .filter(({ binding }) => binding.key === subjectType)
-      .flatMap(({ workchart }) => [...workchart.delegates.values()])
-      .flatMap(({ sameAs, notSameAs }) => [...sameAs, ...notSameAs]);
+      .flatMap(({ workchart }) => workchart.remembered);
     const telling = group.filter(
       (row) => named.includes(row.delegate) && row.status === 'completed' && row.removedAt === null,
     );
@@ -36,18 +36,18 @@ async function stillNeeded(
 }
 
 /** Deletes work that finished before an instant, a page to a transaction, and resolves how many items. */
-export async function pruneWork(workContext: WorkContext, before: number): Promise<number> {
+export async function pruneWork(workContext: WorkContext, scope: PruneScope): Promise<number> {
+  const [finished, parameters] = finishedIn(scope, 'finishedAt');
   const { store } = workContext;
   const table = store.table(workSchema);
   let deleted = 0;
   for (let after = ''; ;) {
     const from = after;
     const rows = await store.transactions.run(async ({ runner }) => {
-      const page = await table.select(
-        runner,
-        `WHERE {finishedAt} < ? AND {id} > ? ORDER BY {id} LIMIT ${PAGE}`,
-        [before, from],
-      );
+      const page = await table.select(runner, `WHERE ${finished} AND {id} > ? ORDER BY {id} LIMIT ${PAGE}`, [
+        ...parameters,
+        from,
+      ]);
       const needed = await stillNeeded(workContext, runner, page);
       const ids = page.map(({ id }) => id).filter((id) => !needed.has(id));
       if (ids.length === 0) return page;

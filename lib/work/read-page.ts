@@ -2,58 +2,68 @@ import type { QueryRunner } from 'typeorm';
 import type { Store } from '../storage/store';
 import { type WorkRow, workSchema } from '../storage/tables/work-tables';
 import { allOf, anyOf, type Condition, where } from './condition';
-import { ofTypes, type ItemFilter } from './item-filter';
+import { finishedOf, type ItemFilter, ofTypes } from './item-filter';
+import { ORDERS } from './orders';
+import type { WorkOrder } from './types';
 
 export interface PageQuery extends ItemFilter {
   /** The queues to merge. Undefined for all open work. */
   readonly streams: readonly Condition[] | undefined;
+  readonly order: WorkOrder;
 }
 
-/** Open items in inbox order, from behind a sort key. One statement takes the head of each stream and merges them. */
+/** Open items in their order, from behind a cursor. One statement takes the head of each range and merges them. */
 export async function readOpenPage(
   store: Store,
   runner: QueryRunner,
-  { streams, conditions, subjectTypes, isOneEntity }: PageQuery,
+  { streams, conditions, subjectTypes, isOneEntity, order }: PageQuery,
   after: string,
   limit: number,
 ): Promise<WorkRow[]> {
   const table = store.table(workSchema);
   if (streams?.length === 0) return [];
-  const ordered = (place: Condition): Condition => {
-    const { sql, parameters } = allOf([place, ...conditions, where('{sortKey} > ?', after)]);
-    // Ordering by an expression leaves the database free to take the index of subjects.
-    const order = isOneEntity ? "COALESCE({sortKey}, '')" : '{sortKey}';
-    return { sql: `WHERE ${sql} ORDER BY ${order} LIMIT ${limit}`, parameters };
-  };
-  if (!streams || streams.length === 1 || isOneEntity) {
-    const { sql, parameters } = ordered(streams ? anyOf(streams) : ofTypes(subjectTypes));
-    return await table.select(runner, sql, parameters);
-  }
-  const heads = streams.map(ordered);
+  const { columns, place, direction } = ORDERS[order];
+  // Ordering by an expression leaves the database free to take the index of subjects.
+  const sorted = columns
+    .map((column) => (isOneEntity ? `COALESCE(${column}, NULL)` : column) + direction)
+    .join(', ');
+  const queues = streams && !isOneEntity ? streams : [streams ? anyOf(streams) : ofTypes(subjectTypes)];
+  const heads = queues.flatMap((queue) =>
+    ORDERS[order].rangesAfter(after).map((range) => {
+      const { sql, parameters } = allOf([queue, ...conditions, range]);
+      return { sql: `WHERE ${sql} ORDER BY ${sorted} LIMIT ${limit}`, parameters };
+    }),
+  );
+  const [only] = heads;
+  if (only && heads.length === 1) return await table.select(runner, only.sql, only.parameters);
   const union = heads
     .map(
       ({ sql }, index) =>
-        `SELECT * FROM (SELECT {id} AS pick, {sortKey} AS place FROM {table} ${sql}) head${index}`,
+        `SELECT * FROM (SELECT {id} AS pick, ${place} AS place FROM {table} ${sql}) head${index}`,
     )
     .join(' UNION ALL ');
+  const merged = (prefix: string): string => `ORDER BY ${prefix}place${direction}, ${prefix}pick${direction}`;
   return await table.select(
     runner,
-    `JOIN (${union} ORDER BY place LIMIT ${limit}) page ON page.pick = {id} ORDER BY page.place`,
+    `JOIN (${union} ${merged('')} LIMIT ${limit}) page ON page.pick = {id} ${merged('page.')}`,
     heads.flatMap(({ parameters }) => parameters),
   );
 }
 
-/** Items of a finished status, newest first, from behind an id. */
+/** Items of a finished status, from behind an id. They come newest first, unless the order is `oldest`. */
 export function readFinishedPage(
   store: Store,
   runner: QueryRunner,
-  { conditions, subjectTypes }: ItemFilter,
+  { conditions, subjectTypes, tenant, order }: PageQuery,
   after: string,
   limit: number,
 ): Promise<WorkRow[]> {
-  const behind = after ? [where('{id} < ?', after)] : [];
-  const { sql, parameters } = allOf([ofTypes(subjectTypes), ...conditions, ...behind]);
-  return store.table(workSchema).select(runner, `WHERE ${sql} ORDER BY {id} DESC LIMIT ${limit}`, parameters);
+  const [sign, direction] = order === 'oldest' ? ['>', ''] : ['<', ' DESC'];
+  const behind = after ? [where(`{id} ${sign} ?`, after)] : [];
+  const { sql, parameters } = allOf([ofTypes(subjectTypes), ...conditions, ...finishedOf(tenant), ...behind]);
+  return store
+    .table(workSchema)
+    .select(runner, `WHERE ${sql} ORDER BY {id}${direction} LIMIT ${limit}`, parameters);
 }
 
 /** Every row of an open query, a page at a time. Rows may leave it on the way. */
@@ -71,6 +81,6 @@ export async function* openRows(
     );
     yield* rows;
     if (rows.length < size) return;
-    after = rows.at(-1)?.sortKey as string;
+    after = ORDERS[query.order].cursorOf(rows.at(-1) as WorkRow);
   }
 }

@@ -5,7 +5,7 @@ import { readChoice, readOptions } from './arguments';
 import { allOf, type Condition, where } from './condition';
 import { NO_FIGURES, readFigures } from './figures';
 import { BY, type By, keyOf, loadKeys, partOf, ranked } from './keys';
-import { ofTypes, readItemFilter, SCOPE_KEYS } from './item-filter';
+import { finishedOf, ofTypes, readItemFilter, SCOPE_KEYS } from './item-filter';
 import type { WorkReport, WorkReportOptions } from './types';
 import type { WorkContext } from './work-context';
 
@@ -54,10 +54,11 @@ export async function report(
   const to = instantOf('to', options.to ?? store.now());
   if (from > to) throw new InvalidArgument('"from" is after "to". Swap them.');
   const periods = readPeriods(options, from, to);
-  const { subjectTypes, conditions } = readItemFilter(workContext, options);
+  const { subjectTypes, conditions, tenant } = await readItemFilter(workContext, options);
   const finished = allOf([
     where('{finishedAt} BETWEEN ? AND ?', from, to),
     ofTypes(subjectTypes),
+    ...finishedOf(tenant),
     ...conditions,
   ]);
 

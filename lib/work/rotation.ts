@@ -2,6 +2,17 @@ import type { ChangeSet } from '../storage/changes/change-set';
 import type { Store } from '../storage/store';
 import { rotationSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
+import { digest } from '../storage/work/inbox-keys';
+import type { Task } from '../workchart/task';
+
+export function rotationId(
+  subjectType: string,
+  { delegate, group, tenant }: Pick<Task, 'delegate' | 'group' | 'tenant'>,
+): string {
+  return tenant === null
+    ? digest(subjectType, delegate, group)
+    : digest(subjectType, delegate, group, tenant);
+}
 
 /**
  * Who was served when, in one queue. Remembering people, not counting turns, stays even while some are passed

@@ -22,6 +22,8 @@ export interface RunItem {
   /** From `newId()`. It becomes the item's id. */
   readonly ticket: string;
   readonly name: string;
+  /** The run's. */
+  readonly tenant?: string | null | undefined;
   readonly group?: unknown;
   readonly to?: unknown;
   readonly goalTime?: unknown;
@@ -36,7 +38,13 @@ function editorWith(store: Store, item: Omit<RunItem, 'runId'>, run: object): Ta
     throw new InvalidDefinition(
       `The name of a person's step may have ${NAME_LIMIT} characters. Shorten "${name}".`,
     );
-  const editor = new TaskEditor(RUN_RULES, run, TaskList.EMPTY, store.now());
+  const editor = new TaskEditor(
+    RUN_RULES,
+    run,
+    TaskList.EMPTY,
+    store.now(),
+    store.tenancy.editorOptions(item.tenant ?? null),
+  );
   const opened = editor.open({
     ...plainDelegate(name, []),
     group: () => item.group,

@@ -1,4 +1,4 @@
-import type { CompiledWorkchart, WorkRules } from '../workchart/compiled-workchart';
+import { type CompiledWorkchart, noWork, type WorkRules } from '../workchart/compiled-workchart';
 import type { Binding } from '../storage/binding';
 import type { Store } from '../storage/store';
 import { groupBy } from '../storage/tables/chunks';
@@ -6,12 +6,7 @@ import { groupBy } from '../storage/tables/chunks';
 /** The `subjectType` of a run's items. */
 export const RUN = '#run';
 
-export const RUN_RULES: WorkRules = {
-  className: 'run',
-  owners: [],
-  delegates: new Map(),
-  hasFourEyes: false,
-};
+export const RUN_RULES: WorkRules = noWork('run');
 
 export interface WorkClass {
   readonly binding: Binding;

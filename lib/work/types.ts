@@ -1,6 +1,7 @@
-import type { EntityManager } from 'typeorm';
+import type { EntityManager, FindOptionsWhere } from 'typeorm';
 import type { AnyClass } from '../flowchart/names';
 import type { OneOrMany } from '../flowchart/options';
+import type { TenantKey } from '../storage/tenancy';
 import type { Duration } from '../time/duration';
 import type { WorkItem } from '../workchart/item';
 import type { SlaStatus } from '../workchart/sla';
@@ -28,16 +29,38 @@ export interface WorkScope<Subject = object> extends WorkCall {
   /** A class, or one entity. */
   readonly entity?: AnyClass<Subject> | (Subject & object);
   readonly delegate?: OneOrMany<string>;
-  readonly group?: string;
+  /** Keeps the items whose entity matches, as for `find`. It needs `entity`. */
+  readonly where?: FindOptionsWhere<NoInfer<Subject>> | FindOptionsWhere<NoInfer<Subject>>[];
+  readonly group?: OneOrMany<string>;
   readonly owner?: object;
+  /** Default: the tenant of the person that the call names, and else all tenants. */
+  readonly tenant?: TenantKey;
+}
+
+/** `priority` is the highest priority and then the nearest deadline. Under `deadline`, items with none come last. */
+export type WorkOrder = 'priority' | 'deadline' | 'oldest' | 'newest';
+
+/** What `flow.work.update` sets. Null clears a group or a time. */
+export interface WorkChanges {
+  readonly priority?: number;
+  readonly group?: string | null;
+  readonly goalAt?: Date | null;
+  readonly deadlineAt?: Date | null;
 }
 
 export interface WorkFilter<Subject = object> extends WorkScope<Subject> {
   /** A person's inbox: their own items, and those that they may claim. */
   readonly for?: object;
+  /** What this person has lent out. */
+  readonly lender?: object;
   readonly sla?: OneOrMany<SlaStatus>;
   /** Default: open items. Finished ones come newest first. */
   readonly status?: WorkStatus;
+  /** With a finished status: the items that finished from this instant on, and up to that one. */
+  readonly from?: Date;
+  readonly to?: Date;
+  /** Default `priority`. Finished items take only `oldest` and `newest`. */
+  readonly order?: WorkOrder;
   /** Default 50, at most 1,000. */
   readonly limit?: number;
   /** The `next` of the page before. */
@@ -78,7 +101,10 @@ export interface WorkFigures {
   readonly p90: number | null;
 }
 
-export interface WorkReportOptions<By extends keyof WorkKeys = never> extends WorkScope {
+export interface WorkReportOptions<
+  By extends keyof WorkKeys = never,
+  Subject = object,
+> extends WorkScope<Subject> {
   /** Items that finished from this instant on. */
   readonly from?: Date;
   /** Up to and including this instant. Default: now. */
@@ -104,8 +130,14 @@ export interface Work {
    */
   list<Subject = object>(filter?: WorkFilter<Subject>): Promise<WorkPage<Subject>>;
 
+  /** How many items `list` has for the same filter, on all its pages. */
+  count<Subject = object>(filter?: WorkFilter<Subject>): Promise<number>;
+
   /** One item, open or finished. Null if there is none or, with `for`, if it is not in that person's inbox. */
-  get(id: string, options?: WorkCall & { readonly for?: object }): Promise<WorkItem | null>;
+  get(
+    id: string,
+    options?: WorkCall & { readonly for?: object; readonly tenant?: TenantKey },
+  ): Promise<WorkItem | null>;
 
   /** Who could be given the item: its group's members, else all owners, less those that four eyes bar. */
   candidates(id: string, options?: WorkCall & { readonly limit?: number }): Promise<object[]>;
@@ -121,14 +153,39 @@ export interface Work {
    */
   claimNext<Subject = object>(
     user: object,
-    filter?: Pick<WorkFilter<Subject>, 'entity' | 'delegate' | 'group' | 'sla' | 'manager'>,
+    filter?: Pick<
+      WorkFilter<Subject>,
+      'entity' | 'where' | 'delegate' | 'group' | 'sla' | 'tenant' | 'manager'
+    >,
   ): Promise<WorkItem<Subject> | null>;
 
   /** Gives one's own item back to its queue, or to its lender. */
   release(id: string, user: object, call?: HandoverCall): Promise<WorkItem>;
 
-  /** Gives the item to someone else. Whether `by` may do so is for the application to decide. */
-  reassign(id: string, to: object, by: object | null, call?: HandoverCall): Promise<WorkItem>;
+  /**
+   * Gives all of a person's items back, also those that they have lent out. Each is allocated afresh, to someone else,
+   * where its task says so.
+   */
+  releaseAll(person: object, by: object | null, call?: HandoverCall): Promise<{ readonly released: number }>;
+
+  /**
+   * Changes an open item and moves its escalations along. The item's trace records who did.
+   *
+   * @example
+   * await flow.work.update(item.id, { priority: 10, deadlineAt }, lead, { note: 'The customer called' });
+   */
+  update(id: string, changes: WorkChanges, by: object | null, call?: HandoverCall): Promise<WorkItem>;
+
+  /**
+   * Gives the item to someone else. Whether `by` may do so is for the application to decide. With `from`, it rejects
+   * `WorkTaken` unless that person has the item, or, for null, nobody does.
+   */
+  reassign(
+    id: string,
+    to: object,
+    by: object | null,
+    call?: HandoverCall & { readonly from?: object | null },
+  ): Promise<WorkItem>;
 
   /** Reassigns a person's open items, one at a time. Those that `to` may not have stay, and are `refused`. */
   reassignAll(
@@ -156,7 +213,20 @@ export interface Work {
    * @example
    * await flow.work.counts({ by: 'group' }); // [{ group: 'support', open: 12, late: 1, pastGoal: 3 }]
    */
-  counts<By extends keyof WorkKeys>(options: WorkScope & { readonly by: By }): Promise<WorkCount<By>[]>;
+  counts<By extends keyof WorkKeys, Subject = object>(
+    options: WorkScope<Subject> & { readonly by: By },
+  ): Promise<WorkCount<By>[]>;
+
+  /**
+   * The rows that wait for nobody: a task belongs to their state, and they have neither an open item nor a timer.
+   *
+   * @example
+   * const { entities, next } = await flow.work.stranded(Ticket);
+   */
+  stranded<Subject extends object>(
+    type: AnyClass<Subject>,
+    options?: Pick<WorkFilter<Subject>, 'where' | 'tenant' | 'limit' | 'after' | 'manager'>,
+  ): Promise<{ readonly entities: Subject[]; readonly next: string | null }>;
 
   /**
    * How finished work did against its SLAs.
@@ -164,5 +234,7 @@ export interface Work {
    * @example
    * const { met, missed, periods } = await flow.work.report({ from, to, every: '1 day' });
    */
-  report<By extends keyof WorkKeys = never>(options?: WorkReportOptions<By>): Promise<WorkReport<By>>;
+  report<By extends keyof WorkKeys = never, Subject = object>(
+    options?: WorkReportOptions<By, Subject>,
+  ): Promise<WorkReport<By>>;
 }

@@ -2,19 +2,25 @@ import { chartNamesOf } from '../flowchart/compile-chart';
 import { layersOf, type RawOptions } from '../flowchart/declarations';
 import { type DefinitionReader, listOf } from '../flowchart/definition-reader';
 import type { State } from '../flowchart/names';
+import { parentsOf, statesIn } from '../flowchart/parents';
+import { compileApproval } from './compile-approval';
 import { compileEscalation } from './compile-escalation';
 import { checkGoal, compileSla, SLA_KEYS } from './compile-sla';
 import { type Delegate, type Question, STRATEGIES, type Workowner } from './compiled-workchart';
-import { readGroupRule } from './read-question';
+import { readGroupRule } from './read-group-rule';
 import { readPriority } from './values';
 
 export const DELEGATE_KEYS = [
   ...SLA_KEYS,
   ...['owner', 'chart', 'during', 'pauseIn', 'cancelIn', 'group', 'allocate', 'sameAs', 'notSameAs'],
   ...['actions', 'priority', 'onGoalMissed', 'onDeadlineMissed'],
+  ...['when', 'exclude', 'ownerOnly', 'live', 'approval', 'background'],
 ];
 
-type StateRules = Pick<Delegate, 'chart' | 'during' | 'pauseIn' | 'cancelIn' | 'followsState'>;
+type StateRules = Pick<
+  Delegate,
+  'chart' | 'during' | 'pauseIn' | 'cancelIn' | 'followsState' | 'namedStates'
+>;
 
 function compileStates(reader: DefinitionReader, path: string, options: RawOptions): StateRules {
   const chart =
@@ -22,8 +28,11 @@ function compileStates(reader: DefinitionReader, path: string, options: RawOptio
       ? ''
       : reader.oneOf(`${path}.chart`, options.chart, chartNamesOf(reader.type), 'chart');
   const states = layersOf(reader.type).flatMap((layer) => (layer.chart === chart ? layer.states : []));
+  const parents = parentsOf(reader.type, chart);
   const read = (key: string, choices: readonly State[], noun: string): Set<State> | undefined => {
-    const named = listOf(options[key]).map((state) => reader.oneOf(`${path}.${key}`, state, states, 'state'));
+    const named = listOf(options[key])
+      .map((state) => reader.oneOf(`${path}.${key}`, state, [...states, ...parents.keys()], 'state'))
+      .flatMap((state) => statesIn(parents, state));
     for (const state of named) reader.oneOf(`${path}.${key}`, state, choices, noun);
     return named.length > 0 ? new Set(named) : undefined;
   };
@@ -33,7 +42,15 @@ function compileStates(reader: DefinitionReader, path: string, options: RawOptio
   const pauseIn = read('pauseIn', during ? [...during] : states, 'state of "during"');
   const outside = states.filter((state) => !during?.has(state));
   const cancelIn = read('cancelIn', outside, 'state outside "during"');
-  return { chart, during, pauseIn, cancelIn, followsState: (during ?? pauseIn ?? cancelIn) !== undefined };
+  const followsState = (during ?? pauseIn ?? cancelIn) !== undefined;
+  return {
+    chart,
+    during,
+    pauseIn,
+    cancelIn,
+    followsState,
+    namedStates: new Set(listOf(options.during) as State[]),
+  };
 }
 
 /** Refuses settings that contradict each other, or that could never take effect. */
@@ -66,6 +83,14 @@ export function compileDelegate(
   const some = (key: string, choices: readonly string[], noun: string): string[] =>
     listOf(options[key]).map((value) => reader.oneOf(`${path}.${key}`, value, choices, noun));
   const { allocate, priority } = options;
+  const approval = compileApproval(reader, path, options);
+  const ownerOnly = reader.flag(`${path}.ownerOnly`, options.ownerOnly, false);
+  const listed = approval ? [approval.approve, approval.reject] : some('actions', actions, 'action');
+  if (ownerOnly && listed.length === 0)
+    reader.fail(
+      `${path}.ownerOnly`,
+      'ties the "actions" of the task to its owner, and none is listed. List them.',
+    );
   const delegate: Delegate = {
     name,
     owners: owners.filter((owner) => owner.name === (options.owner ?? owner.name)),
@@ -83,8 +108,14 @@ export function compileDelegate(
     sameAs: some('sameAs', delegates, 'delegate'),
     notSameAs: some('notSameAs', delegates, 'delegate'),
     actions: Object.freeze(
-      options.actions === undefined && delegates.length === 1 ? actions : some('actions', actions, 'action'),
+      options.actions === undefined && delegates.length === 1 && !approval ? actions : listed,
     ),
+    when: reader.callback(`${path}.when`, options.when),
+    exclude: reader.callback(`${path}.exclude`, options.exclude),
+    ownerOnly,
+    live: reader.flag(`${path}.live`, options.live, false),
+    approval,
+    background: reader.hooks(`${path}.background`, options.background),
     escalations: {
       goal: compileEscalation(reader, `${path}.onGoalMissed`, options.onGoalMissed),
       deadline: compileEscalation(reader, `${path}.onDeadlineMissed`, options.onDeadlineMissed),

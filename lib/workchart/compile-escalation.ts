@@ -2,7 +2,7 @@ import { layersOf } from '../flowchart/declarations';
 import type { DefinitionReader } from '../flowchart/definition-reader';
 import { type Duration, toMilliseconds } from '../time/duration';
 import type { Escalation } from './compiled-workchart';
-import { readGroupRule, readQuestion } from './read-question';
+import { readGroupRule } from './read-group-rule';
 import { readPriority } from './values';
 
 const EFFECTS = ['run', 'assignTo', 'offerTo', 'action', 'priority'];
@@ -29,7 +29,7 @@ export function compileEscalation(
     reader.fail(`${path}.input`, 'is for an action. Add "action", or leave it out.');
   return {
     run: reader.hooks(isHook ? path : `${path}.run`, options.run),
-    assignTo: readQuestion(reader, `${path}.assignTo`, options.assignTo),
+    assignTo: reader.callback(`${path}.assignTo`, options.assignTo),
     offerTo: readGroupRule(reader, `${path}.offerTo`, options.offerTo),
     priority: readPriority(options.priority, reader.setting(`${path}.priority`)),
     action,

@@ -1,3 +1,4 @@
+import { readCalendarRule } from '../flowchart/calendar-rule';
 import type { RawOptions } from '../flowchart/declarations';
 import type { DefinitionReader } from '../flowchart/definition-reader';
 import { addDuration } from '../time/calendar';
@@ -14,7 +15,7 @@ export function compileSla(reader: DefinitionReader, path: string, options: RawO
   return {
     goalTime: reader.time(`${path}.goalTime`, options.goalTime),
     deadline: reader.time(`${path}.deadline`, options.deadline),
-    calendar: reader.calendar(`${path}.calendar`, options.calendar),
+    calendar: readCalendarRule(reader, `${path}.calendar`, options.calendar),
   };
 }
 
@@ -22,6 +23,7 @@ export function compileSla(reader: DefinitionReader, path: string, options: RawO
 export function checkGoal(reader: DefinitionReader, path: string, own: SlaRule, inherited?: SlaRule): void {
   const { goalTime, deadline = inherited?.deadline, calendar = inherited?.calendar } = own;
   if (!goalTime || !deadline || typeof goalTime === 'function' || typeof deadline === 'function') return;
+  if (typeof calendar === 'function') return;
   const isLater = (start: Date): boolean =>
     addDuration(start, goalTime, calendar, path) > addDuration(start, deadline, calendar, path);
   if (!STARTS.every(isLater)) return;

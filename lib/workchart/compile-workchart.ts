@@ -4,7 +4,6 @@ import type { AnyClass } from '../flowchart/names';
 import { compileDelegate, DELEGATE_KEYS } from './compile-delegate';
 import { checkGoal, compileSla, SLA_KEYS } from './compile-sla';
 import type { CompiledWorkchart, Workowner } from './compiled-workchart';
-import { readQuestion } from './read-question';
 
 const KEYS = ['workowners', 'delegates', 'assignedToColumn', 'assignedByColumn', 'eager', 'key'];
 const OWNER_KEYS = [...SLA_KEYS, 'groups', 'members', 'substitute'];
@@ -22,10 +21,17 @@ function compileOwner(
     name,
     model,
     ...sla,
-    groups: readQuestion(reader, `${path}.groups`, options.groups),
-    members: readQuestion(reader, `${path}.members`, options.members),
-    substitute: readQuestion(reader, `${path}.substitute`, options.substitute),
+    groups: reader.callback(`${path}.groups`, options.groups),
+    members: reader.callback(`${path}.members`, options.members),
+    substitute: reader.callback(`${path}.substitute`, options.substitute),
   };
+}
+
+/** The actions that an open task may refuse. */
+export function guardedActions({ delegates }: CompiledWorkchart): string[] {
+  return [...delegates.values()].flatMap(({ ownerOnly, actions, approval }) =>
+    ownerOnly ? actions : (approval?.approve ?? []),
+  );
 }
 
 export function compileWorkchart(type: AnyClass): CompiledWorkchart {
@@ -68,7 +74,14 @@ export function compileWorkchart(type: AnyClass): CompiledWorkchart {
     eager: reader.flag('eager', options.eager, true),
     key: reader.storedText('key', options.key),
     followsState: delegates.some(({ followsState }) => followsState),
-    looksBack: delegates.some(({ sameAs, notSameAs }) => sameAs.length + notSameAs.length > 0),
-    hasFourEyes: delegates.some(({ notSameAs }) => notSameAs.length > 0),
+    remembered: delegates.flatMap(({ name, sameAs, notSameAs, approval }) => [
+      ...sameAs,
+      ...notSameAs,
+      ...(approval ? [name] : []),
+    ]),
+    hasFourEyes: delegates.some(
+      ({ notSameAs, exclude, approval }) => notSameAs.length > 0 || (exclude ?? approval),
+    ),
+    keepsStays: delegates.some(({ when, approval }) => when ?? approval),
   };
 }

@@ -1,6 +1,6 @@
+import type { CalendarRule } from '../flowchart/calendar-rule';
 import type { CompiledHook, TimeRule } from '../flowchart/definition-reader';
 import type { AnyClass, State } from '../flowchart/names';
-import type { BusinessCalendar } from '../time/calendar';
 import type { Duration } from '../time/duration';
 
 /** A function of the user's, whose answer has yet to be checked. */
@@ -9,7 +9,7 @@ export type Question = (...args: unknown[]) => unknown;
 export interface SlaRule {
   readonly goalTime: TimeRule | undefined;
   readonly deadline: TimeRule | undefined;
-  readonly calendar: BusinessCalendar | undefined;
+  readonly calendar: CalendarRule | undefined;
 }
 
 export interface Workowner extends SlaRule {
@@ -31,6 +31,14 @@ export interface Escalation {
   readonly every: Duration | undefined;
 }
 
+export interface Approval {
+  readonly quorum: number | 'majority' | 'all' | Question;
+  readonly approve: string;
+  readonly reject: string;
+  readonly approvers: Question | undefined;
+  readonly veto: boolean;
+}
+
 export const STRATEGIES = ['roundRobin', 'leastLoaded', 'random'] as const;
 
 export interface Delegate extends SlaRule {
@@ -44,6 +52,14 @@ export interface Delegate extends SlaRule {
   readonly cancelIn: ReadonlySet<State> | undefined;
   /** Whether it has any of those three. */
   readonly followsState: boolean;
+  /** The states that `during` names itself, not through a parent. In such a hold state the task goes on. */
+  readonly namedStates: ReadonlySet<State>;
+  readonly when: Question | undefined;
+  readonly exclude: Question | undefined;
+  readonly ownerOnly: boolean;
+  readonly live: boolean;
+  readonly approval: Approval | undefined;
+  readonly background: readonly CompiledHook[];
   readonly group: string | Question | undefined;
   readonly priority: number | Question;
   readonly allocate: (typeof STRATEGIES)[number] | Question | undefined;
@@ -61,14 +77,21 @@ export interface WorkRules {
   readonly className: string;
   readonly owners: readonly Workowner[];
   readonly delegates: ReadonlyMap<string, Delegate>;
-  /** Whether any delegate has `notSameAs`. */
+  /** Whether any delegate bars people: by `notSameAs`, `exclude` or an approval. */
   readonly hasFourEyes: boolean;
+  /** Whether the class remembers its entities' stays. */
+  readonly keepsStays: boolean;
+}
+
+/** The rules of a subject that has no workchart. */
+export function noWork(className: string, keepsStays = false): WorkRules {
+  return { className, owners: [], delegates: new Map(), hasFourEyes: false, keepsStays };
 }
 
 /** A workchart, checked and compiled when its class is defined. */
 export interface CompiledWorkchart extends WorkRules {
-  /** Some delegate goes by who completed another. */
-  readonly looksBack: boolean;
+  /** The delegates whose completed tasks some rule goes by. */
+  readonly remembered: readonly string[];
   readonly assignedToColumn: string | false;
   readonly assignedByColumn: string | false;
   readonly eager: boolean;
@@ -90,6 +113,13 @@ export function plainDelegate(name: string, owners: readonly Workowner[]): Deleg
     pauseIn: undefined,
     cancelIn: undefined,
     followsState: false,
+    namedStates: new Set(),
+    when: undefined,
+    exclude: undefined,
+    ownerOnly: false,
+    live: false,
+    approval: undefined,
+    background: [],
     group: undefined,
     priority: 0,
     allocate: undefined,

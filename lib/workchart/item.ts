@@ -1,7 +1,15 @@
 import type { Charted, OwnerOf } from '../flowchart/names';
 import { delegateOf, type WorkRules } from './compiled-workchart';
 import { slaOf, type SlaStatus } from './sla';
-import { type Assignment, isOpen, lastOwner, lendersOf, type Task, type WorkStatus } from './task';
+import {
+  type Assignment,
+  isOpen,
+  lastOwner,
+  lendersOf,
+  type Settable,
+  type Task,
+  type WorkStatus,
+} from './task';
 
 /** A task on one entity, or a person's step in a durable run. */
 export interface WorkItem<Subject = object, Owner = Subject extends Charted ? OwnerOf<Subject> : object> {
@@ -28,10 +36,35 @@ export interface WorkItem<Subject = object, Owner = Subject extends Charted ? Ow
   readonly finishedAt: Date | null;
   /** Null when it has no goal and no deadline. */
   readonly sla: SlaStatus | null;
-  /** Every change of owner, oldest first. */
-  readonly trace: readonly (Assignment<Owner> & { readonly note: string | null })[];
+  /** Every change of owner, oldest first. An entry with `changes` is a call of `update`, which kept the owner. */
+  readonly trace: readonly (Assignment<Owner> & {
+    readonly note: string | null;
+    readonly changes?: Partial<Settable>;
+  })[];
+  /** Whoever completed it, or fired the action that ended it. Null for a timer, and while it is open. */
+  readonly completedBy: Owner | null;
+  /** Its tenant's key as text, on an item that has one. */
+  readonly tenant?: string;
   /** What its owner said on completing it. */
   readonly note: string | null;
+}
+
+function traceOf({ trace, updates }: Task): WorkItem['trace'] {
+  const entries: WorkItem['trace'][number][] = trace.map(({ assignedTo, assignedBy, at, note = null }) => ({
+    assignedTo,
+    assignedBy,
+    at,
+    note,
+  }));
+  for (const { by, at, note, changes, after } of updates.toReversed())
+    entries.splice(after, 0, {
+      assignedTo: trace[after - 1]?.assignedTo ?? null,
+      assignedBy: by,
+      at,
+      note,
+      changes,
+    });
+  return entries;
 }
 
 /** A stored task, as the public sees it at an instant. */
@@ -52,19 +85,16 @@ export function itemOf(
     lender,
     group,
     priority,
-    actions: isOpen(task) && !lender ? delegateOf(rules, delegate).actions : [],
+    actions: isOpen(task) && !lender && !task.details.isHeld ? delegateOf(rules, delegate).actions : [],
     openedAt,
     goalAt,
     deadlineAt,
     pausedAt,
     finishedAt,
     sla: slaOf(task, now)?.status ?? null,
-    trace: task.trace.map(({ assignedTo, assignedBy, at, note = null }) => ({
-      assignedTo,
-      assignedBy,
-      at,
-      note,
-    })),
+    trace: traceOf(task),
+    completedBy: task.completedBy,
+    ...(task.tenant !== null && { tenant: task.tenant }),
     note: task.note,
   };
 }

@@ -3,16 +3,16 @@ import type {
   ActionOf,
   Charted,
   ChartNameOf,
-  ChartStateOf,
   DelegateOf,
   OwnerNameOf,
   OwnerOf,
+  StateOrParentOf,
 } from '../flowchart/names';
-import type { Hook, OneOrMany } from '../flowchart/options';
+import type { CalendarOption, Hook, OneOrMany } from '../flowchart/options';
 import type { FlowServices } from '../flowchart/transition';
-import type { BusinessCalendar } from '../time/calendar';
 import type { Duration } from '../time/duration';
 import type { WorkItem } from './item';
+import type { WorkStatus } from './task';
 
 /** What a setting may answer, at once or later. Null and undefined stand for none. */
 export type Answer<T> = T | null | undefined | PromiseLike<T | null | undefined>;
@@ -24,7 +24,7 @@ export interface SlaOptions<T> {
   readonly goalTime?: SlaTime<T>;
   readonly deadline?: SlaTime<T>;
   /** Count only this calendar's working time. */
-  readonly calendar?: BusinessCalendar;
+  readonly calendar?: CalendarOption<T>;
 }
 
 /** Settings of a model in `owners`. Its times are the default SLA of its tasks. */
@@ -72,17 +72,51 @@ export interface EscalationOptions<T extends Charted> {
   readonly every?: Duration;
 }
 
+/** What a task's `background` hook sees: the item as it was when it opened, changed hands or ended. */
+export interface BackgroundWork<T extends Charted> {
+  readonly id: string;
+  readonly delegate: DelegateOf<T>;
+  readonly status: WorkStatus;
+  readonly owner: OwnerOf<T> | null;
+  readonly group: string | null;
+  /** The same in every attempt, so it serves as an idempotency key. */
+  readonly jobId: string;
+  /** From 1. */
+  readonly attempt: number;
+  /** Aborts when the job is cancelled, or another worker has taken it over. */
+  readonly signal: AbortSignal;
+  /** What is written through it commits with the job. */
+  readonly manager: EntityManager;
+  readonly services: FlowServices;
+}
+
+/** How many approvers must say yes. */
+export type Quorum = number | 'majority' | 'all';
+
+/** A vote among several people, each of whom gets an item. */
+export interface ApprovalOptions<T extends Charted> {
+  readonly quorum: Quorum | ((entity: T) => Quorum);
+  /** Fired by the vote that reaches the quorum. */
+  readonly approve: ActionOf<T>;
+  /** Fired by the vote that puts the quorum out of reach. */
+  readonly reject: ActionOf<T>;
+  /** Default: the members of the task's group. Those who are barred are left out. */
+  readonly approvers?: (entity: T, manager: EntityManager) => Answer<readonly OwnerOf<T>[]>;
+  /** The first no fires `reject`. */
+  readonly veto?: boolean;
+}
+
 export interface DelegateOptions<T extends Charted> extends SlaOptions<T> {
   /** The only model that may own this task. */
   readonly owner?: OwnerNameOf<T>;
   /** The chart whose states the other settings name. Default: the unnamed one. */
   readonly chart?: ChartNameOf<T>;
   /** The task opens on entering these states, and completes on leaving them. */
-  readonly during?: OneOrMany<ChartStateOf<T, ChartNameOf<T>>>;
+  readonly during?: OneOrMany<StateOrParentOf<T, ChartNameOf<T>>>;
   /** The SLA clock stops in these states. */
-  readonly pauseIn?: OneOrMany<ChartStateOf<T, ChartNameOf<T>>>;
+  readonly pauseIn?: OneOrMany<StateOrParentOf<T, ChartNameOf<T>>>;
   /** Entering these states cancels the task, where it would have completed. */
-  readonly cancelIn?: OneOrMany<ChartStateOf<T, ChartNameOf<T>>>;
+  readonly cancelIn?: OneOrMany<StateOrParentOf<T, ChartNameOf<T>>>;
   /** The queue that it is offered to. Without one, any owner may take it. */
   readonly group?: string | ((entity: T) => string | null | undefined);
   /** Assigns it as it opens. With no candidate it stays offered. */
@@ -96,6 +130,17 @@ export interface DelegateOptions<T extends Charted> extends SlaOptions<T> {
   readonly actions?: OneOrMany<ActionOf<T>>;
   /** Higher comes first. It is read as the task opens, and rounded to a whole number. Default: 0. */
   readonly priority?: number | ((entity: T) => number | null | undefined);
+  /** Its `actions` are refused while it is open, unless `by` owns it or may claim it. */
+  readonly ownerOnly?: boolean;
+  /** People, or their ids, who can never have it. Null bars nobody, and undefined throws. */
+  readonly exclude?: (entity: T) => OneOrMany<OwnerOf<T> | string | number | bigint | null | undefined>;
+  /** It opens only if this holds. */
+  readonly when?: (entity: T) => boolean;
+  /** Asks `priority`, `group`, `goalTime`, `deadline`, `exclude` and `when` again whenever the entity is saved. */
+  readonly live?: boolean;
+  readonly approval?: ApprovalOptions<T>;
+  /** Runs on a worker, at least once, after the item opens, changes hands or ends. */
+  readonly background?: OneOrMany<Hook<T, BackgroundWork<T>>>;
   readonly onGoalMissed?: OneOrMany<Hook<T, MissedWork<T>>> | EscalationOptions<T>;
   readonly onDeadlineMissed?: OneOrMany<Hook<T, MissedWork<T>>> | EscalationOptions<T>;
 }

@@ -1,4 +1,5 @@
 import { InvalidDefinition } from '../errors';
+import { calendarFor } from '../flowchart/calendar-rule';
 import { addDuration } from '../time/calendar';
 import type { Delegate, SlaRule } from './compiled-workchart';
 import { goalWithin } from './pause';
@@ -26,7 +27,7 @@ export function dueTimes(
     if (time === null) return null;
     const setting = `${key} of ${className}.${delegate.name}`;
     if (!(time instanceof Date))
-      return addDuration(start, time, delegate.calendar ?? owner?.calendar, setting);
+      return addDuration(start, time, calendarFor(delegate.calendar ?? owner?.calendar, entity), setting);
     if (Number.isNaN(time.getTime())) throw new InvalidDefinition(`${setting} gave an invalid Date.`);
     return new Date(time);
   };

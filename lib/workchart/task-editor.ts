@@ -1,13 +1,15 @@
 import { WorkForbidden, WorkNotOpen } from '../errors';
-import type { Chart, Flowstate } from '../flowchart/chart';
+import { calendarFor } from '../flowchart/calendar-rule';
 import type { State } from '../flowchart/names';
 import type { BusinessCalendar } from '../time/calendar';
-import { type Delegate, delegateOf, type WorkRules } from './compiled-workchart';
-import { type Bar, barsOn } from './four-eyes';
-import { isSameOwner, workownerOf } from './owners';
+import { type Delegate, delegateOf, type SlaRule, type WorkRules } from './compiled-workchart';
+import { excludedFrom } from './excluded';
+import { barsOn, findBar } from './four-eyes';
+import { workownerOf } from './owners';
 import { goalWithin, postpone, resumed, workingTime } from './pause';
 import { dueTimes } from './sla';
-import type { Task, TraceEntry } from './task';
+import { heldState, type Outcome, withOutcome } from './stays';
+import { NO_DETAILS, NO_UPDATES, type Task, type TaskDetails, type TraceEntry } from './task';
 import type { TaskList } from './task-list';
 import { readGroup, readPriority } from './values';
 
@@ -24,6 +26,13 @@ export interface Handover extends Request {
   readonly state: State | undefined;
 }
 
+export interface EditorOptions {
+  /** The steps are only shown on top of fresher tasks, and the save is left to refuse them. */
+  readonly isPreview?: boolean;
+  /** The subject's tenant. `refusal` ends the sentence "It may not go to someone who…" for an outsider. */
+  readonly tenant?: { readonly key: string | null; refusal(person: object): string | undefined } | undefined;
+}
+
 export function checkDuring({ delegate, state }: Handover, className: string): void {
   if (!delegate.during || delegate.during.has(state as State)) return;
   throw new WorkNotOpen(
@@ -31,6 +40,8 @@ export function checkDuring({ delegate, state }: Handover, className: string): v
       `It is open during: ${[...delegate.during].join(', ')}.`,
   );
 }
+
+const NO_OPTIONS: EditorOptions = {};
 
 /**
  * The rules of one subject's work, with no storage. The same steps run on an instance as things happen, and
@@ -42,23 +53,31 @@ export class TaskEditor {
     readonly entity: object,
     public tasks: TaskList,
     readonly at: Date,
-    /** False where steps are only shown on top of fresher tasks, and the save is left to refuse them. */
-    private readonly enforces = true,
+    readonly options = NO_OPTIONS,
   ) {}
 
-  assign({ delegate, to, by, note, state }: Handover): void {
-    const task = this.tasks.openTask(delegate.name) ?? this.open(delegate, state);
+  assign(handover: Handover): void {
+    const { delegate, to, by, note, state } = handover;
+    const { className } = this.rules;
+    let task = this.tasks.openTask(delegate.name);
+    if (!task && !this.options.isPreview) {
+      checkDuring(handover, className);
+      if (!this.isWanted(delegate))
+        throw new WorkNotOpen(
+          `${className}.${delegate.name} cannot be assigned, since its "when" leaves it out.`,
+        );
+    }
+    task ??= this.open(delegate, state);
     this.hand(task, { assignedTo: to, assignedBy: by, note });
   }
 
   /** Every change of owner goes through here. With no new owner, the task is offered again. */
   hand(task: Task, entry: Omit<TraceEntry, 'at'>): Task {
     const { assignedTo } = entry;
-    const bar = assignedTo && this.enforces ? this.barOn(task, assignedTo) : undefined;
+    const bar = assignedTo && !this.options.isPreview ? this.barOn(task, assignedTo) : undefined;
     if (bar) {
       throw new WorkForbidden(
-        `${this.rules.className}.${task.delegate} may not go to someone who has or did its "${bar.because}" ` +
-          '(notSameAs). Give it to someone else.',
+        `${this.rules.className}.${task.delegate} may not go to someone who ${bar}. Give it to someone else.`,
       );
     }
     return this.change(task, {
@@ -68,92 +87,149 @@ export class TaskEditor {
     });
   }
 
-  barOn(task: Task, person: object): Bar | undefined {
-    const { rules, tasks } = this;
-    return barsOn(rules, tasks, task.delegate).find((bar) => isSameOwner(rules.owners, bar.person, person));
+  /** Why the person may not have the task, as the end of "It may not go to someone who…". */
+  barOn(task: Task, person: object): string | undefined {
+    const { rules, tasks, options } = this;
+    return options.tenant?.refusal(person) ?? findBar(rules, barsOn(rules, tasks, task), person)?.reason;
   }
 
-  /** `from` is null for an insert or a recovery. */
-  follow(chart: Chart, from: State | null, to: Flowstate): void {
-    if (from === to.name) return;
-    const followers = [...this.rules.delegates.values()].filter(
-      (delegate) => delegate.followsState && delegate.chart === chart.name,
-    );
-    for (const { name, cancelIn } of followers) {
-      const task = cancelIn?.has(to.name) && this.tasks.openTask(name);
-      if (task) this.finish(task, 'cancelled');
-    }
-    if (to.final && from !== null) this.finishAll('completed');
-    for (const delegate of followers) {
-      const { name, during, pauseIn } = delegate;
-      const task = this.tasks.openTask(name);
-      if (!task) {
-        if (during?.has(to.name) && (from === null || !during.has(from))) this.open(delegate, to.name);
-      } else if (during && !during.has(to.name)) {
-        this.finish(task, 'completed');
-      } else if (pauseIn?.has(to.name)) {
-        if (!task.pausedAt) this.change(task, { pausedAt: this.at });
-      } else if (task.pausedAt) {
-        this.change(task, resumed(task, this.calendarOf(task), this.at));
-      }
-    }
+  finishAll(status: 'completed' | 'cancelled', by: object | null = null): void {
+    for (const task of this.tasks.open) this.finish(task, status, by);
   }
 
-  finishAll(status: 'completed' | 'cancelled'): void {
-    for (const task of this.tasks.open) this.finish(task, status);
-  }
-
-  finish(task: Task, status: 'completed' | 'cancelled', note: string | null = null): void {
-    const calendar = this.calendarOf(task);
+  /** A seat of an approval is completed only by its vote. */
+  finish(
+    task: Task,
+    wanted: 'completed' | 'cancelled',
+    by: object | null = null,
+    note: string | null = null,
+  ): void {
+    const { ballot, vote, isHeld } = task.details;
+    const status = ballot !== undefined && !vote ? 'cancelled' : wanted;
+    // Of a row that is gone only the key is left, which tells no calendar.
+    const rule = this.calendarRule(task);
+    const calendar =
+      status === 'cancelled' && typeof rule === 'function' ? undefined : calendarFor(rule, this.entity);
     const running = { ...task, ...resumed(task, calendar, this.at) };
     const handledIn =
       status === 'completed'
         ? Math.max(0, workingTime(calendar, task.openedAt, this.at) - running.pausedFor)
         : null;
-    const alarms = { goalAlarmAt: null, deadlineAlarmAt: null };
-    this.change(task, { ...running, ...alarms, status, finishedAt: this.at, handledIn, note });
+    this.change(running, {
+      goalAlarmAt: null,
+      deadlineAlarmAt: null,
+      status,
+      finishedAt: this.at,
+      handledIn,
+      note,
+      completedBy: by,
+      details: isHeld ? { ...task.details, isHeld: undefined } : task.details,
+    });
+    if (!vote) this.note(task.delegate, status);
   }
 
-  change(task: Task, changes: Partial<Task>): Task {
+  change(task: Task, changes: Partial<Task>, details?: TaskDetails): Task {
     const changed = { ...task, ...changes };
+    if (details) changed.details = { ...task.details, ...details };
     this.tasks = this.tasks.with(changed);
     return changed;
   }
 
-  calendarOf({ delegate: name, trace }: Task): BusinessCalendar | undefined {
-    const { calendar, owners } = delegateOf(this.rules, name);
-    const isShared = owners.every((owner) => owner.calendar === owners[0]?.calendar);
-    return calendar ?? (isShared ? owners[0] : workownerOf(owners, trace[0]?.assignedTo))?.calendar;
+  /** Remembers how a delegate's task stands in this stay. */
+  note(delegate: string, outcome: Outcome): void {
+    if (this.rules.keepsStays)
+      this.tasks = this.tasks.withStays(withOutcome(this.tasks.stays, delegate, outcome));
+  }
+
+  calendarOf(task: Task): BusinessCalendar | undefined {
+    return calendarFor(this.calendarRule(task), this.entity);
+  }
+
+  /** The model whose SLA is the task's default. Where several may own it, its first owner tells. */
+  slaOwnerOf({ delegate, trace }: Pick<Task, 'delegate' | 'trace'>): SlaRule | undefined {
+    const { owners } = delegateOf(this.rules, delegate);
+    return owners.length === 1 ? owners[0] : workownerOf(owners, trace[0]?.assignedTo);
+  }
+
+  isWanted({ when }: Delegate): boolean {
+    return !when || Boolean(when(this.entity));
+  }
+
+  /** Whether a hold keeps the delegate's tasks waiting while the entity is in `state`. */
+  isSuspended({ chart, during, namedStates }: Delegate, state: State | undefined): boolean {
+    const held = heldState(this.tasks.stays, chart);
+    if (held === undefined || namedStates.has(state as State)) return false;
+    return !during || [...during].some((name) => String(name) === held);
+  }
+
+  /** What the delegate's settings say of the entity as it is now. */
+  ask(delegate: Delegate): Pick<Task, 'group' | 'priority'> & Pick<TaskDetails, 'excluded'> {
+    const { entity, rules } = this;
+    const { name, group, priority } = delegate;
+    const answer = (rule: unknown): unknown =>
+      typeof rule === 'function' ? (rule as (entity: object) => unknown)(entity) : rule;
+    return {
+      group: readGroup(answer(group), `group of ${rules.className}.${name}`),
+      priority: readPriority(answer(priority), `priority of ${rules.className}.${name}`),
+      excluded: excludedFrom(rules, delegate, entity),
+    };
+  }
+
+  /** Opens the task as its stay begins, unless its `when` leaves it out. */
+  enter(delegate: Delegate, state: State): void {
+    if (this.isWanted(delegate)) this.open(delegate, state);
+    else this.note(delegate.name, 'leftOut');
   }
 
   open(delegate: Delegate, state?: State): Task {
     const { entity, at, rules } = this;
-    const { name, owners, escalations } = delegate;
-    const ask = (rule: unknown): unknown =>
-      typeof rule === 'function' ? (rule as (entity: object) => unknown)(entity) : rule;
+    const { name, owners, escalations, approval, live } = delegate;
     const due = dueTimes(rules.className, entity, delegate, owners.length === 1 ? owners[0] : undefined, at);
+    const { group, priority, excluded } = this.ask(delegate);
+    const position = this.tasks.lastPosition + 1;
+    const isHeld = this.isSuspended(delegate, state) || undefined;
     const task: Task = {
       id: undefined,
-      position: this.tasks.lastPosition + 1,
+      position,
       revision: 0,
       delegate: name,
       status: 'offered',
-      group: readGroup(ask(delegate.group), `group of ${rules.className}.${name}`),
-      priority: readPriority(ask(delegate.priority), `priority of ${rules.className}.${name}`),
+      group,
+      priority,
       openedAt: at,
-      ...due,
+      goalAt: due.goalAt,
+      deadlineAt: due.deadlineAt,
       goalAlarmAt: escalations.goal ? due.goalAt : null,
       deadlineAlarmAt: escalations.deadline ? due.deadlineAt : null,
-      pausedAt: delegate.pauseIn?.has(state as State) ? at : null,
+      pausedAt: isHeld || delegate.pauseIn?.has(state as State) ? at : null,
       pausedFor: 0,
       finishedAt: null,
       handledIn: null,
       note: null,
       hiddenFrom: null,
       trace: [],
+      completedBy: null,
+      details:
+        isHeld || excluded || approval || live
+          ? {
+              isHeld,
+              excluded,
+              ...(approval && { ballot: position }),
+              ...(live && { asked: askedTimes(due) }),
+            }
+          : NO_DETAILS,
+      updates: NO_UPDATES,
+      tenant: this.options.tenant?.key ?? null,
     };
     this.tasks = this.tasks.with(task);
+    this.note(name, 'pending');
     return task;
+  }
+
+  private calendarRule(task: Task): SlaRule['calendar'] {
+    const { calendar, owners } = delegateOf(this.rules, task.delegate);
+    const isShared = owners.every((owner) => owner.calendar === owners[0]?.calendar);
+    return calendar ?? (isShared ? owners[0] : this.slaOwnerOf(task))?.calendar;
   }
 
   /** Where several models may own a task, its first owner tells whose SLA applies. */
@@ -161,18 +237,16 @@ export class TaskEditor {
     const delegate = delegateOf(this.rules, task.delegate);
     const owner = delegate.owners.length > 1 ? workownerOf(delegate.owners, first) : undefined;
     if (!owner) return {};
-    const calendar = delegate.calendar ?? owner.calendar;
+    const rule = delegate.calendar ?? owner.calendar;
+    const calendar = calendarFor(rule, this.entity);
     const due = dueTimes(this.rules.className, this.entity, delegate, owner, task.openedAt);
-    // What the owner's model does not change stays where the pauses so far have put it.
-    const isSettled = (key: 'goalTime' | 'deadline'): boolean =>
-      delegate[key] !== undefined && calendar === delegate.calendar;
-    const deadlineAt = isSettled('deadline')
-      ? task.deadlineAt
-      : postpone(calendar, due.deadlineAt, task.pausedFor);
-    const goalAt = goalWithin(
-      isSettled('goalTime') ? task.goalAt : postpone(calendar, due.goalAt, task.pausedFor),
-      deadlineAt,
-    );
+    // What the owner's model does not change stays where the pauses or an update have put it.
+    const settled = (key: 'goalTime' | 'deadline', field: 'goalAt' | 'deadlineAt'): Date | null =>
+      (delegate[key] !== undefined && rule === delegate.calendar) || task.details.pinned?.includes(field)
+        ? task[field]
+        : postpone(calendar, due[field], task.pausedFor);
+    const deadlineAt = settled('deadline', 'deadlineAt');
+    const goalAt = goalWithin(settled('goalTime', 'goalAt'), deadlineAt);
     // An alarm that has gone off is not set back.
     const alarm = (was: Date | null, dueWas: Date | null, next: Date | null): Date | null =>
       was?.getTime() === dueWas?.getTime() ? next : was;
@@ -184,4 +258,11 @@ export class TaskEditor {
       deadlineAlarmAt: deadline ? alarm(task.deadlineAlarmAt, task.deadlineAt, deadlineAt) : null,
     };
   }
+}
+
+export function askedTimes({
+  goalAt,
+  deadlineAt,
+}: Pick<Task, 'goalAt' | 'deadlineAt'>): NonNullable<TaskDetails['asked']> {
+  return [goalAt?.getTime() ?? null, deadlineAt?.getTime() ?? null];
 }

@@ -1,3 +1,4 @@
+import { NO_STAYS, type Stays } from './stays';
 import { isOpen, type Task } from './task';
 
 /** A finished task, and those that finished before it. An entry replaces any earlier one of the same item. */
@@ -19,11 +20,11 @@ const isSameItem = (left: Task, right: Task): boolean =>
   left.id && right.id ? left.id === right.id : left.position === right.position;
 
 /**
- * The tasks of one subject. A list never changes, so undoing is keeping the old one. The next list shares its
+ * The tasks of one subject, and what is remembered of its stays. A list never changes, so undoing is keeping the old one. The next list shares its
  * finished tasks, so a step costs the same however long the subject's past is.
  */
 export class TaskList {
-  static readonly EMPTY = new TaskList([], undefined, 0, true);
+  static readonly EMPTY = new TaskList([], undefined, 0, true, NO_STAYS);
 
   private constructor(
     /** Oldest first. */
@@ -32,11 +33,12 @@ export class TaskList {
     readonly lastPosition: number,
     /** False where only the finished tasks that the rules go by were read. */
     readonly isWhole: boolean,
+    readonly stays: Stays,
   ) {}
 
   /** A list with no open task, whose next task follows `lastPosition`. */
   static after(lastPosition: number, isWhole = true, finished?: FinishedTasks): TaskList {
-    return new TaskList([], finished, lastPosition, isWhole);
+    return new TaskList([], finished, lastPosition, isWhole, NO_STAYS);
   }
 
   /** Adds a task, or replaces its earlier version. */
@@ -44,17 +46,27 @@ export class TaskList {
     const open = this.open.filter((other) => !isSameItem(other, task));
     const lastPosition = Math.max(this.lastPosition, task.position);
     if (!isOpen(task))
-      return new TaskList(open, { task, earlier: this.finished }, lastPosition, this.isWhole);
+      return new TaskList(open, { task, earlier: this.finished }, lastPosition, this.isWhole, this.stays);
     open.push(task);
     if (task.position < lastPosition) open.sort(byPosition);
-    return new TaskList(open, this.finished, lastPosition, this.isWhole);
+    return new TaskList(open, this.finished, lastPosition, this.isWhole, this.stays);
   }
 
   withAll(tasks: readonly Task[]): TaskList {
     return tasks.reduce<TaskList>((list, task) => list.with(task), this);
   }
 
-  /** A delegate has at most one open task. */
+  withStays(stays: Stays): TaskList {
+    return stays === this.stays
+      ? this
+      : new TaskList(this.open, this.finished, this.lastPosition, this.isWhole, stays);
+  }
+
+  /** Only an approval has several. */
+  openTasks(delegate: string): Task[] {
+    return this.open.filter((task) => task.delegate === delegate);
+  }
+
   openTask(delegate: string): Task | undefined {
     return this.open.findLast((task) => task.delegate === delegate);
   }

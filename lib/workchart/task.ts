@@ -15,6 +15,46 @@ export interface TraceEntry extends Assignment {
   readonly loan?: 'lent' | 'done' | 'declined' | undefined;
 }
 
+/** A person by their model's name in `owners`, and their key as text. */
+export interface OwnerKey {
+  readonly type: string;
+  readonly id: string;
+}
+
+/** What `flow.work.update` can set. */
+export type Settable = Pick<Task, 'priority' | 'group' | 'goalAt' | 'deadlineAt'>;
+
+/** One call of `flow.work.update`. */
+export interface TaskUpdate {
+  readonly by: object | null;
+  readonly at: Date;
+  readonly note: string | null;
+  readonly changes: Partial<Settable>;
+  /** How long the trace was. */
+  readonly after: number;
+}
+
+/** What only some tasks have. It is stored as JSON. */
+export interface TaskDetails {
+  readonly isHeld?: true | undefined;
+  /** Whom `exclude` bars. */
+  readonly excluded?: readonly OwnerKey[] | undefined;
+  /** The items of one approval share this: the position of the first. */
+  readonly ballot?: number;
+  /** Unset until the approvers have been asked for. */
+  readonly quorum?: number;
+  /** `turn` counts the votes before it. */
+  readonly vote?: { readonly isYes: boolean; readonly turn: number };
+  /** Of a live task: what escalations have added to its priority, and what they or an update have set. */
+  readonly boost?: number;
+  readonly pinned?: readonly (keyof Settable)[];
+  /** Of a live task: its goal and deadline as last asked, before pauses. */
+  readonly asked?: readonly [goalAt: number | null, deadlineAt: number | null];
+}
+
+export const NO_DETAILS: TaskDetails = {};
+export const NO_UPDATES: readonly TaskUpdate[] = [];
+
 /** A work item as an entity holds it. It never changes: each step makes a new one, so undoing is cheap. */
 export interface Task {
   /** Undefined until it is stored. */
@@ -44,6 +84,11 @@ export interface Task {
   /** Whose inboxes hide it, in a form that storage owns. */
   readonly hiddenFrom: string | null;
   readonly trace: readonly TraceEntry[];
+  /** Whoever ended it. As it is read with its entity, this holds only the person's key. */
+  readonly completedBy: object | null;
+  readonly details: TaskDetails;
+  readonly updates: readonly TaskUpdate[];
+  readonly tenant: string | null;
 }
 
 export function isOpen({ status }: Pick<Task, 'status'>): boolean {
@@ -69,4 +114,9 @@ export function lendersOf({ trace }: Task): object[] {
     else lenders = [];
   });
   return lenders.filter((lender) => lender !== null);
+}
+
+/** The fields that a live task leaves alone, once these are among them. */
+export function pinning({ details }: Task, fields: readonly (keyof Settable)[]): (keyof Settable)[] {
+  return [...new Set([...(details.pinned ?? []), ...fields])];
 }

@@ -3,8 +3,9 @@ import { finishTree } from '../flowchart/tree';
 import type { Duration } from '../time/duration';
 import type { CompiledWorkchart } from './compiled-workchart';
 import { type Sla, slaOf } from './sla';
-import { type Assignment, currentAssignment } from './task';
+import { type Assignment, currentAssignment, type Task } from './task';
 import type { TaskList } from './task-list';
+import { seatsOf, type Vote, votesOf } from './votes';
 
 export interface CurrentOwners<Owner = object> {
   readonly assignedTo: Owner;
@@ -30,7 +31,10 @@ export interface Workprocessor<D extends string = string, O extends string = str
       readonly currentWorkOwners: CurrentOwners<Owner> | null;
       /** Every assignment, oldest first. */
       readonly workOwnersTrace: readonly Assignment<Owner>[];
+      /** Of an approval, the worst of its items. */
       readonly sla: Sla | null;
+      /** Only an approval has this: the votes of its latest round, in their order. */
+      readonly votes?: readonly Vote<Owner>[];
     };
   };
 }
@@ -40,8 +44,19 @@ function byDelegate<T>(workchart: CompiledWorkchart, describe: (name: string) =>
 }
 
 function ownersOf(tasks: TaskList, delegate: string): CurrentOwners | null {
-  const { assignedTo, assignedBy = null } = currentAssignment(tasks.openTask(delegate)) ?? {};
-  return assignedTo ? { assignedTo, assignedBy } : null;
+  const task = tasks.openTask(delegate);
+  const { assignedTo, assignedBy = null } = currentAssignment(task) ?? {};
+  return assignedTo && task?.details.ballot === undefined ? { assignedTo, assignedBy } : null;
+}
+
+/** A cancelled seat has neither met nor missed anything, so it counts only where all are. */
+function worstSla(seats: readonly Task[], now: Date): Sla | null {
+  const counted = seats.filter(({ status }) => status !== 'cancelled');
+  const all = (counted.length > 0 ? counted : seats).map((seat) => slaOf(seat, now));
+  const worst = (['pastDeadline', 'pastGoal', 'onTrack'] as const).find((status) =>
+    all.some((sla) => sla?.status === status),
+  );
+  return all.find((sla) => sla?.status === worst) ?? null;
 }
 
 export function currentOwners(
@@ -63,13 +78,16 @@ export function workTree(workchart: CompiledWorkchart, tasks: TaskList, now: Dat
     delegateActions: byDelegate(workchart, (name) => {
       const rounds = all.filter(({ delegate }) => delegate === name);
       const latest = rounds.at(-1);
+      const approval = workchart.delegates.get(name)?.approval;
+      const seats = latest ? seatsOf(tasks, latest) : [];
       return {
         name,
         currentWorkOwners: ownersOf(tasks, name),
         workOwnersTrace: rounds
           .flatMap(({ trace }) => trace)
           .map(({ assignedTo, assignedBy, at }) => ({ assignedTo, assignedBy, at })),
-        sla: latest ? slaOf(latest, now) : null,
+        sla: worstSla(latest && seats.length === 0 ? [latest] : seats, now),
+        ...(approval && { votes: votesOf(approval, seats) }),
       };
     }),
   });

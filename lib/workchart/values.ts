@@ -24,3 +24,6 @@ export function readPriority(value: unknown, setting: string): number {
     `${setting} must be a number from -${PRIORITY_LIMIT} to ${PRIORITY_LIMIT}, not ${describeValue(value)}.`,
   );
 }
+
+export const withinPriorityLimit = (priority: number): number =>
+  Math.max(-PRIORITY_LIMIT, Math.min(priority, PRIORITY_LIMIT));

@@ -84,6 +84,7 @@ describe('an inbox', () => {
       deadlineAt: new Date('2026-01-05T11:00Z'),
       pausedAt: null,
       finishedAt: null,
+      completedBy: null,
       sla: 'onTrack',
       trace: [],
       note: null,

@@ -12,7 +12,10 @@ export interface RunSubjectView {
   readonly title: string;
 }
 
-export interface WorkView extends Omit<WorkItem, 'subject' | 'owner' | 'lender' | 'trace' | 'note'> {
+export interface WorkView extends Omit<
+  WorkItem,
+  'subject' | 'owner' | 'lender' | 'trace' | 'note' | 'completedBy'
+> {
   readonly subject: RecordView | RunSubjectView;
   readonly owner: EntityView | null;
   readonly lender: EntityView | null;

@@ -1,15 +1,14 @@
 import { InvalidTransition } from '../../errors';
-import { actionsFrom, type Timer } from '../../flowchart/chart';
-import type { Fields } from '../../mixin/entity-state';
+import { actionsFrom } from '../../flowchart/chart';
 import type { StoredMove } from '../../storage/changes/change';
-import { lockPage, moveUnloaded, type PageRow, unloadedMove } from '../../storage/saving/lock-page';
+import { lockPage, moveUnloaded, type PageRow, unloadedMove, valueIn } from '../../storage/saving/lock-page';
 import { type MoveOutcome, movePage, type PageMove, type PageSize } from '../../storage/saving/move-page';
 import { isTraced } from '../../storage/saving/trace-transition';
 import type { Store } from '../../storage/store';
 import type { Transaction } from '../../storage/transactions/transaction';
 import type { BatchOutcome, ClaimedJob, JobSubject } from '../job-kind';
 import type { ChartState } from './state-routes';
-import type { TimerPayload } from './timer-jobs';
+import { timerAt, type TimerPayload } from './timer-jobs';
 
 export type TimerJob = ClaimedJob<TimerPayload>;
 
@@ -17,6 +16,8 @@ export type TimerJob = ClaimedJob<TimerPayload>;
 export interface TimerRoute extends ChartState {
   readonly action: string;
   readonly size: PageSize;
+  /** No other timer runs beside it. */
+  readonly isAlone: boolean;
 }
 
 const skip = (code: string, message: string): BatchOutcome => ({ skipped: [{ code, message }] });
@@ -33,39 +34,39 @@ export function unloadedMoveOf(
   return hasInput || isTraced() ? undefined : unloadedMove(store, binding, action, state);
 }
 
-/** The list may have changed since the job was stored, but its route vouches for the action. */
-function timerOf({ state, action }: TimerRoute, { payload }: TimerJob): Timer {
-  const listed = state.after[payload];
-  return listed?.action === action ? listed : (state.after.find((timer) => timer.action === action) as Timer);
-}
-
 /** The move that a timer makes, or why it is skipped. The row's own class decides, which may no longer be the route's. */
 function plan(route: TimerRoute, job: TimerJob, page: PageRow | undefined): PageMove | BatchOutcome {
   const { className } = route.chart;
-  const valueOf = (field: { slot: number; read(entity: object): unknown } | undefined): unknown =>
-    page?.row ? page.row[field?.slot ?? -1] : field?.read(page?.entity as Fields);
-  if (!page || valueOf(page.binding.deletedAt)) return skip('NOT_FOUND', `This ${className} was deleted.`);
-  const action = page.binding.model.actions.get(route.action);
-  if (!action)
+  if (!page || valueIn(page, page.binding.deletedAt))
+    return skip('NOT_FOUND', `This ${className} was deleted.`);
+  const { binding } = page;
+  const action = binding.model.actions.get(route.action);
+  // The action may be one of another chart than the timer's.
+  const chart = binding.model.charts.find(({ name }) => name === route.chart.name);
+  if (!action || !chart)
     return skip(
       'INVALID_ACTION',
-      `This ${className} is now a ${page.binding.model.name}, which has no "${route.action}".`,
+      `This ${className} is now a ${binding.model.name}, which has no "${route.action}".`,
     );
-  const { chart } = action;
-  const held = valueOf(page.binding.stateField(chart));
-  const state = chart.stateByValue.get(held);
-  if (state?.name !== route.state.name)
+  const held = valueIn(page, binding.stateField(chart));
+  if (!chart.stateByValue.get(held)?.lineage.some(({ name }) => name === route.state.name))
     return skip(
       'STALE_STATE',
       `This ${className} was set from "${route.state.name}" to "${String(held)}" past its chart.`,
     );
-  if (action.rulesFrom.has(state))
-    return { row: page, action, call: { input: timerOf(route, job).input }, job: job.id };
+  const state = action.chart.stateByValue.get(valueIn(page, binding.stateField(action.chart)));
+  if (!state || action.rulesFrom.has(state))
+    return {
+      row: page,
+      action,
+      call: { input: timerAt(route.state, route.action, job.payload).input },
+      job: job.id,
+    };
   const { code, message } = new InvalidTransition(
-    chart.className,
+    className,
     route.action,
     state.name,
-    actionsFrom(chart, state),
+    actionsFrom(action.chart, state),
   );
   return skip(code, message);
 }

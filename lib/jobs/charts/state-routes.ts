@@ -8,13 +8,19 @@ export interface ChartState {
   readonly state: Flowstate;
 }
 
+/** Parents too. */
 export function chartStatesOf(bindings: readonly Binding[]): ChartState[] {
   return bindings.flatMap((binding) =>
-    binding.model.charts.flatMap((chart) => chart.states.map((state) => ({ binding, chart, state }))),
+    binding.model.charts.flatMap((chart) =>
+      [...chart.states, ...chart.parents].map((state) => ({ binding, chart, state })),
+    ),
   );
 }
 
 /** It names the state and the action too, so that in a rolling deploy an older worker leaves a new timer alone. */
-export function routeOf({ binding, chart, state }: ChartState, action?: string): string {
+export function routeOf(
+  { binding, chart, state }: { binding: Binding; chart: Pick<Chart, 'name'>; state: Pick<Flowstate, 'name'> },
+  action?: string,
+): string {
   return JSON.stringify([classRoute(binding), chart.name, String(state.name), action]);
 }

@@ -1,3 +1,4 @@
+import type { Flowstate } from '../../flowchart/chart';
 import { PageSize } from '../../storage/saving/move-page';
 import type { Store } from '../../storage/store';
 import { groupBy } from '../../storage/tables/chunks';
@@ -22,17 +23,23 @@ async function isFirstInTurn(
   job: TimerJob,
 ): Promise<boolean> {
   const rest =
-    'WHERE {subjectType} = ? AND {subjectId} = ? AND {tag} = ? AND {detail} IS NULL AND {route} IN (...)';
-  const parameters = [binding.key, subjectIdOf(job), timerTag(chart), routes.known()];
+    'WHERE {subjectType} = ? AND {subjectId} = ? AND {tag} IN (...) AND {detail} IS NULL AND {route} IN (...)';
+  const tags = [chart.init, ...chart.parents].map((place) => timerTag(chart, place));
+  const parameters = [binding.key, subjectIdOf(job), tags, routes.known()];
   const waiting = await onOwnConnection(store, (runner) =>
     store.table(jobSchema).select(runner, rest, parameters),
   );
   return !waiting.some(({ runAt, id }) => runAt < job.runAt || (runAt === job.runAt && id < job.id));
 }
 
+/** Whether no other timer can run beside the one of this state or parent. */
+function isAlone({ states }: Flowstate): boolean {
+  return states.every(({ lineage }) => lineage.flatMap(({ after }) => after).length === 1);
+}
+
 /** A batch would overtake the earlier timers of its stays, so those of a state with several go one by one. */
 function batchSize(store: Store, route: TimerRoute): number {
-  if (route.state.after.length > 1) return 1;
+  if (!route.isAlone) return 1;
   return unloadedMoveOf(store, route) ? LARGEST_BATCH : route.size.rows;
 }
 
@@ -42,7 +49,10 @@ export function timerKind(scheduler: JobScheduler): JobKind<TimerPayload> {
     chartStatesOf(store.catalog.bindings).flatMap((chartState) =>
       chartState.state.after.map(
         ({ action }) =>
-          [routeOf(chartState, action), { ...chartState, action, size: new PageSize() }] as const,
+          [
+            routeOf(chartState, action),
+            { ...chartState, action, size: new PageSize(), isAlone: isAlone(chartState.state) },
+          ] as const,
       ),
     ),
   );
@@ -62,7 +72,7 @@ export function timerKind(scheduler: JobScheduler): JobKind<TimerPayload> {
     },
     async run(job) {
       const route = routeNamed(job.route);
-      const isFirst = route.state.after.length === 1 || (await isFirstInTurn(scheduler, route, job));
+      const isFirst = route.isAlone || (await isFirstInTurn(scheduler, route, job));
       if (!isFirst || (await isHeldUp(store, job))) return await giveWay(store, job);
       await job.commit(async (transaction) => {
         const hold = (jobs: readonly TimerJob[]): Promise<typeof jobs> => job.hold().then(() => jobs);

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { NotFound, type Reason } from '../../errors';
 import type { ChangeSet } from '../../storage/changes/change-set';
 import type { Statement } from '../../storage/dialects/statement';
 import type { Store } from '../../storage/store';
@@ -89,6 +90,7 @@ export class Attempt extends Claimed implements RunningJob {
   async commit(work: (transaction: Transaction) => Promise<JobOutcome>): Promise<void> {
     const unstored = await this.inTransaction(async (transaction) => {
       const outcome = await work(transaction);
+      if (outcome) this.checkSkip(outcome.skipped);
       if (!transaction.context.begun) return this.changesFor(outcome);
       if (!this.ending) await this.endIn(transaction, this.changesFor(outcome));
       else if (outcome) await this.amend(transaction, this.changesFor(outcome));
@@ -163,7 +165,7 @@ export class Attempt extends Claimed implements RunningJob {
         const value = await work(transaction);
         if (this.ending) this.announce(transaction, this.ending);
         return value;
-      });
+      }, this.tenant);
     } catch (error) {
       this.reopen();
       throw error;
@@ -171,6 +173,17 @@ export class Attempt extends Claimed implements RunningJob {
       this.transaction = this.ending = undefined;
       this.offeredNext = false;
     }
+  }
+
+  /** With no tenant to run in, the job cannot tell a row that is gone from one that row level security hides. */
+  private checkSkip(reasons: readonly Reason[]): void {
+    const { tenancy } = this.store;
+    const isBlind =
+      tenancy.mayHideRows && this.tenant === null && this.subject && tenancy.covers(this.subject.type);
+    if (isBlind && reasons.some(({ code }) => code === 'NOT_FOUND'))
+      throw new NotFound(
+        'This job has no tenant, and did not find its entity. Run flow.reconcile() to fill the tenant in.',
+      );
   }
 
   private async fence(update: () => Promise<boolean>): Promise<void> {

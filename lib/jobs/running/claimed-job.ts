@@ -7,6 +7,7 @@ export class Claimed implements ClaimedJob {
   readonly id: string;
   readonly name: string;
   readonly subject: JobSubject | null;
+  readonly tenant: string | null;
   readonly payload: unknown;
   readonly runAt: number;
   readonly attempt: number;
@@ -19,6 +20,7 @@ export class Claimed implements ClaimedJob {
     this.name = row.name;
     this.subject = subjectOf(row);
     this.payload = row.payload === null ? undefined : JSON.parse(row.payload);
+    this.tenant = row.tenant;
     this.runAt = row.runAt;
     this.attempt = row.attempts;
   }

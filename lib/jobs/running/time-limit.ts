@@ -63,7 +63,7 @@ export class TimeLimit implements AbortHost {
   }
 
   /** A transaction that begins at its first use, and that the limit rolls back. */
-  async transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  async transaction<T>(work: (transaction: Transaction) => Promise<T>, tenant?: string | null): Promise<T> {
     this.throwIfEnded();
     const abort = new Abort(this);
     const run = (transaction: Transaction): Promise<T> => {
@@ -76,7 +76,7 @@ export class TimeLimit implements AbortHost {
       this.open = { abort, context: transaction.context, ended };
       return work(transaction);
     };
-    return await this.store.transactions.run(run, { lazy: true, abort });
+    return await this.store.transactions.run(run, { lazy: true, abort, tenant });
   }
 
   poll(): void {

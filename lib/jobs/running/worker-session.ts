@@ -71,7 +71,8 @@ export class WorkerSession {
       kind: { batching },
       name,
     } = this.scheduler.routes.of(row.route);
-    if (!batching || row.attempts > 1 || isTraced()) return 1;
+    // With `inTenant` a transaction is in one tenant, and the jobs of a route are of many.
+    if (!batching || row.attempts > 1 || isTraced() || this.store.tenancy.mayHideRows) return 1;
     // A timeout rolls a whole transaction back, and must cost no other job its work.
     return this.options.retry.timeout !== undefined && batching.runsCode(name) ? 1 : batching.size(name);
   }

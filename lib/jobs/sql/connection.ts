@@ -21,3 +21,13 @@ export function inOwnTransaction<T>(
 ): Promise<T> {
   return store.transactions.run(work, { lazy: true });
 }
+
+/** Reads the application's tables for a job, outside the job's own transaction. */
+export function readForTenant<T>(
+  store: Store,
+  tenant: string | null,
+  work: (runner: QueryRunner) => Promise<T>,
+): Promise<T> {
+  if (!store.tenancy.mayHideRows || tenant === null) return onOwnConnection(store, work);
+  return store.transactions.run(({ runner }) => work(runner), { separate: true, tenant });
+}

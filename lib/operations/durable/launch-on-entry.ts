@@ -1,5 +1,6 @@
 import { InvalidArgument, InvalidDefinition } from '../../errors';
 import type { Flowstate } from '../../flowchart/chart';
+import { crossingOf } from '../../flowchart/crossing';
 import { describeValue } from '../../flowchart/definition-reader';
 import type { Binding } from '../../storage/binding';
 import type { Change, StoredMove } from '../../storage/changes/change';
@@ -67,7 +68,7 @@ export function launchOnEntry(engine: Engine): Extension {
   const launches = new Map<Flowstate, Launch[]>();
   const followed = new Set<Binding>();
   for (const binding of engine.store.catalog.bindings) {
-    for (const state of binding.model.charts.flatMap(({ states }) => states)) {
+    for (const state of binding.model.charts.flatMap(({ states, parents }) => [...states, ...parents])) {
       if (state.launch.length === 0) continue;
       const place = `${binding.model.name}: flowstates.${state.name}.launch`;
       launches.set(
@@ -79,12 +80,16 @@ export function launchOnEntry(engine: Engine): Extension {
   }
   return {
     follows: (binding) => followed.has(binding),
-    followsMove: ({ to }) => launches.has(to),
+    followsMove: ({ to }) => to.lineage.some((place) => launches.has(place)),
     async afterWrite(transaction, change) {
       if (change.deleted || change.kind === 'recover') return;
       // A state that was set by hand or forced runs no hook, and so launches nothing.
       for (const move of change.moves.filter(({ action, from }) => action !== null || from === null)) {
-        for (const wanted of launches.get(move.to) ?? [])
+        const { entered } = crossingOf(
+          move.from === null ? undefined : move.chart.stateByValue.get(move.from),
+          move.to,
+        );
+        for (const wanted of entered.flatMap((place) => launches.get(place) ?? []))
           await start(engine, transaction, change, move, wanted);
       }
     },

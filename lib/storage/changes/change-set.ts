@@ -24,7 +24,8 @@ export interface RowUpdate {
 /** A write to rows of one of the library's tables. Those that share `changes` and `where` become one statement. */
 export interface TableUpdate<Row = object> {
   readonly ids: readonly unknown[];
-  readonly changes: Partial<Row>;
+  /** Null deletes the rows. */
+  readonly changes: Partial<Row> | null;
   /** What must still hold, as a template of the table's. */
   readonly where?: Pick<Statement, 'sql' | 'parameters'> | undefined;
   /** Each row must take it. A function gives the error for one that does not. */

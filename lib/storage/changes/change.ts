@@ -1,5 +1,4 @@
-import type { Chart, Flowstate, Rule } from '../../flowchart/chart';
-import type { State } from '../../flowchart/names';
+import type { PlainMove } from '../../mixin/plain-move';
 import type { Task } from '../../workchart/task';
 import type { Handover, TaskEditor } from '../../workchart/task-editor';
 import type { TaskList } from '../../workchart/task-list';
@@ -7,21 +6,11 @@ import type { Binding } from '../binding';
 import type { RowId } from '../rows/row-key';
 import type { LockedRow } from '../rows/row-sql';
 import type { JobRow } from '../tables/job-tables';
+import type { Tenancy } from '../tenancy';
 import type { RowUpdate } from './change-set';
 
-/** A move as it is stored. */
-export interface StoredMove {
-  readonly chart: Chart;
-  /** Null for the insert, and for a state that was set by hand or forced. */
-  readonly action: string | null;
-  readonly rule?: Rule;
-  /** Null for the insert. */
-  readonly from: State | null;
-  readonly to: Flowstate;
-  readonly by?: unknown;
-  readonly note?: string | undefined;
-  readonly input?: unknown;
-}
+/** A move as it is stored. Its `action` is null for the insert, and for a state that was set by hand or forced. */
+export type StoredMove = PlainMove;
 
 export type Step = StoredMove | Handover;
 
@@ -52,6 +41,8 @@ export interface ChangeFields {
   readonly deleted: boolean;
   /** The guarded columns as they were. */
   readonly row: LockedRow | undefined;
+  /** The same afterwards, where they were read again. */
+  readonly latest?: LockedRow | undefined;
   /** What TypeORM has not written to the row. */
   readonly update?: RowUpdate | undefined;
   /** Where they were read with the lock. */
@@ -68,7 +59,20 @@ export class Change {
   readonly row: LockedRow | undefined;
   readonly update: RowUpdate | undefined;
 
+  /** What the tenant's column holds afterwards, and whether that is new. */
+  readonly tenantValue: unknown;
+  readonly changesTenant: boolean;
+
+  /**
+   * `edit` is a save or a completed task, after which live settings and automatic moves are asked. `live` is the asking of
+   * those settings, `inbox` any other call on an item, and `repair` the work of `reconcile`, which runs no hook.
+   */
+  cause: 'edit' | 'live' | 'inbox' | 'repair' = 'edit';
   open: OpenItems | undefined;
+  /** The read phase is behind it, as for a caller that had to look before deciding what to change. */
+  isRead = false;
+  /** Its stays as they are stored, if they are. */
+  storedStays: string | undefined = undefined;
   /** Where its work is read: the stored tasks, and what the steps or an inbox call make of them. */
   work: { readonly stored: TaskList; readonly editor: TaskEditor } | undefined = undefined;
   /** What belonged to a row that is gone: this one, or, for an insert, an earlier one with its key. */
@@ -81,7 +85,7 @@ export class Change {
     readonly rowId: RowId,
     /** The time of everything that it stores. */
     readonly at: Date,
-    { kind, steps, deleted, row, update, open }: ChangeFields,
+    { kind, steps, deleted, row, latest, update, open }: ChangeFields,
   ) {
     this.id = steps.length > 0 ? binding.shape.key.checked(rowId.id) : rowId.id;
     this.kind = kind;
@@ -91,5 +95,18 @@ export class Change {
     this.row = row;
     this.update = update;
     this.open = open;
+    const { tenant } = binding;
+    const stored = tenant && row?.[tenant.slot];
+    const isSet = stored === undefined || update?.settings.some(([field]) => field === tenant);
+    this.tenantValue = tenant && (isSet ? (tenant.read(entity) ?? null) : (latest ?? row)?.[tenant.slot]);
+    this.changesTenant = stored !== undefined && `${stored as string}` !== `${this.tenantValue as string}`;
   }
+}
+
+/** The tenant of a change's entity. Undefined for a shared class. */
+export function tenantOf(
+  { tenancy }: { tenancy: Tenancy },
+  { binding, tenantValue }: Change,
+): string | null | undefined {
+  return binding.tenant && tenancy.textOf(tenantValue);
 }

@@ -8,8 +8,8 @@ import type { Store } from '../store';
 import { newId } from '../tables/new-id';
 import { assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
 import { personalQueue } from '../work/inbox-keys';
-import { ownerRef } from '../work/owner-ref';
-import { changingColumns, newAssignments, newRow, type RefOf } from '../work/task-rows';
+import { actorRef, ownerRef } from '../work/owner-ref';
+import { changedColumns, newAssignments, newRow, type RefOf } from '../work/task-rows';
 import type { WrittenTask } from './change';
 import type { ChangeSet } from './change-set';
 
@@ -45,8 +45,8 @@ function hiddenFrom(
   refOf: RefOf,
 ): string | null {
   if (!rules.hasFourEyes || task.status !== 'offered') return null;
-  const queues = barsOn(rules, tasks, task.delegate).map(({ person }) =>
-    personalQueue(subjectType, refOf(person)),
+  const queues = barsOn(rules, tasks, task).map((bar) =>
+    personalQueue(subjectType, 'key' in bar ? bar.key : refOf(bar.person)),
   );
   return [...new Set(queues)].join() || null;
 }
@@ -66,6 +66,7 @@ export function computeTasks(
   if (tasks === stored) return [];
   const { kind, subjectType, removedAt } = subject;
   const refOf: RefOf = (owner) => ownerRef(store, rules.owners, owner);
+  const names = { subjectType, refOf, actorOf: (by: object) => actorRef(store, rules.owners, by) };
   const items = store.table(workSchema);
   // Under four eyes, a change of one task changes whose inboxes hide another.
   const others = rules.hasFourEyes ? tasks.open.filter((task) => stored.open.includes(task)) : [];
@@ -79,12 +80,12 @@ export function computeTasks(
     const after = { ...task, id: task.id ?? newId(), revision: task.revision + 1, hiddenFrom: hidden };
     written.push({ before, after });
     if (before) {
-      const changes = changingColumns(after, subjectType, refOf);
+      const changes = changedColumns(before, after, names);
       if (removedAt !== undefined) changes.removedAt = removedAt;
       const where = { sql: '{revision} = ?', parameters: [before.revision] };
       set.update(items, { ids: [after.id], changes, where, checked: () => workTaken(rules.className) });
     } else {
-      set.insert(items, newRow(after, subject, refOf));
+      set.insert(items, newRow(after, subject.subjectId, names));
     }
     for (const row of newAssignments({ before, after }, refOf))
       set.insert(store.table(assignmentSchema), row);
@@ -94,6 +95,6 @@ export function computeTasks(
       return { id, kind, entity, delegate, status, owner: lastOwner(after), group, at };
     });
   }
-  editor.tasks = stored.withAll(written.map(({ after }) => after));
+  editor.tasks = stored.withAll(written.map(({ after }) => after)).withStays(tasks.stays);
   return written;
 }

@@ -1,4 +1,3 @@
-import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
 import { TaskEditor } from '../../workchart/task-editor';
 import { announceMove } from '../history/announce-move';
 import { historyRow } from '../history/history-row';
@@ -7,10 +6,10 @@ import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
 import { workSchema } from '../tables/work-tables';
 import { mirrorValues } from '../work/mirrors';
+import { computeStays } from '../work/stay-rows';
 import type { Change, WrittenTask } from './change';
 import { ChangeSet } from './change-set';
 import { computeTasks } from './compute-tasks';
-import { isFollowed } from './extension';
 
 /** A change set, and the values that its entity's mirror columns get. */
 export interface Computed {
@@ -25,7 +24,7 @@ function retire(store: Store, set: ChangeSet, { binding, entity, id, at, retired
   const changes = { removedAt: at.getTime() };
   let written: WrittenTask[] = [];
   if (retired.tasks) {
-    const editor = new TaskEditor(binding.model.workchart as CompiledWorkchart, entity, retired.tasks, at);
+    const editor = new TaskEditor(binding.model.rules, entity, retired.tasks, at);
     editor.finishAll('cancelled');
     const subject = { kind: 'entity', subjectType: binding.key, subjectId: id, ...changes } as const;
     written = computeTasks(store, set, subject, retired.tasks, editor);
@@ -38,7 +37,7 @@ function retire(store: Store, set: ChangeSet, { binding, entity, id, at, retired
 }
 
 /** Decides all that a change stores. It sends nothing to the database. */
-export function compute(store: Store, change: Change): Computed {
+export function compute(store: Store, change: Change, isFollowed: boolean): Computed {
   const { binding, entity, rowId, id, at, kind, work, update } = change;
   const set = new ChangeSet();
   const tasks = retire(store, set, change);
@@ -58,7 +57,7 @@ export function compute(store: Store, change: Change): Computed {
     announceMove(store, set, entity, move, at);
   }
   const written = tasks.length > 0 ? [...tasks, ...own] : own;
-  for (const extension of isFollowed(store.extensions, change) ? store.extensions : [])
-    extension.compute?.(change, set, written);
+  for (const extension of isFollowed ? store.extensions : []) extension.compute?.(change, set, written);
+  computeStays(store, set, change);
   return { change, set, mirrors };
 }

@@ -11,6 +11,8 @@ export interface Extension {
   follows(binding: Binding): boolean;
   /** Narrows `follows` to the moves that matter, so that the others need no lock or read. */
   followsMove(move: StoredMove): boolean;
+  /** Whether it has a part in an update, whatever its moves. */
+  followsUpdate?(change: Change): boolean;
   /** Narrows `followsMove` to the moves for which it looks at the entity, so that a page of rows need not be loaded. */
   needsEntity?(move: StoredMove): boolean;
   /** The end of the read phase. It may query, and change the tasks in each change's editor. */
@@ -24,10 +26,11 @@ export interface Extension {
 /** Whether a move could open, end, pause or resume a task. `known` is the work that its copy has seen. */
 export function mayTouchWork(
   { model }: Binding,
-  { chart, action, from, to }: StoredMove,
+  { chart, action, from, to, completes }: StoredMove,
   known?: TaskList,
 ): boolean {
-  const { workchart } = model;
+  const { workchart, rules } = model;
+  if (rules.keepsStays || completes) return true;
   if (!workchart?.followsState || to.final) return workchart !== undefined && to.final;
   if (!known || from === null || action === null) return true;
   for (const {
@@ -47,9 +50,9 @@ export function mayTouchWork(
   return false;
 }
 
-export function touchesWork({ binding, entity, kind, steps, work }: Change): boolean {
-  if (!binding.model.workchart) return false;
-  if (work || kind !== 'update') return true;
+export function touchesWork({ binding, entity, kind, steps, work, changesTenant }: Change): boolean {
+  if (!binding.model.hasWork) return false;
+  if (work || changesTenant || kind !== 'update') return true;
   const known = peekEntityState(entity)?.storedTasks;
   return steps.some((step) => !isMove(step) || mayTouchWork(binding, step, known));
 }
@@ -57,11 +60,17 @@ export function touchesWork({ binding, entity, kind, steps, work }: Change): boo
 export function isFollowedBy(extension: Extension, change: Change): boolean {
   return (
     extension.follows(change.binding) &&
-    (change.kind !== 'update' || change.moves.some((move) => extension.followsMove(move)))
+    (change.kind !== 'update' ||
+      change.moves.some((move) => extension.followsMove(move)) ||
+      extension.followsUpdate?.(change) === true)
   );
 }
 
 /** Whether more is stored than the row and its history. The row must then be locked first. */
 export function isFollowed(extensions: readonly Extension[], change: Change): boolean {
-  return touchesWork(change) || extensions.some((extension) => isFollowedBy(extension, change));
+  return (
+    change.cause === 'repair' ||
+    touchesWork(change) ||
+    extensions.some((extension) => isFollowedBy(extension, change))
+  );
 }

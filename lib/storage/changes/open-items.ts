@@ -36,7 +36,7 @@ function textOf(store: Store, { model: { workchart } }: Binding, one?: string): 
   if (!workchart) return sql;
   const open = `SELECT {subjectId}, {id}, NULL, {revision} ${ofSubjects} AND {finishedAt} IS NULL`;
   // Pruning frees positions, so where the rules go by finished tasks, only an id tells which a copy has seen.
-  const last = lastTask(ofSubjects, one, workchart.looksBack);
+  const last = lastTask(ofSubjects, one, workchart.remembered.length > 0);
   return sql + store.table(workSchema).statement(` UNION ALL ${open} UNION ALL ${last}`).sql;
 }
 
@@ -52,7 +52,7 @@ export function openItemsQuery(store: Store, binding: Binding, ids: readonly str
   const subjects = isOne ? ids[0] : dialect.listParameter(ids);
   const isLoop = !isOne && dialect.forEach !== undefined;
   const { workchart } = binding.model;
-  const uses = workchart ? (workchart.looksBack ? 4 : 3) : 1;
+  const uses = workchart ? (workchart.remembered.length > 0 ? 4 : 3) : 1;
   const parameters: unknown[] = isLoop ? [subjects] : [];
   for (let use = 0; use < uses; use++) {
     parameters.push(binding.key);

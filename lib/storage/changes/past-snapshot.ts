@@ -3,6 +3,7 @@
  * it, but also locks the gaps that neighbours insert into, so a range is read that way only where it can matter.
  * On PostgreSQL nothing sees it, and the statements here fail as a conflict instead.
  */
+import { mayHaveTimers } from '../../flowchart/chart';
 import { entityStateOf } from '../../mixin/entity-state';
 import type { Store } from '../store';
 import { jobSchema } from '../tables/job-tables';
@@ -15,14 +16,15 @@ const OF_SUBJECT = '{subjectType} = ? AND {subjectId} IN (...)';
 
 /** Whether the change would do something to a task that it does not see, or judge by one. */
 function needsEveryTask(
-  { binding, entity, kind, moves }: Change,
+  { binding, entity, kind, moves, cause }: Change,
   open: OpenItems,
   rows: readonly WorkRow[],
 ): boolean {
-  const { hasFourEyes, delegates } = binding.model.workchart ?? {};
+  const { hasFourEyes, keepsStays, delegates } = binding.model.rules;
   const known = entityStateOf(entity).storedTasks;
-  if (hasFourEyes || kind !== 'update' || (known?.lastPosition ?? 0) > open.lastPosition) return true;
-  const unseen = [...(delegates?.values() ?? [])].filter(
+  if (hasFourEyes || keepsStays || cause === 'live' || cause === 'repair') return true;
+  if (kind !== 'update' || (known?.lastPosition ?? 0) > open.lastPosition) return true;
+  const unseen = [...delegates.values()].filter(
     ({ name, followsState }) => followsState && !rows.some(({ delegate }) => delegate === name),
   );
   return moves.some(
@@ -81,11 +83,13 @@ export async function readLatestTasks(
   return hasChanged || added.length > 0;
 }
 
-function expectsJobs({ kind, moves, work }: Change): boolean {
+function expectsJobs({ binding, kind, moves, work, cause }: Change): boolean {
   return (
+    binding.model.rules.keepsStays ||
+    cause === 'repair' ||
     kind === 'remove' ||
     kind === 'softRemove' ||
-    moves.some(({ chart, from }) => from !== null && chart.stateByValue.get(from)?.after.length !== 0) ||
+    moves.some(({ chart, from }) => from !== null && mayHaveTimers(chart, from)) ||
     work?.stored.open.some(({ goalAlarmAt, deadlineAlarmAt }) => goalAlarmAt ?? deadlineAlarmAt) === true
   );
 }

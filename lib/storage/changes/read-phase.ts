@@ -1,61 +1,18 @@
-import { WorkNotOpen, WorkTaken } from '../../errors';
-import { entityStateOf } from '../../mixin/entity-state';
-import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
-import { currentAssignment } from '../../workchart/task';
-import { TaskEditor } from '../../workchart/task-editor';
 import { TaskList } from '../../workchart/task-list';
 import type { Binding } from '../binding';
-import { type Ref, sameRef } from '../references';
 import type { Store } from '../store';
 import { flatten, groupBy } from '../tables/chunks';
 import { historySchema } from '../tables/history-table';
 import { jobSchema } from '../tables/job-tables';
 import { workSchema } from '../tables/work-tables';
 import type { Transaction } from '../transactions/transaction';
-import { type Change, isMove, type OpenItems } from './change';
+import { parseStays, selectStays } from '../work/stay-rows';
+import type { Change, OpenItems } from './change';
 import { touchesWork } from './extension';
 import { openItemsQuery, readOpenItems } from './open-items';
 import { readLatestJobs } from './past-snapshot';
+import { playSteps } from './play-steps';
 import { readWork } from './read-work';
-
-/** Refuses an assignment by a copy that has not seen the task's present owner. */
-function checkOwner(store: Store, { binding, entity }: Change, stored: TaskList, delegate: string): void {
-  const { owners, className } = binding.model.workchart as CompiledWorkchart;
-  const seen = entityStateOf(entity).storedTasks;
-  const ownerIn = (tasks: TaskList): Ref | null => {
-    const owner = currentAssignment(tasks.openTask(delegate))?.assignedTo;
-    return owner ? store.references.ofOwner(owners, owner) : null;
-  };
-  if (!seen || seen === stored || sameRef(ownerIn(seen), ownerIn(stored))) return;
-  const name = (ref: Ref | null): string => (ref ? `${ref.type} ${ref.id}` : 'nobody');
-  throw new WorkTaken(
-    `${className}.${delegate} was with ${name(ownerIn(seen))} when this copy saw it, ` +
-      `and is now with ${name(ownerIn(stored))}. Reload it and try again.`,
-  );
-}
-
-/** Plays the change's moves and assignments on its stored tasks, so that allocation finds those that open. */
-function play(store: Store, change: Change, stored: TaskList): TaskEditor {
-  const { binding, entity, at, kind, steps, deleted } = change;
-  const workchart = binding.model.workchart as CompiledWorkchart;
-  const editor = new TaskEditor(workchart, entity, stored, at);
-  for (const step of steps) {
-    if (isMove(step)) {
-      // A repair into the row's own state opens what that state calls for, as for a row older than its chart.
-      const from = step.action === null && step.from === step.to.name ? null : step.from;
-      if (!deleted) editor.follow(step.chart, from, step.to);
-    } else if (deleted) {
-      throw new WorkNotOpen(
-        `This ${workchart.className} is soft-removed, so it takes no work. Recover it first.`,
-      );
-    } else {
-      if (kind !== 'insert') checkOwner(store, change, stored, step.delegate.name);
-      editor.assign(step);
-    }
-  }
-  if (kind === 'softRemove') editor.finishAll('cancelled');
-  return editor;
-}
 
 /** By primary key, since an update of a range would lock the gaps that neighbours insert into on MySQL. */
 async function readRetired(
@@ -83,7 +40,7 @@ async function readRetired(
   }
 }
 
-/** An event carries the whole job, and the lock keeps it from finishing before it is cancelled. */
+/** An event carries the whole job, and a hold or a live timer goes by its time. The lock keeps it from finishing before it is cancelled. */
 async function readJobRows(store: Store, transaction: Transaction, open: OpenItems): Promise<void> {
   const ids = open.jobs.map(({ id }) => id);
   const rest = `WHERE {id} IN (...) AND {finishedAt} IS NULL${store.dialect.forUpdate}`;
@@ -114,16 +71,32 @@ async function readClass(
     ({ kind, open }) => kind === 'remove' || (kind === 'insert' && open?.lastPosition),
   );
   if (retiring.length > 0) await readRetired(store, transaction, binding, retiring, tasks);
+  const keepsStays = binding.model.rules.keepsStays && working.length > 0;
+  const lock = transaction.freshReads ? '' : store.dialect.forUpdate;
+  const stays = keepsStays
+    ? await selectStays(
+        store,
+        transaction.runner,
+        binding.key,
+        working.map(({ id }) => id),
+        lock,
+      )
+    : undefined;
   for (const [change, found] of tasks) {
-    const stored = change.retired ? TaskList.after(found.lastPosition) : found;
-    change.work = { stored, editor: play(store, change, stored) };
+    change.storedStays = stays?.get(change.id);
+    const own = change.retired ? TaskList.after(found.lastPosition) : found;
+    const stored = stays && change.kind !== 'insert' ? own.withStays(parseStays(change.storedStays)) : own;
+    change.work = { stored, editor: playSteps(store, change, stored) };
   }
 
   for (const change of changes) {
+    change.isRead = true;
     if (!transaction.freshReads) await readLatestJobs(store, transaction, change);
     const open = change.open as OpenItems;
     open.jobs = open.jobs.filter(({ id }) => !transaction.context.endsJob(id));
-    if (open.jobs.length > 0 && store.events.has('job')) await readJobRows(store, transaction, open);
+    const needsRows =
+      change.cause === 'live' || change.moves.some(({ to }) => to.hold) || store.events.has('job');
+    if (open.jobs.length > 0 && needsRows) await readJobRows(store, transaction, open);
   }
 }
 

@@ -29,13 +29,12 @@ async function readRecent(
   known: TaskList | undefined,
   lock: string,
 ): Promise<TaskList> {
-  const { owners, delegates } = binding.model.workchart as CompiledWorkchart;
+  const { owners, remembered: named } = binding.model.workchart as CompiledWorkchart;
   const { tasks, lastPosition } = open as OpenItems;
   const read = async (where: string, parameters: unknown[]): Promise<Task[]> =>
     (await selectTasks(store, runner, where, parameters, () => owners, lock)).map(({ task }) => task);
   const subject = [binding.key, rowId.spellings];
   const ids = [...tasks, ...(known?.open ?? [])].map(({ id }) => id);
-  const named = [...delegates.values()].flatMap(({ sameAs, notSameAs }) => [...sameAs, ...notSameAs]);
   const found = ids.length > 0 ? await read('{id} IN (...) AND {removedAt} IS NULL', [ids]) : [];
   let finished: Task[] = [];
   if (known && known.lastPosition < lastPosition)
@@ -60,6 +59,10 @@ export async function readWork(
   let lock = '';
   for (const change of changes) {
     const isNew = change.kind === 'insert';
+    if (!change.binding.model.workchart) {
+      lists.set(change, TaskList.EMPTY);
+      continue;
+    }
     if (!transaction.freshReads && !isNew && (await readLatestTasks(store, transaction, change)))
       lock = store.dialect.forUpdate;
     const open = change.open as OpenItems;

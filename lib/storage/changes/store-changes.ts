@@ -61,12 +61,13 @@ export async function storeChanges(
     await readStored(
       store,
       transaction,
-      followed.filter(({ work }) => !work),
+      followed.filter(({ isRead }) => !isRead),
     );
     for (const extension of extensions) if (extension.read) await extension.read(transaction, followed);
   }
 
-  const computed = changes.map((change) => compute(store, change));
+  const isAmong = followed.length > 0 ? new Set(followed) : undefined;
+  const computed = changes.map((change) => compute(store, change, isAmong?.has(change) ?? false));
   const later = [];
   for (const change of followed) {
     for (const extension of extensions)

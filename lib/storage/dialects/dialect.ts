@@ -91,6 +91,8 @@ export interface Dialect {
   /** The server rolled the whole transaction back, and would run further statements outside it. */
   endsTransaction(error: unknown): boolean;
   isUniqueViolation(error: unknown): boolean;
+  /** A statement named a table or a column that does not exist. */
+  isUnknownName(error: unknown): boolean;
   /** Has the statement that is about to be sent with these very parameters prepared. */
   prepare?(parameters: readonly unknown[], variant: string, inTransaction: boolean): void;
   /** Closes a runner's connection, so that the pool does not hand on a transaction that could not be rolled back. */

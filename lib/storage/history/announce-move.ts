@@ -19,8 +19,8 @@ export function announceMove(
   move: StoredMove,
   at: Date,
 ): void {
-  const { chart, action, rule, from, to, by, note, input } = move;
-  for (const hook of action === null ? [] : afterCommitHooks(chart, to, rule))
+  const { chart, action, from, to, by, note, input } = move;
+  for (const hook of action === null ? [] : afterCommitHooks(move))
     transaction.afterCommit(() =>
       hook(entity, pastTransition(store, move, store.dataSource.manager, refuseLateChain)),
     );

@@ -24,15 +24,19 @@ export async function history(
   const binding = store.catalog.require(entity);
   const name = chart === undefined ? undefined : binding.model.chart(chart).name;
   if (binding.shape.key.of(entity) === undefined) return [];
-  return await store.transactions.read(async (runner) => {
-    const rows = await historyRows(store, runner, binding, entity);
-    return await toEntries(
-      store,
-      runner,
-      binding,
-      rows.filter((row) => row.chart === (name ?? row.chart)),
-    );
-  }, manager);
+  return await store.transactions.read(
+    async (runner) => {
+      const rows = await historyRows(store, runner, binding, entity);
+      return await toEntries(
+        store,
+        runner,
+        binding,
+        rows.filter((row) => row.chart === (name ?? row.chart)),
+      );
+    },
+    manager,
+    store.tenancy.storedIn(binding, entity),
+  );
 }
 
 async function stays(

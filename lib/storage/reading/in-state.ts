@@ -6,8 +6,8 @@ import {
   type ValueTransformer,
 } from 'typeorm';
 import { InvalidState } from '../../errors';
-import { type Chart, stateNames } from '../../flowchart/chart';
-import type { AnyClass, Charted, ChartNameOf, ChartStateOf, StateOf } from '../../flowchart/names';
+import { type Chart, placeNamed, stateNames } from '../../flowchart/chart';
+import type { AnyClass, Charted, ChartNameOf, StateOrParentOf } from '../../flowchart/names';
 import { modelOf } from '../../mixin/model';
 import type { Store } from '../store';
 
@@ -49,27 +49,29 @@ function storedValues(column: ColumnFacts, states: readonly unknown[], hasInit: 
  */
 export function inState<T extends Charted>(
   type: AnyClass<T>,
-  ...states: NoInfer<StateOf<T>>[]
+  ...states: NoInfer<StateOrParentOf<T>>[]
 ): FindOptionsWhere<T>;
 export function inState<T extends Charted, C extends ChartNameOf<T>>(
   type: AnyClass<T>,
   options: { readonly chart: C },
-  ...states: NoInfer<ChartStateOf<T, C>>[]
+  ...states: NoInfer<StateOrParentOf<T, C>>[]
 ): FindOptionsWhere<T>;
 export function inState<T extends Charted, C extends ChartNameOf<T>>(
   type: AnyClass<T>,
-  ...statesAndOptions: [...NoInfer<ChartStateOf<T, C>>[], { readonly chart: C }]
+  ...statesAndOptions: [...NoInfer<StateOrParentOf<T, C>>[], { readonly chart: C }]
 ): FindOptionsWhere<T>;
 export function inState(type: AnyClass, ...args: unknown[]): object {
   const isOptions = (value: unknown): value is { chart?: string } =>
     typeof value === 'object' && value !== null && !Array.isArray(value);
   const chart = modelOf(type).chart(args.find(isOptions)?.chart);
-  const declared: unknown[] = stateNames(chart);
-  const states = args.filter((value) => !isOptions(value)).flat();
-  for (const state of states) {
-    if (!declared.includes(state))
-      throw new InvalidState(chart.className, state, stateNames(chart), 'inState() got');
-  }
+  const states = args
+    .filter((value) => !isOptions(value))
+    .flat()
+    .flatMap((name) => {
+      const place = placeNamed(chart, name);
+      if (!place) throw new InvalidState(chart.className, name, stateNames(chart), 'inState() got');
+      return place.states.map((state) => state.name);
+    });
   const hasInit = states.includes(chart.init.name);
   const values = storedValues(columnOf(type, chart), states, hasInit);
   const name = `flowchartStates${++conditions}`;

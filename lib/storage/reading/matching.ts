@@ -5,9 +5,49 @@ import type {
   ObjectLiteral,
   SelectQueryBuilder,
 } from 'typeorm';
+import { InvalidArgument } from '../../errors';
+import type { ColumnField } from '../rows/row-shape';
+import type { Store } from '../store';
 import { hasJoins } from '../typeorm/internals';
 
 export type Where = FindOptionsWhere<ObjectLiteral> | FindOptionsWhere<ObjectLiteral>[];
+
+/** Not an operator, a date or an entity. By name, since an object from another realm has another `Object`. */
+const isLiteral = (value: { constructor?: { name: string } }): boolean =>
+  (value.constructor?.name ?? 'Object') === 'Object';
+
+function* gapsIn(value: unknown, path: string): Generator<[string, 'undefined' | 'null']> {
+  if (value === undefined || value === null) yield [path, value === null ? 'null' : 'undefined'];
+  else if (Array.isArray(value) || isLiteral(value))
+    for (const [key, item] of Object.entries(value)) yield* gapsIn(item, `${path}.${key}`);
+}
+
+/** Refuses the slips that would otherwise match every row of the table. */
+export function checkWhere({ dataSource }: Store, call: string, where: unknown): void {
+  if (where === undefined) return;
+  if (typeof where !== 'object' || where === null)
+    throw new InvalidArgument(`The "where" of ${call} must be an object or a list, as for find().`);
+  // TypeORM 0.3 drops such a condition without a word. A data source that has chosen a meaning keeps it.
+  const chosen = dataSource.options.invalidWhereValuesBehavior;
+  for (const [path, gap] of gapsIn(where, 'where')) {
+    if (chosen?.[gap]) continue;
+    throw new InvalidArgument(`${path} is ${gap}. Give it a value, leave it out, or use IsNull().`);
+  }
+}
+
+/** Narrows a query on `subject` to one tenant's rows. It leaves a shared class, which has no such column, as it is. */
+export function ofTenant<Query extends SelectQueryBuilder<ObjectLiteral>>(
+  { tenancy }: Store,
+  query: Query,
+  field: ColumnField | undefined,
+  tenant: string | undefined,
+): Query {
+  if (!field || tenant === undefined) return query;
+  const flowchartTenant = field.parameter(tenancy.valueOf(tenant));
+  return query.andWhere(`${query.escape('subject')}.${field.sqlName} = :flowchartTenant`, {
+    flowchartTenant,
+  });
+}
 
 /** A query, with no selection or order yet, that has each matching row once if its key is selected. */
 export function matching(

@@ -1,11 +1,11 @@
-import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityManager, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
 import { type Chart, stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
 import type { Binding } from '../binding';
-import type { RowShape } from '../rows/row-shape';
+import type { ColumnField, RowShape } from '../rows/row-shape';
 import type { RawRow } from '../dialects/statement';
 import type { Store } from '../store';
-import { matching, type Where } from './matching';
+import { matching, ofTenant, type Where } from './matching';
 
 export type { Where };
 
@@ -47,34 +47,50 @@ export function nextPage(
   return query.andWhere(`(${beyond(names)})`, parameters);
 }
 
-/** All the rows that match, each page read when it is asked for. */
+/** Which rows a call goes through. */
+export interface RowScope {
+  readonly where?: Where | undefined;
+  readonly tenant?: string | undefined;
+  readonly manager?: EntityManager | undefined;
+  readonly withDeleted?: boolean;
+  /** The key to start behind, as parameters. */
+  readonly after?: readonly unknown[] | undefined;
+}
+
+/** The keys and some columns of all the rows that match, each page read when it is asked for. */
+export async function* recordsOf(
+  store: Store,
+  { shape, tenant: tenantField }: Pick<Binding, 'shape' | 'tenant'>,
+  fields: readonly ColumnField[],
+  { where, tenant, manager, withDeleted, after: start }: RowScope,
+): AsyncGenerator<RawRow[]> {
+  const read = (runner: QueryRunner, after: readonly unknown[] | undefined): Promise<RawRow[]> => {
+    const query = ofTenant(store, nextPage(runner.manager, shape, where, after, PAGE), tenantField, tenant);
+    for (const { column } of fields)
+      if (!column.isPrimary) query.addSelect(`subject.${column.propertyPath}`, column.databaseName);
+    return (withDeleted ? query.withDeleted() : query).getRawMany<RawRow>();
+  };
+  let last: RawRow | undefined;
+  do {
+    const after = last ? shape.key.columns.map((column) => last?.[column.databaseName]) : start;
+    const records = await store.transactions.read((runner) => read(runner, after), manager, tenant);
+    if (records.length > 0) yield records;
+    last = records[PAGE - 1];
+  } while (last);
+}
+
+/** The same, as keys with one chart's state. */
 export async function* pagesOf(
   store: Store,
   binding: Binding,
   chart: Chart,
-  { where, manager }: { where: Where | undefined; manager: EntityManager },
+  scope: RowScope,
 ): AsyncGenerator<ListedRow[]> {
-  const { key } = binding.shape;
   const field = binding.stateField(chart);
-  const { propertyPath, databaseName } = field.column;
-  const read = (after: readonly unknown[] | undefined): Promise<RawRow[]> =>
-    store.transactions.read(
-      (runner) =>
-        nextPage(runner.manager, binding.shape, where, after, PAGE)
-          .addSelect(`subject.${propertyPath}`, databaseName)
-          .getRawMany<RawRow>(),
-      manager,
-    );
-
-  const listed = (record: RawRow): ListedRow => ({
-    id: key.ofRecord(record) as string,
-    state: stateOfValue(chart, field.hydrate(record[databaseName])),
-  });
-
-  let last: RawRow | undefined;
-  do {
-    const records = await read(last && key.columns.map((column) => last?.[column.databaseName]));
-    if (records.length > 0) yield records.map(listed);
-    last = records[PAGE - 1];
-  } while (last);
+  for await (const records of recordsOf(store, binding, [field], scope)) {
+    yield records.map((record) => ({
+      id: binding.shape.key.ofRecord(record) as string,
+      state: stateOfValue(chart, field.hydrate(record[field.column.databaseName])),
+    }));
+  }
 }

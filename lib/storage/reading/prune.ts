@@ -2,6 +2,7 @@ import type { QueryRunner } from 'typeorm';
 import type { Store } from '../store';
 import { historySchema } from '../tables/history-table';
 import type { Table } from '../tables/table';
+import { recordsOf } from './pages';
 
 const PAGE = 1_000;
 
@@ -33,6 +34,30 @@ export async function deleteInPages<Row extends { id: unknown }>(
   }
 }
 
-export function pruneHistory(store: Store, before: number): Promise<number> {
-  return deleteInPages(store, store.table(historySchema), '{at} < ?', [before]);
+/** What `flow.prune` deletes: what finished before an instant, of all tenants or of one. */
+export interface PruneScope {
+  readonly before: number;
+  readonly tenant: string | undefined;
+}
+
+/** The condition for rows that have a `tenant` column, and finished at `column`. */
+export function finishedIn({ before, tenant }: PruneScope, column: string): [string, unknown[]] {
+  return tenant === undefined
+    ? [`{${column}} < ?`, [before]]
+    : [`{${column}} < ? AND {tenant} = ?`, [before, tenant]];
+}
+
+export async function pruneHistory(store: Store, { before, tenant }: PruneScope): Promise<number> {
+  const table = store.table(historySchema);
+  if (tenant === undefined) return await deleteInPages(store, table, '{at} < ?', [before]);
+  // History has no tenant of its own, so a tenant's is found through its rows.
+  let deleted = 0;
+  for (const binding of store.catalog.bindings.filter((one) => one.tenant)) {
+    for await (const records of recordsOf(store, binding, [], { tenant, withDeleted: true })) {
+      const parameters = [binding.key, records.map((record) => binding.shape.key.ofRecord(record)), before];
+      const where = '{subjectType} = ? AND {subjectId} IN (...) AND {removedAt} IS NULL AND {at} < ?';
+      deleted += await store.transactions.run(({ runner }) => table.delete(runner, where, parameters));
+    }
+  }
+  return deleted;
 }

@@ -16,8 +16,12 @@ export function locksIn(sql: string, table: EntityMetadata): boolean {
   return writesTo(sql, [table]) || (LOCKING.test(sql) && sql.includes(table.tableName));
 }
 
+const behind = new WeakMap<EntityMetadata, EntityMetadata[]>();
+
 /** The tables whose change makes a loaded entity stale: its own, those loaded with it, and those that it is deleted with. */
 export function tablesBehind(metadata: EntityMetadata): EntityMetadata[] {
+  const known = behind.get(metadata);
+  if (known) return known;
   const tables = new Set([metadata]);
   for (const { relations } of tables) {
     for (const { isEager, onDelete, inverseEntityMetadata, junctionEntityMetadata } of relations) {
@@ -25,5 +29,6 @@ export function tablesBehind(metadata: EntityMetadata): EntityMetadata[] {
       if (isEager && junctionEntityMetadata) tables.add(junctionEntityMetadata);
     }
   }
+  behind.set(metadata, [...tables]);
   return [...tables];
 }

@@ -25,6 +25,7 @@ interface Saved {
   readonly snapshot: unknown[];
   /** A listener or a bystander changed these, and only the row tells whether before the write or after it. */
   readonly unsure: readonly ColumnField[];
+  /** More may follow from the save than its columns. */
   readonly hasMoved: boolean;
 }
 
@@ -86,13 +87,14 @@ function look(store: Store, write: EntityWrite): Saved {
     (chart) => starts?.[chart.index] !== stateOfValue(chart, held[chart.index]),
   );
   const { unsaved } = entityState;
+  const isFollowed = write.isLocked && (model.followsEdits || binding.tenant !== undefined);
   return {
     write,
     held,
     unsaved,
     snapshot,
     unsure,
-    hasMoved: !starts || isElsewhere || Boolean(unsaved ?? forced),
+    hasMoved: !starts || isElsewhere || Boolean(unsaved ?? forced) || isFollowed,
   };
 }
 

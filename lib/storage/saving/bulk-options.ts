@@ -2,7 +2,9 @@ import type { FindOptionsWhere } from 'typeorm';
 import { InvalidArgument } from '../../errors';
 import type { ActionOf, ActorOf, AnyCharted, Charted, InputOf } from '../../flowchart/names';
 import type { Call } from '../../flowchart/transition';
+import { checkWhere } from '../reading/matching';
 import type { Store } from '../store';
+import type { TenantKey } from '../tenancy';
 
 export interface BulkCounts {
   readonly moved: number;
@@ -24,6 +26,8 @@ export interface BulkOptions<
 > extends Call<ActorOf<T>> {
   /** Default: every row. An empty list matches none. */
   readonly where?: FindOptionsWhere<T> | FindOptionsWhere<T>[];
+  /** Default: all tenants. */
+  readonly tenant?: TenantKey;
   readonly input?: InputOf<T, A>;
   /** Called after each page, with the counts so far. */
   readonly onProgress?: (counts: BulkCounts) => unknown;
@@ -31,34 +35,15 @@ export interface BulkOptions<
   readonly signal?: AbortSignal;
 }
 
-const OPTIONS = ['where', 'by', 'input', 'note', 'manager', 'onProgress', 'signal'];
-
-/** Not an operator, a date or an entity. By name, since an object from another realm has another `Object`. */
-const isLiteral = (value: { constructor?: { name: string } }): boolean =>
-  (value.constructor?.name ?? 'Object') === 'Object';
-
-function* gapsIn(value: unknown, path: string): Generator<[string, 'undefined' | 'null']> {
-  if (value === undefined || value === null) yield [path, value === null ? 'null' : 'undefined'];
-  else if (Array.isArray(value) || isLiteral(value))
-    for (const [key, item] of Object.entries(value)) yield* gapsIn(item, `${path}.${key}`);
-}
+const OPTIONS = ['where', 'by', 'input', 'note', 'manager', 'onProgress', 'signal', 'tenant'];
 
 /** Refuses the slips that would otherwise move every row of the table. */
-export function checkBulkOptions({ dataSource }: Store, options: BulkOptions): void {
+export function checkBulkOptions(store: Store, options: BulkOptions): void {
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown !== undefined) {
     throw new InvalidArgument(
       `flow.bulk has no option "${unknown}". Put conditions under "where". The options are: ${OPTIONS.join(', ')}.`,
     );
   }
-  const { where } = options;
-  if (where === undefined) return;
-  if (typeof where !== 'object' || where === null)
-    throw new InvalidArgument('The "where" of flow.bulk must be an object or a list, as for find().');
-  // TypeORM 0.3 drops such a condition without a word. A data source that has chosen a meaning keeps it.
-  const chosen = dataSource.options.invalidWhereValuesBehavior;
-  for (const [path, gap] of gapsIn(where, 'where')) {
-    if (chosen?.[gap]) continue;
-    throw new InvalidArgument(`${path} is ${gap}. Give it a value, leave it out, or use IsNull().`);
-  }
+  checkWhere(store, 'flow.bulk', options.where);
 }

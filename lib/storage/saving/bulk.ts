@@ -5,7 +5,6 @@ import { type Action, stateOfValue } from '../../flowchart/chart';
 import { checkCall } from '../../flowchart/decide';
 import type { State } from '../../flowchart/names';
 import type { Call } from '../../flowchart/transition';
-import type { Fields } from '../../mixin/entity-state';
 import type { Binding } from '../binding';
 import { storedNote } from '../note';
 import { type ListedRow, pagesOf } from '../reading/pages';
@@ -13,7 +12,7 @@ import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
 import type { Transaction } from '../transactions/transaction';
 import { type BulkCounts, type BulkOptions, type BulkResult, checkBulkOptions } from './bulk-options';
-import { lockPage, moveUnloaded, type PageRow, unloadedMove } from './lock-page';
+import { lockPage, moveUnloaded, type PageRow, unloadedMove, valueIn } from './lock-page';
 import { type MoveOutcome, movePage, type PageMove, PageSize } from './move-page';
 
 export type { BulkCounts, BulkOptions, BulkResult };
@@ -34,6 +33,7 @@ class Bulk {
     /** The call's input as the action's schema gives it back. */
     private readonly input: unknown,
     private readonly signal: AbortSignal | undefined,
+    private readonly tenant: string | undefined,
   ) {}
 
   async move(listed: readonly ListedRow[]): Promise<void> {
@@ -65,7 +65,9 @@ class Bulk {
       return rows.length;
     };
     // If one row breaks a constraint, loading them tells which, and lets the others move.
-    const moved = await store.transactions.run(work, { manager: call.manager }).catch(() => undefined);
+    const moved = await store.transactions
+      .run(work, { manager: call.manager, tenant: this.tenant })
+      .catch(() => undefined);
     if (moved === undefined) return false;
     counts.moved += moved;
     counts.conflicted += listed.length - moved;
@@ -90,7 +92,7 @@ class Bulk {
           signal,
         ));
       };
-      outcomes = await store.transactions.run(work, { manager: call.manager });
+      outcomes = await store.transactions.run(work, { manager: call.manager, tenant: this.tenant });
     } catch (error) {
       size.rows = 1;
       // No code has run yet, so each row can have a try of its own.
@@ -123,10 +125,15 @@ class Bulk {
     );
   }
 
-  private isIn({ binding, entity, row }: PageRow, state: State): boolean {
+  /** Whether the locked row is still as it was listed. */
+  private isIn(row: PageRow, state: State): boolean {
+    const { binding } = row;
     const { chart } = binding.model.action(this.action.name);
-    const value = row ? row[binding.stateField(chart).slot] : (entity as Fields)[chart.stateColumn];
-    return stateOfValue(chart, value) === state;
+    const isOfTenant =
+      !binding.tenant ||
+      this.tenant === undefined ||
+      this.store.tenancy.textOf(valueIn(row, binding.tenant)) === this.tenant;
+    return isOfTenant && stateOfValue(chart, valueIn(row, binding.stateField(chart))) === state;
   }
 
   private plan(row: PageRow | undefined, listed: State): PageMove | keyof BulkCounts {
@@ -160,11 +167,12 @@ export async function bulk(
   const call = { by, input, note, manager };
   // What is wrong for every row is refused once.
   checkBulkOptions(store, options);
+  const tenant = store.tenancy.read(options);
   storedNote(note);
   store.references.ofEntity(binding.model.workchart?.owners ?? [], by);
-  const job = new Bulk(store, binding, action, call, (await checkCall(action, call)).input, signal);
+  const job = new Bulk(store, binding, action, call, (await checkCall(action, call)).input, signal, tenant);
 
-  for await (const page of pagesOf(store, binding, action.chart, { where, manager })) {
+  for await (const page of pagesOf(store, binding, action.chart, { where, tenant, manager })) {
     await job.move(page);
     await onProgress?.({ ...job.counts });
     // better-sqlite3 never waits, so timers and requests would stand still until the last row.

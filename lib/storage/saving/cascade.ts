@@ -11,6 +11,7 @@ export interface Reached {
   readonly shape: RowShape;
   mayInsert: boolean;
   mayUpdate: boolean;
+  isRoot?: boolean;
 }
 
 const CASCADES: Record<Mode, (relation: Relation) => boolean> = {
@@ -80,6 +81,8 @@ export function reachedBy(
       if (entry) follow(entry);
     }
   };
-  roots.flatMap(([entity, metadata]) => add(entity, metadata, true, true) ?? []).forEach(follow);
+  const given = roots.flatMap(([entity, metadata]) => add(entity, metadata, true, true) ?? []);
+  for (const root of given) root.isRoot = true;
+  given.forEach(follow);
   return reached;
 }

@@ -13,6 +13,7 @@ export interface Copy {
   readonly entity: object;
   readonly entityState: EntityState;
   readonly snapshot: Snapshot | undefined;
+  readonly isLocked: boolean;
 }
 
 /** Whether saving the copy would write the chart's column. */
@@ -41,13 +42,16 @@ export function isSameVersion(expected: unknown, actual: unknown): boolean {
   return expected === undefined || Number(expected) === Number(actual);
 }
 
+const atVersion = (actual: unknown, wanted: unknown): string =>
+  ` at version ${Number(actual)}, not ${Number(wanted)}`;
+
 /**
  * The compare of compare-and-swap. It covers each chart that the copy moves or assigns work under, so charts
  * do not stand in each other's way. `wanted` is the version to find, and `acting` a chart whose move has not been made yet.
  */
 export function compare(copy: Copy, row: LockedRow | null, wanted: unknown, acting?: Chart): void {
   const { binding, entity, entityState, snapshot } = copy;
-  const { charts, name } = binding.model;
+  const { charts, name, optimistic } = binding.model;
   if (!row && !snapshot) return;
   const events = entityState.unsavedEvents();
   const { version } = binding.shape;
@@ -66,13 +70,18 @@ export function compare(copy: Copy, row: LockedRow | null, wanted: unknown, acti
     const expected = seenState(copy, chart) ?? move?.from ?? (chart === acting ? held : actual);
     if (!row || expected !== actual) throw new StaleState(name, expected, actual);
     if (moves && version && !isSameVersion(wanted, row[version.slot])) {
-      throw new StaleState(
-        name,
-        expected,
-        actual,
-        ` at version ${Number(row[version.slot])}, not ${Number(wanted)}`,
-      );
+      throw new StaleState(name, expected, actual, atVersion(row[version.slot], wanted));
     }
   }
-  if (!row && events.length > 0) throw new StaleState(name, null, null);
+  if (!row && (events.length > 0 || optimistic)) throw new StaleState(name, null, null);
+  if (optimistic && copy.isLocked && row && version && !isSameVersion(wanted, row[version.slot])) {
+    const [chart] = charts as [Chart];
+    const actual = stateOfValue(chart, row[binding.stateField(chart).slot]);
+    throw new StaleState(
+      name,
+      seenState(copy, chart) ?? actual,
+      actual,
+      atVersion(row[version.slot], wanted),
+    );
+  }
 }

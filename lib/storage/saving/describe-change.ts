@@ -1,11 +1,11 @@
 import { Move } from '../../flowchart/move';
+import { plainMove } from '../../mixin/plain-move';
 import { Change, isMove, type Step } from '../changes/change';
 import type { RowUpdate, Settings } from '../changes/change-set';
 import type { RowId } from '../rows/row-key';
 import type { LockedRow } from '../rows/row-sql';
 import type { EntityWrite } from './entity-write';
 import type { InnerChanges } from './inner-changes';
-import { storedMove } from './plan-steps';
 
 /** A move that ends where the row already is changes no column, yet must beat a rival's where there are versions. */
 export function raisesVersion({ binding }: EntityWrite, steps: readonly Step[]): boolean {
@@ -47,6 +47,7 @@ export function updateOf(
     steps: hasGone ? steps.filter(isMove) : steps,
     deleted,
     row,
+    latest,
     update,
     open,
   });
@@ -60,7 +61,7 @@ export function removalOf(
   at: Date,
 ): Change {
   const events = entityState.unsavedEvents(entityState.unsaved ?? unsavedBefore);
-  const steps = events.filter((event) => event instanceof Move).map(storedMove);
+  const steps = events.filter((event) => event instanceof Move).map(plainMove);
   entityState.unsaved = undefined;
   return new Change(binding, entity, rowId as RowId, at, {
     kind: 'remove',

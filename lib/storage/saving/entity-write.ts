@@ -20,6 +20,8 @@ export class EntityWrite implements Copy {
   /** What was read with its lock. */
   open: OpenItems | undefined = undefined;
   forced: Forced | undefined = undefined;
+  /** The call was given this instance, and did not only reach it by a cascade. */
+  isRoot = false;
   /** A removal must see every row that refers to this one, also those that the copy does not know of. */
   isRemoval = false;
   /** The instance as it was handed over to be written. */
@@ -61,9 +63,15 @@ export class EntityWrite implements Copy {
     return this.locked ?? this.found;
   }
 
+  get isLocked(): boolean {
+    return Boolean(this.locked);
+  }
+
   /** A copy that a cascade merely passes through takes no lock. */
   get isUntouched(): boolean {
-    if (this.entityState.unsaved || this.forced) return false;
+    const { optimistic, followsEdits } = this.binding.model;
+    if (this.entityState.unsaved || this.forced || (this.isRoot && (optimistic || followsEdits)))
+      return false;
     const { snapshot } = this;
     return snapshot !== undefined && !this.binding.shape.hasChanges(this.entity, snapshot);
   }

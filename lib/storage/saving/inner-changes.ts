@@ -22,6 +22,11 @@ export class InnerChanges {
     return (rowId && this.byRow?.get(`${key}\0${rowId.id}`)) ?? NONE;
   }
 
+  /** Whether no other row has changed than one with this key. */
+  isOnlyOf(id: string): boolean {
+    return [...(this.byRow?.values() ?? [])].every(([change]) => change?.id === id);
+  }
+
   /** The last removal, soft removal or recovery of a row. */
   removalOf(binding: Binding, rowId: RowId | undefined): Change['kind'] | undefined {
     return this.of(binding, rowId).findLast(({ kind }) => kind !== 'update')?.kind;

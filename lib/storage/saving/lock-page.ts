@@ -1,5 +1,6 @@
 import { WriteIgnored } from '../../errors';
-import { type Action, type Flowstate, hasHooks } from '../../flowchart/chart';
+import type { Action, Flowstate } from '../../flowchart/chart';
+import { crossingOf, hasHooks } from '../../flowchart/crossing';
 import { hasRules } from '../../flowchart/class-rules';
 import { afterCommitHooks } from '../../mixin/after-commit';
 import type { Binding } from '../binding';
@@ -7,7 +8,7 @@ import { Change, type OpenItems, type StoredMove } from '../changes/change';
 import { mayTouchWork } from '../changes/extension';
 import { storeChanges } from '../changes/store-changes';
 import type { RowId } from '../rows/row-key';
-import type { RowShape } from '../rows/row-shape';
+import type { ColumnField, RowShape } from '../rows/row-shape';
 import type { LockedRow } from '../rows/row-sql';
 import { selectByKey } from '../rows/select-by-key';
 import type { Store } from '../store';
@@ -24,6 +25,11 @@ export interface PageRow {
   /** Undefined where the row is of another class than was asked for, which may guard other columns. */
   readonly row: LockedRow | undefined;
   readonly open: OpenItems | undefined;
+}
+
+/** What one of the guarded columns of a page's row holds. */
+export function valueIn({ row, entity }: PageRow, field: ColumnField | undefined): unknown {
+  return field && (row ? row[field.slot] : field.read(entity));
 }
 
 export interface PageOptions {
@@ -92,11 +98,12 @@ export function unloadedMove(
   const { model, metadata, bareFields } = binding;
   const rule = action.rulesFrom.get(from)?.[0];
   const to = rule?.to[0];
-  if (!rule || !to || to === from || rule.branch || rule.conditions.length > 0 || hasHooks(from, to))
-    return undefined;
+  if (!rule || !to || to === from || rule.branch || rule.conditions.length > 0) return undefined;
   const move = { chart, action: action.name, rule, from: from.name, to };
   const isSeen =
-    afterCommitHooks(chart, to, rule).length > 0 ||
+    action.readsWork ||
+    hasHooks(rule, crossingOf(from, to)) ||
+    afterCommitHooks(move).length > 0 ||
     store.events.has('transition') ||
     hasRules(model.type) ||
     hasListeners(store, binding) ||

@@ -127,6 +127,7 @@ class Page {
     write.open = open;
     const form = new SavingForm(store, piece, write);
     const firing = new Firing(entity, entityStateOf(entity), move.action, undefined);
+    firing.isAutomatic = move.job !== undefined;
     const { context } = piece;
     const since = piece.position;
     const work = async (): Promise<boolean> => {
@@ -134,7 +135,11 @@ class Page {
       this.isFiring = true;
       const moved = await form.fire(firing, move.call).finally(() => (this.isFiring = false));
       if (this.blocked) throw this.blocked;
-      const isOurs = changedColumns(store, write) && reachedFrom(store, binding, entity).length === 1;
+      // What follows an edit runs hooks, which must not run again if another row's write fails.
+      const isOurs =
+        !binding.model.followsEdits &&
+        changedColumns(store, write) &&
+        reachedFrom(store, binding, entity).length === 1;
       if (isOurs) context.onStatement = undefined;
       if (moved && isOurs && !context.begun && piece !== this.transaction && !isTraced())
         this.waiting.push({ move, write, outcome });
@@ -144,6 +149,7 @@ class Page {
     if (!(await traceTransition(firing, work))) outcome.refusals = firing.refusals ?? [];
     if (!context.begun) return;
     const inner = new InnerChanges(piece, since);
+    if (inner.isOnlyOf(move.row.id)) return;
     const later = this.moves.slice(this.outcomes.length);
     this.isDisturbed ||= later.some(({ row: other }) => inner.of(other.binding, other).length > 0);
   }

@@ -41,7 +41,9 @@ export async function beginWrites(
   for (const entry of reached) {
     const { entity, shape } = entry;
     const binding = store.catalog.find(shape.metadata.target);
-    if (binding) writes.set(entity === own?.entity ? own : new EntityWrite(binding, entity), entry);
+    const write = binding && (entity === own?.entity ? own : new EntityWrite(binding, entity));
+    if (write) writes.set(write, entry);
+    if (write && entry.isRoot) write.isRoot = true;
     if (entity !== own?.entity) transaction.onRollback(checkpoint(shape, entity));
   }
   return writes;

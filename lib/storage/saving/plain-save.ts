@@ -3,7 +3,7 @@ import { peekEntityState } from '../../mixin/entity-state';
 import type { Catalog } from '../catalog';
 import type { Store } from '../store';
 import { isEntityTarget } from '../typeorm/internals';
-import { type Mode, ownMetadata, reachedBy, rowName } from './cascade';
+import { type Mode, ownMetadata, type Reached, reachedBy, rowName } from './cascade';
 import { persist } from './persist';
 import { persistRemoval } from './removal';
 
@@ -64,6 +64,16 @@ function inRounds(store: Store, roots: readonly Root[]): Root[][] {
   return rounds;
 }
 
+/** One transaction is in one tenant, which is that of the first entity that has any. */
+function tenantOf({ catalog, tenancy }: Store, reached: readonly Reached[]): string | undefined {
+  for (const { entity, shape } of tenancy.mayHideRows ? reached : []) {
+    const binding = catalog.find(shape.metadata.target);
+    const tenant = binding && tenancy.storedIn(binding, entity);
+    if (typeof tenant === 'string') return tenant;
+  }
+  return undefined;
+}
+
 /** What a manager's `save`, `remove`, `softRemove` and `recover` do on a connected data source. */
 export async function writeEntities(
   store: Store,
@@ -120,7 +130,7 @@ export async function writeEntities(
         else await persistRemoval(store, transaction, mode, reached, native, how);
       }
     },
-    { manager, freshReads, deferred: true },
+    { manager, freshReads, deferred: true, tenant: tenantOf(store, looked) },
   );
   return given;
 }

@@ -2,28 +2,15 @@ import { InvalidState, InvalidTransition } from '../../errors';
 import { actionsFrom, type Chart, type Flowstate, stateNames, stateOfValue } from '../../flowchart/chart';
 import { Move } from '../../flowchart/move';
 import type { State } from '../../flowchart/names';
+import { plainMove } from '../../mixin/plain-move';
 import type { Handover } from '../../workchart/task-editor';
-import { isMove, type Step, type StoredMove } from '../changes/change';
+import { isMove, type Step } from '../changes/change';
 
 /** An operator's repair of one chart's state. */
 export interface Forced {
   readonly chart: Chart;
   readonly by: unknown;
   readonly note: string | undefined;
-}
-
-export function storedMove(move: Move): StoredMove {
-  const { action, from, by, note, input } = move;
-  return {
-    chart: Move.chartOf(move),
-    action,
-    rule: Move.ruleOf(move),
-    from,
-    to: Move.targetOf(move),
-    by,
-    note,
-    input,
-  };
 }
 
 export function declaredState(chart: Chart, value: unknown): Flowstate {
@@ -36,6 +23,15 @@ export function declaredState(chart: Chart, value: unknown): Flowstate {
     `${chart.stateColumn} was set to`,
     'Use one of those.',
   );
+}
+
+function checkStart(chart: Chart, state: Flowstate): void {
+  const { startsIn, className, init } = chart;
+  if (!startsIn || startsIn.includes(state)) return;
+  const message =
+    `A new ${className} cannot be saved in state "${state.name}". ` +
+    `Start it in ${startsIn.map(({ name }) => `"${name}"`).join(' or ')}, and fire actions from there.`;
+  throw new InvalidTransition(className, null, state.name, actionsFrom(chart, init), message);
 }
 
 /**
@@ -55,6 +51,12 @@ export function planSteps(
     const from = cursors[chart.index] as State | null;
     if (from === stateOfValue(chart, value) && !force) return;
     const to = declaredState(chart, value);
+    // A new instance may begin in the chart's own first state, if actions take it on from there.
+    const isOnItsWay =
+      from === null &&
+      to === chart.init &&
+      events.some((event) => event instanceof Move && Move.chartOf(event) === chart);
+    if (!starts && !force && !isOnItsWay) checkStart(chart, to);
     if (chart.strict && from !== null && !force) {
       throw new InvalidTransition(
         chart.className,
@@ -78,7 +80,7 @@ export function planSteps(
   events.forEach((event, position) => {
     const expected = expectations[position];
     if (expected) reach(expected.chart, expected.state);
-    const step = event instanceof Move ? storedMove(event) : event;
+    const step = event instanceof Move ? plainMove(event) : event;
     steps.push(step);
     if (isMove(step)) cursors[step.chart.index] = step.to.name;
   });

@@ -43,7 +43,7 @@ export async function refresh(store: Store, transaction: Transaction, write: Ent
     settled[field.slot] = freshSnapshot[field.slot];
   }
   entityState.snapshot = settled;
-  if (isBehind || !model.workchart || !entityState.tasks) return;
+  if (isBehind || !model.hasWork || !entityState.tasks) return;
   const { storedTasks } = entityStateOf(fresh);
   if (storedTasks) adoptTasks(entity, storedTasks);
   else await loadWork(store, transaction.runner, [entity]);

@@ -5,6 +5,7 @@ import type { Call, FlowServices } from '../../flowchart/transition';
 import { type Firing, type Saver, setPrevious } from '../../mixin/firing';
 import { currentState } from '../../mixin/members';
 import type { Binding } from '../binding';
+import { openChange } from '../changes/open-change';
 import { storeChanges } from '../changes/store-changes';
 import { checkpoint } from '../rows/checkpoint';
 import { readBack } from '../rows/row-sql';
@@ -26,7 +27,8 @@ import { isBeingSaved } from './run-natively';
 import { validateEntity } from './validate-entity';
 
 export function reachedFrom({ catalog }: Store, { metadata, shape }: Binding, entity: object): Reached[] {
-  if (metadata.relations.length === 0) return [{ entity, shape, mayInsert: true, mayUpdate: true }];
+  if (metadata.relations.length === 0)
+    return [{ entity, shape, mayInsert: true, mayUpdate: true, isRoot: true }];
   return reachedBy(catalog, 'save', [[entity, metadata]]);
 }
 
@@ -36,6 +38,7 @@ export class SavingForm implements Saver {
   private readonly since: number;
   private chart: Chart | undefined;
   private locking: Promise<void> | undefined;
+  private reading: Promise<unknown> | undefined;
   /** A condition or hook has written to the entity's table, so its row may be other than the lock showed. */
   private isTableWritten = false;
 
@@ -46,6 +49,8 @@ export class SavingForm implements Saver {
   ) {
     this.services = store.services;
     this.since = transaction.position;
+    // A page's row was loaded under its lock.
+    if (write.row && write.entityState.tasks && transaction.freshReads) this.reading = Promise.resolve();
   }
 
   get manager(): EntityManager {
@@ -58,6 +63,14 @@ export class SavingForm implements Saver {
 
   beforeHooks(): Promise<void> {
     return (this.locking ??= this.lock(this.chart));
+  }
+
+  async readWork(): Promise<void> {
+    const { store, transaction, write } = this;
+    if (isBeingSaved(write.entity)) return;
+    await this.beforeHooks();
+    if (write.row)
+      await (this.reading ??= openChange(store, transaction, write.binding, write.entity, 'inbox'));
   }
 
   /** Locks the row, and throws StaleState if it has changed. `acting` is a chart whose move is still to be made. */
@@ -142,7 +155,13 @@ function withForm<T>(
     const instances = chartedAmong(store.catalog, reachedFrom(store, binding, entity));
     return holdInstances(transaction, instances)?.then(go) ?? go();
   };
-  return store.transactions.run(body, { manager, deferred: true, freshReads: store.hasFollowers(binding) });
+  const tenant = store.tenancy.storedIn(binding, entity);
+  return store.transactions.run(body, {
+    manager,
+    deferred: true,
+    freshReads: store.hasFollowers(binding),
+    tenant,
+  });
 }
 
 export function fireAndSave(store: Store, firing: Firing, call: Call): Promise<boolean> {

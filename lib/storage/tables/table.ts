@@ -59,10 +59,11 @@ export class Table<Row extends object> {
     this.bigints = columns.filter(({ type }) => type === 'bigint').map(({ propertyName }) => propertyName);
   }
 
-  /** The same as `selection`, with an alias and its dot before each column. */
-  selectionFrom(prefix: string): string {
+  /** The same as `selection`, with an alias and its dot before each column, and perhaps of some columns only. */
+  selectionFrom(prefix: string, only?: readonly string[]): string {
     const { dataSource, dialect } = this.database;
-    const columns = this.metadata.columns.map(({ type, propertyName }) => {
+    const wanted = this.metadata.columns.filter(({ propertyName }) => only?.includes(propertyName) ?? true);
+    const columns = wanted.map(({ type, propertyName }) => {
       const name = `${prefix}${this.names.get(propertyName)}`;
       return `${type === 'json' ? dialect.jsonText(name) : name} AS ${dataSource.driver.escape(propertyName)}`;
     });
@@ -126,7 +127,7 @@ export class Table<Row extends object> {
     const { records } = await send(this.database, runner, statement);
     for (const record of records) {
       for (const property of this.bigints)
-        if (record[property] !== null) record[property] = Number(record[property]);
+        if ((record[property] ?? null) !== null) record[property] = Number(record[property]);
     }
     return records as Row[];
   }
@@ -146,7 +147,7 @@ export class Table<Row extends object> {
 }
 
 /** A table as code sees it that knows nothing of its rows. */
-export type AnyTable = Pick<Table<RawRow>, 'metadata'> & {
+export type AnyTable = Pick<Table<RawRow>, 'metadata' | 'statement'> & {
   insertStatements(rows: readonly never[]): Statement[];
   updateStatement(
     changes: never,

@@ -27,6 +27,8 @@ export interface RunOptions {
    */
   readonly beforeSavepoint?: (() => Promise<void>) | undefined;
   readonly abort?: Abort | undefined;
+  /** Runs first in a transaction of its own, but not in a savepoint. */
+  readonly onBegin?: ((manager: EntityManager) => unknown) | undefined;
 }
 
 const TRANSACTION_EVENTS = ['Start', 'Commit', 'Rollback'].flatMap((end) => [
@@ -180,7 +182,7 @@ export class TransactionRunner implements Boundaries {
 
   private async begin(): Promise<void> {
     const { tracker, journal } = this.connection;
-    const { isolation, announced, lazy, beforeSavepoint } = this.options;
+    const { isolation, announced, lazy, beforeSavepoint, onBegin } = this.options;
     if (lazy && !this.ownsConnection) await this.acquire();
     // A caller that waited while the one statement of the whole transaction was under way comes too late for it.
     if (!lazy && this.traits && !this.body.lock.idle) await this.body.drain();
@@ -189,6 +191,8 @@ export class TransactionRunner implements Boundaries {
     const isOutermost = !journal.active;
     if (isOutermost || announced) await this.control.run(() => tracker.start(isolation));
     else await tracker.savepoint((this.savepoint = `flowchart_${journal.depth}`));
+    this.status = 'open';
+    if (isOutermost && onBegin) await this.control.run(() => onBegin(this.connection.runner.manager));
     this.noteBegun(isOutermost);
   }
 

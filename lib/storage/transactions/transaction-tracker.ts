@@ -1,11 +1,14 @@
 import type { QueryRunner } from 'typeorm';
-import { TransactionConflict } from '../../errors';
+import { TablesOutdated, TransactionConflict } from '../../errors';
 import type { Dialect } from '../dialects/dialect';
 import { setTransactionDepth, transactionDepth } from '../typeorm/internals';
 import type { Abort } from './abort';
 import { type Control, controlOf, Journal } from './journal';
 
 export type Isolation = Parameters<QueryRunner['startTransaction']>[0];
+
+/** The columns and tables that format 2 has added, under any naming strategy. */
+const FORMAT_2 = /\b(tenant|details|completed_?by_?(type|id))\b|flowchart_?(stay|request)/i;
 
 /** A query runner's own methods, from before they were wrapped. */
 export interface Originals {
@@ -67,7 +70,12 @@ export class TransactionTracker {
       return result;
     } catch (error) {
       if (control?.verb === 'rollback') await this.closeConnection();
-      throw this.noteFailure(error as Error, control);
+      const reported = this.noteFailure(error as Error, control);
+      const isOutdated =
+        this.dialect.isUnknownName(error) &&
+        /flowchart/i.test(sql) &&
+        FORMAT_2.test((error as Error).message);
+      throw isOutdated ? new TablesOutdated(error as Error) : reported;
     } finally {
       held?.release();
     }

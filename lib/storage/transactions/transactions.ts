@@ -20,11 +20,15 @@ export interface TransactionOptions extends Pick<
   readonly separate?: boolean;
   /** False saves a statement on MySQL, where the work reads nothing that others may change. */
   readonly freshReads?: boolean;
+  /** Whose entity, item or job it is for. */
+  readonly tenant?: string | null | undefined;
 }
 
 export interface TransactionsHost extends Database {
   /** The `manager` option. */
   readonly ambientManager: (() => EntityManager | null | undefined) | undefined;
+  /** The `inTenant` option. */
+  readonly inTenant: ((tenant: string, manager: EntityManager) => unknown) | undefined;
   connectionOf(runner: QueryRunner): ConnectionState;
   report(error: unknown): void;
 }
@@ -59,13 +63,28 @@ export class Transactions {
 
   /** All or nothing: in a savepoint of the caller's transaction if there is one. */
   run<T>(work: (transaction: Transaction) => Promise<T>, options: TransactionOptions = {}): Promise<T> {
-    const { dialect, dataSource } = this.host;
-    const { lazy, deferred, beforeSavepoint, abort, separate = lazy, freshReads = true } = options;
+    const { dialect, dataSource, inTenant } = this.host;
+    const { lazy, beforeSavepoint, abort, tenant, separate = lazy, freshReads = true } = options;
     // MySQL's default level hides a rival's commit, and locks the gaps that neighbours insert into.
     const chosen = (dataSource.options as { isolationLevel?: Isolation }).isolationLevel;
     const isolation = chosen ?? (freshReads && dialect.readsFromSnapshot ? 'READ COMMITTED' : undefined);
     const joined = separate ? undefined : this.joined(options.manager);
-    return this.runWith(work, { joined, isolation, lazy, deferred, beforeSavepoint, abort });
+    const deferred = options.deferred && !inTenant;
+    const onBegin = inTenant && typeof tenant === 'string' ? inTenant.bind(null, tenant) : undefined;
+    return this.runWith(work, { joined, isolation, lazy, deferred, beforeSavepoint, abort, onBegin });
+  }
+
+  /** Gives reads a transaction in which `inTenant` has run, unless they have no tenant or the caller has a transaction. */
+  forTenant<T>(
+    tenant: string | null | undefined,
+    manager: EntityManager | undefined,
+    work: () => Promise<T>,
+  ): Promise<T> {
+    const isNeeded =
+      this.host.inTenant &&
+      typeof tenant === 'string' &&
+      !this.joined(manager)?.queryRunner?.isTransactionActive;
+    return isNeeded ? this.run(work, { manager, tenant }) : work();
   }
 
   /** What `manager.transaction()` does on a connected data source. */
@@ -79,7 +98,12 @@ export class Transactions {
   }
 
   /** Statements that need no transaction of their own, but should see the caller's. */
-  async read<T>(work: (runner: QueryRunner) => Promise<T>, manager?: EntityManager): Promise<T> {
+  async read<T>(
+    work: (runner: QueryRunner) => Promise<T>,
+    manager?: EntityManager,
+    tenant?: string | null,
+  ): Promise<T> {
+    if (tenant !== undefined) return await this.forTenant(tenant, manager, () => this.read(work, manager));
     const joined = this.joined(manager)?.queryRunner;
     const runner = joined ?? this.host.dataSource.createQueryRunner();
     try {

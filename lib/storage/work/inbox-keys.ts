@@ -17,8 +17,9 @@ export function digest(...parts: readonly (string | null)[]): string {
 export const personalQueue = (subjectType: string, { type, id }: Ref): string =>
   digest(subjectType, type, id);
 
-/** With no group, the queue that all owners see. */
-export const sharedQueue = (subjectType: string, group: string | null): string => digest(subjectType, group);
+/** With no group, the queue that all owners see. A tenant's has four parts, so that it is never a personal one. */
+export const sharedQueue = (subjectType: string, group: string | null, tenant: string | null): string =>
+  tenant === null ? digest(subjectType, group) : digest(subjectType, group, null, tenant);
 
 /** Puts every deadline from the year 1 to beyond 9999 between zero and `NO_DEADLINE`. */
 const EPOCH = 100_000_000_000_000;

@@ -1,7 +1,9 @@
 import type { QueryRunner } from 'typeorm';
 import { Move } from '../../flowchart/move';
 import { entityStateOf } from '../../mixin/entity-state';
+import { plainMove } from '../../mixin/plain-move';
 import type { Workowner } from '../../workchart/compiled-workchart';
+import { followMove } from '../../workchart/follow-move';
 import { TaskEditor } from '../../workchart/task-editor';
 import { TaskList } from '../../workchart/task-list';
 import type { Binding } from '../binding';
@@ -9,16 +11,17 @@ import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
 import type { WorkRow } from '../tables/work-tables';
 import { selectTasksOf } from './read-tasks';
+import { parseStays, selectStays } from './stay-rows';
 
 /** Gives an instance its stored tasks, with its unsaved moves and assignments on top. */
 export function adoptTasks(entity: object, stored: TaskList): void {
   const entityState = entityStateOf(entity);
-  const { workchart } = entityState.model;
+  const { model } = entityState;
   entityState.storedTasks = entityState.tasks = stored;
-  if (!entityState.unsaved || !workchart) return;
-  const editor = new TaskEditor(workchart, entity, stored, entityState.model.now(), false);
+  if (!entityState.unsaved || !model.hasWork) return;
+  const editor = new TaskEditor(model.rules, entity, stored, model.now(), { isPreview: true });
   for (const event of entityState.unsavedEvents()) {
-    if (event instanceof Move) editor.follow(Move.chartOf(event), event.from, Move.targetOf(event));
+    if (event instanceof Move) followMove(editor, plainMove(event));
     else editor.assign(event);
   }
   entityState.tasks = editor.tasks;
@@ -44,10 +47,19 @@ export async function loadWork(
     if (copies.size === 0) continue;
     const ids = [...copies.keys()];
     const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
-      bindingOf(copies.get(subjectId)?.[0] ?? (group[0] as object)).model.workchart?.owners ?? [];
-    for (const { row, task } of await selectTasksOf(store, runner, subjectType, ids, ownersOf)) {
+      bindingOf(copies.get(subjectId)?.[0] ?? (group[0] as object)).model.rules.owners;
+    const models = [...new Set(group.map((entity) => bindingOf(entity).model))];
+    const hasTasks = models.some(({ workchart }) => workchart);
+    for (const { row, task } of hasTasks
+      ? await selectTasksOf(store, runner, subjectType, ids, ownersOf)
+      : []) {
       for (const entity of copies.get(row.subjectId) ?? [])
         lists.set(entity, (lists.get(entity) as TaskList).with(task));
+    }
+    const keepsStays = models.some(({ rules }) => rules.keepsStays);
+    for (const [id, json] of keepsStays ? await selectStays(store, runner, subjectType, ids) : []) {
+      for (const entity of copies.get(id) ?? [])
+        lists.set(entity, (lists.get(entity) as TaskList).withStays(parseStays(json)));
     }
     for (const [entity, tasks] of lists) adoptTasks(entity, tasks);
   }

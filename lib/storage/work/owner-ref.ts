@@ -18,3 +18,12 @@ export function ownerRef({ references }: Store, owners: readonly Workowner[], pe
     `A person must be a saved entity of this data source, not ${describeValue(person)}. Load one and pass that.`,
   );
 }
+
+/** How stored work names whoever fired a move. Undefined for one that is no saved entity. */
+export function actorRef({ references }: Store, owners: readonly Workowner[], by: object): Ref | undefined {
+  try {
+    return references.ofEntity(owners, by);
+  } catch {
+    return undefined;
+  }
+}

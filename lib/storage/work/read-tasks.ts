@@ -6,6 +6,7 @@ import type { Wanted } from '../references';
 import type { Store } from '../store';
 import { flatten, groupBy } from '../tables/chunks';
 import { type AssignmentRow, assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
+import { parseDetails, splitDetails, type StoredDetails } from './task-details';
 
 type OwnersOf = (row: WorkRow) => readonly Workowner[];
 type Entry = Omit<AssignmentRow, 'workId'>;
@@ -26,6 +27,14 @@ function refsOf({ toType, toId, byType, byId }: Entry, owners: readonly Workowne
   ];
 }
 
+/** Only for an item that has one. */
+export function completerOf(
+  { completedByType, completedById }: WorkRow,
+  owners: readonly Workowner[],
+): Wanted {
+  return { owners, type: completedByType as string, id: completedById as string };
+}
+
 /** Loads the people in the rows' assignments, with one query for each model. */
 async function toTasks(
   store: Store,
@@ -40,7 +49,14 @@ async function toTasks(
       .map((entry) => ({ entry, refs: refsOf(entry, ownersOf(row)) })),
   );
   const wanted = flatten(flatten(traces).map(({ refs }) => refs)).filter((ref) => ref !== null);
-  const resolve = await store.references.load(runner, wanted);
+  const details = rows.map((row) => {
+    const stored = parseDetails(row.details);
+    for (const { by } of stored.updates ?? []) if (by) wanted.push({ ...by, owners: ownersOf(row) });
+    return stored;
+  });
+  const { references } = store;
+  const resolve =
+    wanted.length > 0 ? await references.load(runner, wanted) : references.standIn.bind(references);
   return rows.map((row, position) => ({
     id: row.id,
     position: row.position,
@@ -60,6 +76,9 @@ async function toTasks(
     handledIn: row.handledIn,
     note: row.note,
     hiddenFrom: row.hiddenFrom,
+    completedBy: row.completedByType === null ? null : resolve(completerOf(row, ownersOf(row))),
+    ...splitDetails(details[position] as StoredDetails, (ref) => resolve({ ...ref, owners: ownersOf(row) })),
+    tenant: row.tenant,
     trace: (traces[position] ?? []).map(({ entry, refs: [to, by] }) => ({
       assignedTo: to ? resolve(to) : null,
       assignedBy: by ? resolve(by) : null,

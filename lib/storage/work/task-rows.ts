@@ -1,19 +1,29 @@
 import { isOpen, lastOwner, type Task } from '../../workchart/task';
 import type { WrittenTask } from '../changes/change';
+import type { RawRow } from '../dialects/statement';
 import { storedNote } from '../note';
 import type { Ref } from '../references';
 import type { AssignmentRow, WorkRow } from '../tables/work-tables';
 import { personalQueue, sharedQueue, sortKeyOf } from './inbox-keys';
+import { detailsJson } from './task-details';
 
 export type RefOf = (owner: object) => Ref;
 
 const instantOf = (date: Date | null): number | null => date?.getTime() ?? null;
 
-export function changingColumns(task: Task, subjectType: string, refOf: RefOf): Partial<WorkRow> {
+/** How the rows of one subject name it and its people. */
+export interface Names {
+  readonly subjectType: string;
+  readonly refOf: RefOf;
+  readonly actorOf: (by: object) => Ref | undefined;
+}
+
+function changingColumns(task: Task, { subjectType, refOf, actorOf }: Names): Partial<WorkRow> {
   const person = lastOwner(task);
   const owner = person && refOf(person);
+  const actor = task.completedBy && actorOf(task.completedBy);
   const queue = (): string =>
-    owner ? personalQueue(subjectType, owner) : sharedQueue(subjectType, task.group);
+    owner ? personalQueue(subjectType, owner) : sharedQueue(subjectType, task.group, task.tenant);
   return {
     status: task.status,
     ownerType: owner?.type ?? null,
@@ -33,17 +43,33 @@ export function changingColumns(task: Task, subjectType: string, refOf: RefOf): 
     handledIn: task.handledIn,
     note: task.note,
     revision: task.revision,
+    completedByType: actor?.type ?? null,
+    completedById: actor?.id ?? null,
+    details: detailsJson(task, refOf),
+    tenant: task.tenant,
   };
 }
 
-export function newRow(
-  task: Task,
-  { subjectType, subjectId }: Pick<WorkRow, 'subjectType' | 'subjectId'>,
-  refOf: RefOf,
-): Partial<WorkRow> {
+/** The queue is always written, since a process of format 1 may have left it without its tenant. */
+export function changedColumns(before: Task, after: Task, names: Names): Partial<WorkRow> {
+  const [was, now] = [changingColumns(before, names), changingColumns(after, names)] as [RawRow, RawRow];
+  const changes: RawRow = {};
+  for (const column in now)
+    if (now[column] !== was[column] || column === 'queue') changes[column] = now[column];
+  return changes;
+}
+
+export function newRow(task: Task, subjectId: string, names: Names): Partial<WorkRow> {
   const { id, position, delegate, openedAt } = task;
-  const fixed = { id, subjectType, subjectId, position, delegate, openedAt: openedAt.getTime() };
-  return Object.assign(changingColumns(task, subjectType, refOf), fixed);
+  const fixed = {
+    id,
+    subjectType: names.subjectType,
+    subjectId,
+    position,
+    delegate,
+    openedAt: openedAt.getTime(),
+  };
+  return Object.assign(changingColumns(task, names), fixed);
 }
 
 export function newAssignments({ before, after }: WrittenTask, refOf: RefOf): AssignmentRow[] {

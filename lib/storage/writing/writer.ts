@@ -37,7 +37,9 @@ function planUpdate(alike: ChangeSet['updates']): Planned {
   const ids = flatten(alike.map((entry) => entry.update.ids));
   const condition = `{id} ${ids.length === 1 ? '= ?' : 'IN (...)'}${where ? ` AND (${where.sql})` : ''}`;
   const values = [ids.length === 1 ? ids[0] : ids, ...(where?.parameters ?? [])];
-  const { sql, parameters } = table.updateStatement(changes as never, condition, values);
+  const { sql, parameters } = changes
+    ? table.updateStatement(changes as never, condition, values)
+    : table.statement(`DELETE FROM {table} WHERE ${condition}`, values);
   return { write: { sql, parameters, prepareAs: '', rows: checked ? ids.length : undefined }, checked };
 }
 
@@ -45,7 +47,7 @@ function planUpdate(alike: ChangeSet['updates']): Planned {
 function plan(database: Database, transaction: Transaction, sets: readonly ChangeSet[]): Planned[] {
   const planned = planRows(database, transaction, sets);
   const updates = flatten(sets.map((set) => set.updates));
-  for (const alike of groupBy(updates, ({ update }) => update.changes).values())
+  for (const alike of groupBy(updates, ({ table, update }) => update.changes ?? table).values())
     planned.push(planUpdate(alike));
   for (const [table, entries] of groupBy(flatten(sets.map((set) => set.inserts)), (entry) => entry.table)) {
     for (const write of table.insertStatements(entries.map(({ row }) => row as never)))

@@ -8,6 +8,7 @@ const RECORD_CHANGED = 1020;
 const DUPLICATE_ENTRY = 1062;
 const LOCK_WAIT_TIMEOUT = 1205;
 const DEADLOCK = 1213;
+const UNKNOWN_COLUMN_OR_TABLE = new Set<unknown>([1054, 1146]);
 const ROLLED_BACK = new Set<unknown>([DEADLOCK, RECORD_CHANGED]);
 
 const endsTransaction = (error: unknown): boolean => ROLLED_BACK.has(driverField(error, 'errno'));
@@ -46,6 +47,7 @@ export const mysql: Dialect = {
   isConflict: (error) => endsTransaction(error) || driverField(error, 'errno') === LOCK_WAIT_TIMEOUT,
   endsTransaction,
   isUniqueViolation: (error) => driverField(error, 'errno') === DUPLICATE_ENTRY,
+  isUnknownName: (error) => UNKNOWN_COLUMN_OR_TABLE.has(driverField(error, 'errno')),
   cancelStatement: cancelOnMysql,
 };
 

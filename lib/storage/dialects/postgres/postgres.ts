@@ -9,6 +9,7 @@ const SERIALIZATION_FAILURE = '40001';
 const DEADLOCK_DETECTED = '40P01';
 const LOCK_NOT_AVAILABLE = '55P03';
 const UNIQUE_VIOLATION = '23505';
+const UNKNOWN_COLUMN_OR_TABLE = new Set<unknown>(['42703', '42P01']);
 const CONFLICTS = new Set<unknown>([SERIALIZATION_FAILURE, DEADLOCK_DETECTED, LOCK_NOT_AVAILABLE]);
 
 export const postgres: Dialect = {
@@ -46,6 +47,7 @@ export const postgres: Dialect = {
   isConflict: (error) => CONFLICTS.has(driverField(error, 'code')),
   endsTransaction: () => false,
   isUniqueViolation: (error) => driverField(error, 'code') === UNIQUE_VIOLATION,
+  isUnknownName: (error) => UNKNOWN_COLUMN_OR_TABLE.has(driverField(error, 'code')),
   prepare: prepareNext,
   closeConnection: closePgClient,
   cancelStatement: cancelOnPostgres,

@@ -26,5 +26,6 @@ export const sqlite: Dialect = {
   endsTransaction: () => false,
   // The sqlite3 driver reports no finer code than this one.
   isUniqueViolation: (error) => /^SQLITE_CONSTRAINT(_UNIQUE|_PRIMARYKEY)?$/.test(codeOf(error)),
+  isUnknownName: (error) => /no such (column|table)|has no column named/.test(String(error)),
   cancelStatement: cancelOnSqlite,
 };

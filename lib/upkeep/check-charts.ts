@@ -1,10 +1,11 @@
-import type { Chart } from '../../flowchart/chart';
-import { type ChartProblem, chartProblem, chartProblems } from '../../flowchart/chart-problems';
-import { describeValue } from '../../flowchart/definition-reader';
-import type { State } from '../../flowchart/names';
-import type { Binding } from '../binding';
-import type { Column } from '../rows/column';
-import type { Store } from '../store';
+import type { Chart } from '../flowchart/chart';
+import { type ChartProblem, chartProblem, chartProblems } from '../flowchart/chart-problems';
+import { describeValue } from '../flowchart/definition-reader';
+import type { State } from '../flowchart/names';
+import type { Binding } from '../storage/binding';
+import type { Column } from '../storage/rows/column';
+import type { Store } from '../storage/store';
+import { strayJobs, strayTasks } from './check-stored';
 
 /** Soft-deleted rows count, as they may be recovered. A subclass's rows do not, as its chart may have more states. */
 async function unknownStates(store: Store, binding: Binding, chart: Chart): Promise<ChartProblem[]> {
@@ -34,12 +35,12 @@ async function unknownStates(store: Store, binding: Binding, chart: Chart): Prom
     const rows = Number(record.count);
     const message =
       `${rows === 1 ? '1 row holds' : `${rows} rows hold`} the state ${describeValue(state)}, which the chart lacks. ` +
-      'Add the state, or repair the rows with flow.forceState().';
+      'Add the state, move the rows to its new name with flow.rename(), or repair them with flow.forceState().';
     return chartProblem(chart, { code: 'UNKNOWN_STATE', state, rows, message });
   });
 }
 
-/** The problems of every connected chart, and of the states that its rows hold. */
+/** The problems of every connected chart, and of the states, jobs and tasks that are stored for it. */
 export async function checkCharts(store: Store): Promise<ChartProblem[]> {
   const problems = [];
   for (const binding of store.catalog.bindings) {
@@ -47,5 +48,5 @@ export async function checkCharts(store: Store): Promise<ChartProblem[]> {
       problems.push(chartProblems(chart), await unknownStates(store, binding, chart));
     }
   }
-  return problems.flat();
+  return [...problems.flat(), ...(await strayJobs(store)), ...(await strayTasks(store))];
 }

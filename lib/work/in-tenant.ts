@@ -1,0 +1,47 @@
+import type { EntityManager } from 'typeorm';
+import { workSchema } from '../storage/tables/work-tables';
+import { isItemId } from './arguments';
+import type { Work, WorkFilter } from './types';
+import type { WorkContext } from './work-context';
+
+/** A call is for the tenant of its item, else for the one that it names, else for that of its person or entity. */
+async function tenantOfCall(
+  { store }: WorkContext,
+  args: readonly unknown[],
+  options: WorkFilter,
+): Promise<string | null | undefined> {
+  const [first] = args;
+  if (isItemId(first)) {
+    const [row] = await store.transactions.read(
+      (runner) => store.table(workSchema).select(runner, 'WHERE {id} = ?', [first]),
+      options.manager,
+    );
+    return row?.tenant;
+  }
+  const people = [first, options.for, options.owner, options.lender, options.entity];
+  return (
+    store.tenancy.read(options) ??
+    people.map((person) => store.tenancy.of(person)).find((tenant) => tenant !== undefined)
+  );
+}
+
+/** Has every call run in a transaction of its tenant, since its reads of the application's tables need that too. */
+export function inTenants(workContext: WorkContext, work: Work): Work {
+  const { transactions, tenancy, catalog } = workContext.store;
+  if (!tenancy.mayHideRows) return work;
+  const calls = Object.entries(work as unknown as Record<string, (...args: unknown[]) => Promise<unknown>>);
+  const wrapped = calls.map(([name, call]) => [
+    name,
+    async (...args: unknown[]): Promise<unknown> => {
+      const last = args.at(-1);
+      const isOptions = typeof last === 'object' && last !== null && !catalog.metadataOf(last.constructor);
+      const options: WorkFilter & { manager?: EntityManager } = isOptions ? last : {};
+      return await transactions.forTenant(
+        await tenantOfCall(workContext, args, options),
+        options.manager,
+        () => call(...args),
+      );
+    },
+  ]);
+  return Object.fromEntries(wrapped) as Work;
+}
