@@ -2,7 +2,8 @@ import type { Run } from '../operations/durable/run-types';
 import type { Mark } from './graph';
 import type { DiagramOptions } from './options';
 
-const CLEAN_UP = /^(undo|on[A-Z].*)$/;
+/** The kinds of entries that are no visit of a node. */
+const NO_VISIT = /^(undo|on[A-Z].*|pause|resume)$/;
 
 function withAncestors(path: string): string[] {
   const indexes = path.split('.');
@@ -30,7 +31,7 @@ export class RunTrail {
       if (!('path' in entry)) continue;
       const { path, kind, status } = entry;
       if (status === 'undone') this.undone.add(path);
-      if (CLEAN_UP.test(kind)) continue;
+      if (NO_VISIT.test(kind)) continue;
       this.outcomes.set(path, status);
       if (status === 'completed' || status === 'skipped') this.left.add(path);
       this.enter(path);

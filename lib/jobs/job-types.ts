@@ -33,6 +33,8 @@ export interface JobFilter {
   readonly kind?: string;
   /** A charted entity, or a class for the jobs of all its rows. */
   readonly entity?: object;
+  /** By when they were created. Default: `oldest`. */
+  readonly order?: 'oldest' | 'newest';
   /** Default 100, at most 1,000. */
   readonly limit?: number;
   /** The `next` of the page before. */
@@ -67,7 +69,7 @@ export interface Jobs {
   /** When `runDue` will next find a job that this process can run. It may be in the past. */
   nextDueAt(): Promise<Date | null>;
   /**
-   * Oldest first.
+   * Oldest first, unless `order` says otherwise.
    *
    * @example
    * const { items, next } = await flow.jobs.list({ status: 'failed' });

@@ -33,8 +33,8 @@ function statusCondition(status: NonNullable<JobFilter['status']>): Clause {
 
 /** Pages through jobs by id, so that the last page costs what the first does. */
 export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage> {
-  checkOptions('jobs.list', filter, ['status', 'kind', 'entity', 'limit', 'after', 'manager']);
-  const { status, kind, entity, after, manager } = filter;
+  checkOptions('jobs.list', filter, ['status', 'kind', 'entity', 'order', 'limit', 'after', 'manager']);
+  const { status, kind, entity, order = 'oldest', after, manager } = filter;
   const limit = readCount('limit', filter.limit ?? 100, MAX_PAGE);
   const binding = entity === undefined ? undefined : store.catalog.require(entity);
   const key = typeof entity === 'object' ? binding?.shape.key : undefined;
@@ -43,13 +43,15 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
     refuse('kind', "a word such as 'timer'", kind);
   if (after !== undefined && after !== null && !isJobId(after))
     refuse('after', 'the "next" of a page', after);
+  if (order !== 'oldest' && order !== 'newest') refuse('order', 'oldest or newest', order);
 
-  const conditions: Clause[] = [['{id} > ?', [after ?? '']]];
+  const isNewest = order === 'newest';
+  const conditions: Clause[] = [[isNewest && after ? '{id} < ?' : '{id} > ?', [after ?? '']]];
   if (status !== undefined) conditions.push(statusCondition(status));
   if (kind !== undefined) conditions.push(['{kind} = ?', [kind]]);
   if (binding) conditions.push(['{subjectType} = ?', [binding.key]]);
   if (ids) conditions.push(['{subjectId} IN (...)', [ids]]);
-  const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY {id} LIMIT ?`;
+  const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY {id}${isNewest ? ' DESC' : ''} LIMIT ?`;
   const parameters = [...conditions.flatMap(([, values]) => values), limit + 1];
   const rows = await store.transactions.read(
     (runner) => store.table(jobSchema).select(runner, rest, parameters),

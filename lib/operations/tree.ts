@@ -79,6 +79,7 @@ interface Kinds {
     input?: Schema;
     into?: string;
     byInto?: string;
+    show?: readonly string[];
   };
 }
 

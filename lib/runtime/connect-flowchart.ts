@@ -4,10 +4,11 @@ import { checkOptions } from '../flowchart/check-options';
 import { validationFault } from '../flowchart/validation/options-fault';
 import { dialectFor } from '../storage/dialects/dialect-for';
 import { instantOf } from '../storage/history/timeline';
-import { pruneHistory } from '../storage/reading/prune';
+import { deleteInPages, pruneHistory } from '../storage/reading/prune';
 import { followEdits } from '../storage/saving/follow-edits';
 import type { Store } from '../storage/store';
 import { flowchartEntities } from '../storage/tables/flowchart-entities';
+import { requestSchema } from '../storage/tables/request-table';
 import { checkInternals } from '../storage/typeorm/self-check';
 import { DataSourceWrapper } from '../storage/typeorm/wrap-data-source';
 import { followRepairs } from '../upkeep/reconcile';
@@ -105,6 +106,9 @@ async function assemble(dataSource: DataSource, options: FlowOptions): Promise<F
     async prune(given) {
       const before = instantOf('before', (given as Partial<typeof given> | undefined)?.before);
       const scope = { before, tenant: store.tenancy.read(given) };
+      // The console's idempotency keys belong to no tenant.
+      if (scope.tenant === undefined)
+        await deleteInPages(store, store.table(requestSchema), '{createdAt} < ?', [before]);
       const runs = (await operations.prune?.(scope)) ?? 0;
       return {
         history: await pruneHistory(store, scope),

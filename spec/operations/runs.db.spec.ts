@@ -3,8 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BaseEntity, Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { businessCalendar, connectFlowchart, Flowchart, withFlow } from 'typeorm-flowchart';
-import { command, operation } from 'typeorm-flowchart/operations';
+import { command, loadOperation, operation } from 'typeorm-flowchart/operations';
 import { z } from 'zod';
+import { storeOf } from '../../lib/runtime/store-of';
+import { runSchema } from '../../lib/storage/tables/run-tables';
 import { driver, START, useDatabase } from '../support/database';
 import { newOrder, newUsers, Order, User } from '../support/orders';
 import { eventually, isRunning, openJobs } from './support';
@@ -646,6 +648,64 @@ describe('stopping', () => {
       status: 'completed',
       data: { a: 1, went: true },
     });
+  });
+
+  test('a run tells of its pauses, its kept signals and a cancel that is under way', async () => {
+    const undo = () => undefined;
+    const { id } = await start(
+      op()
+        .step('pause', () => undefined, { undo })
+        .waitFor('go'),
+    );
+    expect((await db.flow.runs.signal(id, 'other')).keptSignals).toEqual(['other']);
+    await db.flow.runs.pause(id);
+    await db.flow.runs.pause(id);
+    expect((await db.flow.runs.signal(id, 'later')).keptSignals).toEqual(['other', 'later']);
+    expect(await db.flow.runs.resume(id)).not.toHaveProperty('cancelling');
+    const kinds = (await db.flow.runs.history(id, { pauses: true })).map(({ kind }) => kind);
+    expect(kinds).toEqual(['step', 'pause', 'resume']);
+
+    await settle(await db.flow.runs.rerun(id, 'pause'));
+    expect(await db.flow.runs.cancel(id)).toMatchObject({ status: 'running', cancelling: true });
+    expect(Object.keys(await settle({ id }))).toEqual(
+      expect.not.arrayContaining(['cancelling', 'keptSignals']),
+    );
+  });
+
+  test('a state with no format is read, and one of a later format is left to a later release', async () => {
+    const { id } = await db.flow.runs.launch(op().step('a', () => ({ a: 1 })));
+    const store = storeOf(db.flow);
+    const [row] = await store.transactions.read((runner) =>
+      store.table(runSchema).select(runner, 'WHERE {id} = ?', [id]),
+    );
+    const state = JSON.parse(row.state);
+    const setFormat = (format) =>
+      store.transactions.run(({ runner }) =>
+        store
+          .table(runSchema)
+          .update(runner, { state: JSON.stringify({ ...state, format }) }, '{id} = ?', [id]),
+      );
+    expect(state.format).toBe(2);
+    await setFormat(3);
+    const refusal = { code: 'INVALID_STATUS', message: expect.stringMatching(/format 3.*Upgrade/) };
+    await expect(db.flow.runs.get(id)).rejects.toMatchObject(refusal);
+    await expect(db.flow.runs.cancel(id)).rejects.toMatchObject(refusal);
+    await db.flow.jobs.runDue();
+    expect(db.errors.splice(0)).toMatchObject([refusal]);
+
+    await setFormat(undefined);
+    db.advance('1m');
+    expect(await settle({ id })).toMatchObject({ status: 'completed', data: { a: 1 } });
+  });
+
+  test("a person's step gives the fields that it names in show, in code and in YAML", async () => {
+    const loaded = loadOperation('name: shows\nsteps:\n  - assign: look\n    show: [a, missing]\n');
+    for (const shows of [loaded, op().assign('look', { show: ['a', 'missing'] })]) {
+      const run = await start(shows, { a: 1, b: 2 });
+      expect(run.position[0].shown).toEqual({ a: 1 });
+      await db.flow.runs.kill(run.id);
+    }
+    expect(() => op().assign('look', { show: 'a' })).toThrow('"show" must be a list');
   });
 
   test('pausing lets the step under way finish, and no other begin', async () => {

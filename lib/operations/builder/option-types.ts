@@ -108,6 +108,8 @@ export interface AssignOptions<D, Deps, S, Into, By> extends ReceiveOptions<D, D
   readonly calendar?: BusinessCalendar;
   /** A field that gets the person who completed it. */
   readonly byInto?: By;
+  /** The fields of the data that the person may see, to know what they are asked about. */
+  readonly show?: readonly (keyof D & string)[];
 }
 
 export interface ActionOptions<D, Deps> extends TaskOptions<D, Deps> {

@@ -79,7 +79,7 @@ export function assignNode(name: unknown, options?: unknown): Node {
     'assign',
     name,
     options,
-    [...BLOCK_OPTIONS, ...ASSIGN_OPTIONS, 'input', 'calendar'],
+    [...BLOCK_OPTIONS, ...ASSIGN_OPTIONS, 'input', 'calendar', 'show'],
     (settings) => {
       const { values } = settings;
       const fixed = (option: string): boolean =>
@@ -95,8 +95,12 @@ export function assignNode(name: unknown, options?: unknown): Node {
       const { calendar } = values as { calendar?: { add?: unknown } | null };
       if (calendar !== undefined && typeof calendar?.add !== 'function')
         settings.wrong('calendar', 'what businessCalendar() gives');
+      const { show } = values;
+      if (show !== undefined && !(Array.isArray(show) && show.every((field) => typeof field === 'string')))
+        settings.wrong('show', 'a list of the names of fields');
       return {
         calendar,
+        show: (show as string[] | undefined)?.slice(),
         group: settings.reader('group'),
         to: values.to === undefined ? undefined : fieldReader(values.to),
         goalTime: settings.reader('goalTime'),

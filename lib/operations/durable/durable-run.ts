@@ -13,6 +13,7 @@ import { Encoder, type EncodedValue } from './encoding/encoder';
 import type { Engine } from './engine';
 import type { Run } from './run-types';
 import type { Source } from './encoding/source';
+import { checkFormat, withFormat } from './encoding/state-format';
 import { stepRow } from './encoding/step-detail';
 import { toAscii } from './encoding/stored-text';
 import { jobOf, waitOfJob } from './working/tickets';
@@ -57,7 +58,7 @@ export class DurableRun implements Host {
     const [state, mail = []] = await run
       .decoder()
       .documents([row.id], row.mail === null ? [row.state] : [row.state, row.mail]);
-    const { strands, end } = state as RunState;
+    const { strands, end } = checkFormat(row.id, state as RunState);
     const storedData = [...strands, ...(end ? [end] : [])].map(({ data }) => data);
     return Object.assign(run, { state: state as RunState, mail: mail as QueuedEvent[], storedData });
   }
@@ -102,7 +103,7 @@ export class DurableRun implements Host {
       status: statusOf(state, { paused, mail }, now),
       revision: row.revision + 1,
       steps: row.steps + this.effects.steps.length,
-      state: toAscii(encoder.document(state)),
+      state: toAscii(encoder.document(withFormat(state))),
       mail: mail ? toAscii(encoder.document(this.mail)) : null,
       updatedAt: now,
       endedAt: alive ? null : (row.endedAt ?? now),

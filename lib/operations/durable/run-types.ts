@@ -7,6 +7,9 @@ import type { OperationNode } from '../tree';
 
 export const RUN_STATUSES = ['running', 'waiting', 'paused', 'failed', 'completed', 'cancelled'] as const;
 
+/** The kinds of the history's entries that tell of a call and not of a step. */
+export const PAUSE_KINDS: readonly string[] = ['pause', 'resume'];
+
 export type RunStatus = (typeof RUN_STATUSES)[number];
 
 /** Where one live branch of a run stands. */
@@ -20,6 +23,8 @@ export interface RunPosition {
   readonly until?: Date;
   readonly signal?: string;
   readonly workId?: string;
+  /** The fields that a person's step names in `show`, as this branch has them. */
+  readonly shown?: Readonly<Record<string, unknown>>;
 }
 
 /** A durable run, as it was when it was read. */
@@ -35,6 +40,10 @@ export interface Run<Data = Record<string, unknown>> {
   /** What undos and handlers threw. */
   readonly undoErrors: readonly Failure[];
   readonly position: readonly RunPosition[];
+  /** The names of the signals that no step has taken yet, oldest first. Absent if there are none. */
+  readonly keptSignals?: readonly string[];
+  /** Present from `cancel` until the run has stopped and its undos have run. */
+  readonly cancelling?: true;
   readonly createdAt: Date;
   readonly updatedAt: Date;
   readonly endedAt: Date | null;
@@ -89,6 +98,8 @@ export interface RunSignalOptions extends RunCall {
 }
 
 export interface RunHistoryOptions extends RunCall {
+  /** Adds an entry of the kind `pause` or `resume` for each such call. */
+  readonly pauses?: boolean;
   /** At most 1000. Default: all. */
   readonly limit?: number;
   /** The `id` of the last entry that was read. */

@@ -111,10 +111,10 @@ const parallel: StepSyntax = {
 };
 
 const assign: StepSyntax = {
-  keys: [...BLOCK_KEYS, ...steps.ASSIGN_OPTIONS],
+  keys: [...BLOCK_KEYS, ...steps.ASSIGN_OPTIONS, 'show'],
   make(step, options) {
     const given = Object.fromEntries(steps.ASSIGN_OPTIONS.map((key) => [key, step.templateOrPlain(key)]));
-    return steps.assignNode(step.get('assign')?.value, { ...options, ...given });
+    return steps.assignNode(step.get('assign')?.value, { ...options, ...given, ...step.plain(['show']) });
   },
 };
 

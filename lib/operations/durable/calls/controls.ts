@@ -2,7 +2,7 @@
 import { InvalidArgument, InvalidStatus } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
 import type { Transaction } from '../../../storage/transactions/transaction';
-import { freeze, isPlain } from '../../data';
+import { freeze, isPlain, NOTHING } from '../../data';
 import { type Failure, makeFailure } from '../../failure';
 import type { DurableRun, QueuedEvent } from '../durable-run';
 import type { Engine } from '../engine';
@@ -45,18 +45,24 @@ function interrupt(run: DurableRun, event: QueuedEvent): void {
   run.paused = false;
 }
 
+function setPaused(run: DurableRun, paused: boolean): true {
+  const [kind, now] = [paused ? 'pause' : 'resume', run.now()];
+  const entry = { step: kind, kind, path: '', attempts: 1, startedAt: now, endedAt: now };
+  run.record({ ...entry, status: 'completed', before: NOTHING, changes: NOTHING }, () => undefined);
+  run.paused = paused;
+  return true;
+}
+
 export const pause: Control = (run) => {
   if (run.paused) return false;
   if (run.state.end || run.row.status === 'failed') refuseStatus(run, 'be paused');
-  return (run.paused = true);
+  return setPaused(run, true);
 };
 
 export const resume: Control = (run) => {
   if (run.state.end) refuseStatus(run, 'be resumed');
   if (run.row.status === 'failed') refuseStatus(run, 'be resumed', 'Retry it, or cancel it.');
-  if (!run.paused) return false;
-  run.paused = false;
-  return true;
+  return run.paused && setPaused(run, false);
 };
 
 export const cancel: Control = (run) => {

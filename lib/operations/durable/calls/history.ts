@@ -6,7 +6,7 @@ import { Decoder } from '../encoding/decoder';
 import type { Engine } from '../engine';
 import { findRow, noSuchRun } from '../saving/find-run';
 import { isId, pageSize, refuseCursor } from './paging';
-import type { RunHistoryOptions, RunStep } from '../run-types';
+import { PAUSE_KINDS, type RunHistoryOptions, type RunStep } from '../run-types';
 import { dataScrubber } from './scrub-data';
 import { callerSource } from '../encoding/source';
 import type { StepDetail } from '../encoding/step-detail';
@@ -16,13 +16,16 @@ export async function history(
   id: string,
   given?: RunHistoryOptions,
 ): Promise<RunStep[]> {
-  const { limit, after, manager } = checkOptions('history', given, ['limit', 'after']);
+  const { limit, after, pauses, manager } = checkOptions('history', given, ['limit', 'after', 'pauses']);
   if (after && !/^\d{1,9}$/.test(after)) refuseCursor(after);
-  const rest = `WHERE {runId} = ? AND {number} > ? ORDER BY {number}${limit === undefined ? '' : ` LIMIT ${pageSize(limit)}`}`;
+  const kinds = pauses ? '' : ' AND NOT ({kind} IN (...))';
+  const rest = `WHERE {runId} = ? AND {number} > ?${kinds} ORDER BY {number}${limit === undefined ? '' : ` LIMIT ${pageSize(limit)}`}`;
   if (!isId(id)) noSuchRun(id);
   const source = callerSource(store, manager);
   const rows = await source.read((runner) =>
-    store.table(runStepSchema).select(runner, rest, [id, Number(after ?? 0)]),
+    store
+      .table(runStepSchema)
+      .select(runner, rest, [id, Number(after ?? 0), ...(pauses ? [] : [PAUSE_KINDS])]),
   );
   if (rows.length === 0 && !(await source.read((runner) => findRow(store, runner, id)))) noSuchRun(id);
 

@@ -5,6 +5,7 @@ import type { RunState } from '../../interpreter/state';
 import type { OperationNode } from '../../tree';
 import { checkOptions } from './check-options';
 import { Decoder } from '../encoding/decoder';
+import { checkFormat } from '../encoding/state-format';
 import { describeRun } from './describe-run';
 import type { Engine } from '../engine';
 import { findRow } from '../saving/find-run';
@@ -21,7 +22,7 @@ export async function describeRows(engine: Engine, source: Source, rows: readonl
   for (const [index, row] of rows.entries()) {
     const name = `${row.origin} ${row.version} ${row.operation}`;
     if (!trees.has(name)) trees.set(name, await engine.registry.rootOf(row));
-    runs.push(describeRun(row, states[index] as RunState, trees.get(name)));
+    runs.push(describeRun(row, checkFormat(row.id, states[index] as RunState), trees.get(name)));
   }
   return runs;
 }

@@ -4,6 +4,7 @@ import { runStepSchema } from '../../../storage/tables/run-tables';
 import { TASK_ROLES } from '../../interpreter/state';
 import { type Control, refuseStatus } from './controls';
 import { isKey } from './paging';
+import { PAUSE_KINDS } from '../run-types';
 import type { StepDetail } from '../encoding/step-detail';
 
 export function rerun(step: string): Control {
@@ -15,9 +16,9 @@ export function rerun(step: string): Control {
         `This process lacks version ${row.version} of "${row.operation}", which rerun() needs.`,
       );
     const where = `WHERE {runId} = ? AND {step} = ? AND NOT ({kind} IN (...)) ORDER BY {number} DESC LIMIT 1${source.lock}`;
-    const cleanUps = TASK_ROLES.filter((role) => role !== 'step');
+    const notSteps = [...TASK_ROLES.filter((role) => role !== 'step'), ...PAUSE_KINDS];
     const rows = isKey(step)
-      ? await engine.store.table(runStepSchema).select(runner, where, [row.id, step, cleanUps])
+      ? await engine.store.table(runStepSchema).select(runner, where, [row.id, step, notSteps])
       : [];
     const [detail] = await run.decoder().documents<StepDetail>(
       [row.id],

@@ -10,6 +10,7 @@ import { findRow, lockRun } from '../saving/find-run';
 import { runRoutes } from './routes';
 import { RUN_JOB, saveRun } from '../saving/save-run';
 import { callerSource } from '../encoding/source';
+import { NewerFormat } from '../encoding/state-format';
 import { TaskJob } from './task-job';
 import { waitOfJob } from './tickets';
 
@@ -36,8 +37,12 @@ async function work(engine: Engine, job: RunningJob): Promise<void> {
   for (let steps = 1; ; steps++) {
     row ??= await source.read((runner) => findRow(store, runner, job.subject?.id));
     if (!row) return;
-    const run = await DurableRun.open(engine, row, source);
-    if (!run.root) return await job.postpone(engine.now() + LEAVE_FOR_OTHERS);
+    const run = await DurableRun.open(engine, row, source).catch((error: unknown) => {
+      if (!(error instanceof NewerFormat)) throw error;
+      // During a rolling deploy a newer worker can take the job, so it keeps its attempts.
+      store.report(error);
+    });
+    if (!run?.root) return await job.postpone(engine.now() + LEAVE_FOR_OTHERS);
     const wait = waitOfJob(run.state, job.id);
     if (!wait && run.mail.length === 0) return;
     if (wait?.type !== 'task' || run.paused || run.mail.length > 0) return await wake(run, job);
