@@ -13,6 +13,7 @@ export type ConsolePermission =
   | 'work.complete'
   | 'work.reassign'
   | 'work.lend'
+  | 'work.open'
   | 'record.list'
   | 'record.read'
   | 'record.act'
@@ -35,6 +36,8 @@ export interface ConsoleSubject {
   /** The entity: a record, or the subject of a work item. */
   readonly record?: ObjectLiteral;
   readonly action?: string;
+  /** The name of the task that is to be opened. */
+  readonly delegate?: string;
   readonly work?: WorkItem;
   readonly run?: Run;
   /** The name of an operation or a stored definition. */
@@ -81,4 +84,10 @@ export interface ConsoleOptions<User = ObjectLiteral> {
   readonly bodyLimit?: number;
   /** The IANA time zone for readers whose browser does not tell theirs. Default: `UTC`. */
   readonly zone?: string;
+  /** The columns that a search looks in, by the name of the class: `{ Ticket: ['title'] }`. Ids are always found. */
+  readonly search?: Readonly<Record<string, readonly string[]>>;
+  /** The language of dates and numbers, such as `de-CH`. Default: `en-GB`. */
+  readonly locale?: string;
+  /** Replaces the pages' words. It goes by their English text: `{ 'Claim next': 'Nächste übernehmen' }`. */
+  readonly messages?: Readonly<Record<string, string>> | ((english: string) => string | undefined);
 }

@@ -1,12 +1,15 @@
+import { randomUUID } from 'node:crypto';
 import { parse as parseCookies } from 'hono/utils/cookie';
-
 import type { HttpProblem } from '../integrations/http-problem';
 import type { Flow } from '../runtime/flow';
+import type { Store } from '../storage/store';
 import type { IncomingRequest } from './http/incoming-request';
 import { Refusal } from './http/problem';
+import type { Language } from './language';
 import type { ConsolePermission, ConsoleSubject } from './options';
 import type { ConsoleApp } from './console-app';
 import { Describer } from './views/describer';
+import { humanize } from './views/labels';
 
 export type Query = Readonly<Record<string, string | number | null | undefined>>;
 
@@ -14,6 +17,8 @@ export type Query = Readonly<Record<string, string | number | null | undefined>>
 export interface RejectedForm {
   readonly form: URLSearchParams;
   readonly problem: HttpProblem;
+  /** The labels of its fields by their paths. Set once the page has shown the form. */
+  labels?: ReadonlyMap<string, string>;
 }
 
 const CLOSED: ConsoleSubject = { byDefault: false };
@@ -27,10 +32,15 @@ export function knownZone(timeZone: string | null | undefined): string | undefin
   }
 }
 
-/** One request, and who sent it. */
+/** One request, and who sent it. Routes reach the flow and the tables only through it. */
 export class RequestContext {
   readonly flow: Flow;
+  readonly store: Store;
   readonly describer: Describer;
+  readonly language: Language;
+  readonly t: Language['t'];
+  /** The idempotency key of the forms on this page. */
+  readonly formKey = randomUUID();
   readonly now: Date;
   readonly zone: string;
   /** Undefined until `authenticate` has given one. */
@@ -45,6 +55,9 @@ export class RequestContext {
     readonly incoming: IncomingRequest,
   ) {
     this.flow = app.flow;
+    this.store = app.store;
+    this.language = app.language;
+    this.t = app.language.t;
     this.describer = new Describer(app);
     this.now = app.store.now();
     const cookies = parseCookies(incoming.request.headers.get('cookie') ?? '', 'flowchart-zone');
@@ -87,6 +100,9 @@ export class RequestContext {
     const answers = await Promise.all(rows.map((row) => this.can(permission, subjectOf(row))));
     return rows.filter((_, position) => answers[position]);
   }
+
+  /** A name from the code, such as a task's or a status, in the pages' words. */
+  readonly label = (name: string): string => this.t(humanize(name));
 
   /** An id for an element, unique on the page. */
   newId(): string {

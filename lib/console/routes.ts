@@ -4,16 +4,18 @@ import { openApiDocument } from './api/openapi';
 import { recordRoutes } from './api/record-routes';
 import { reportRoute } from './api/report-route';
 import { runRoutes } from './api/run-routes';
+import { batchRoutes } from './api/work-batch';
 import { workRoutes } from './api/work-routes';
 import { assetRoutes } from './assets/asset-routes';
 import { boardPage } from './pages/board-page';
 import { definitionPage, definitionsPage } from './pages/definition-pages';
 import { allWorkPage, inboxPage } from './pages/inbox-page';
-import { jobsPage } from './pages/jobs-page';
+import { jobPage, jobsPage } from './pages/jobs-page';
 import { recordPage } from './pages/record-page';
 import { recordListPage } from './pages/record-list-page';
 import { runPage } from './pages/run-page';
 import { runsPage } from './pages/runs-page';
+import { slaCsv } from './pages/sla-csv';
 import { slaPage } from './pages/sla-page';
 import { taskPage } from './pages/task-page';
 import { resource } from './routing/define';
@@ -21,9 +23,17 @@ import { needs, type Route } from './routing/route';
 
 /** Everything that the console answers. Of two paths that match, the earlier wins. */
 export const routes: readonly Route[] = [
-  ...[inboxPage, allWorkPage, taskPage, boardPage, recordListPage, recordPage, slaPage],
-  ...[runsPage, runPage, definitionsPage, definitionPage, jobsPage],
-  ...[...workRoutes, ...recordRoutes, reportRoute, ...runRoutes, ...definitionRoutes, ...jobRoutes],
+  ...[inboxPage, allWorkPage, taskPage, boardPage, recordListPage, recordPage, slaPage, slaCsv],
+  ...[runsPage, runPage, definitionsPage, definitionPage, jobsPage, jobPage],
+  ...[
+    ...workRoutes,
+    ...batchRoutes,
+    ...recordRoutes,
+    reportRoute,
+    ...runRoutes,
+    ...definitionRoutes,
+    ...jobRoutes,
+  ],
   resource({
     id: 'getOpenApi',
     summary: 'This document',

@@ -92,5 +92,5 @@ export async function stageHelpdesk(): Promise<Stage> {
     it instanceof Ticket
       ? { title: it.title, fields: { Customer: it.customer, Severity: it.severity, Team: it.team } }
       : it.name;
-  return { flow, title: 'Helpdesk', user, describe };
+  return { flow, title: 'Helpdesk', user, describe, search: { Ticket: ['title', 'customer'] } };
 }

@@ -28,5 +28,11 @@ export async function stageIncidents(file: string, options: LogOptions): Promise
 
   flow.startWorker();
   const busiest = (await flow.work.counts({ by: 'owner' })).find(({ owner }) => owner)?.owner;
-  return { flow, title: 'Incidents', user: busiest ?? { name: 'Operator' }, describe: describeIncidents };
+  return {
+    flow,
+    title: 'Incidents',
+    user: busiest ?? { name: 'Operator' },
+    describe: describeIncidents,
+    search: { Incident: ['number'] },
+  };
 }

@@ -20,7 +20,13 @@ export const bank = { isUp: true };
 
 export const refund = operation('refund', { input: RefundInput, version: 1 })
   .step('reserve funds', () => ({ reserved: true }), { undo: () => undefined })
-  .assign('approve refund', { group: 'billing', goalTime: '4h', deadline: '2 days', input: Approval })
+  .assign('approve refund', {
+    group: 'billing',
+    goalTime: '4h',
+    deadline: '2 days',
+    input: Approval,
+    show: ['customer', 'amount'],
+  })
   .finishIf(({ data }) => data.decision === 'declined')
   .step('send transfer', () => {
     if (!bank.isUp) throw new Error('The bank did not answer.');

@@ -8,6 +8,7 @@ export interface Stage {
   readonly title: string;
   readonly user: object;
   readonly describe: ConsoleOptions['describe'];
+  readonly search: ConsoleOptions['search'];
 }
 
 export function connectInMemory(entities: (new () => object)[], options: FlowOptions): Promise<Flow> {

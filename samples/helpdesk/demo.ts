@@ -11,10 +11,11 @@ import { stageHelpdesk } from './demo-helpdesk';
 import { stageIncidents } from './demo-incidents';
 import type { Stage } from './demo-stage';
 
-async function serve({ flow, title, user, describe }: Stage, port: number): Promise<void> {
+async function serve({ flow, title, user, describe, search }: Stage, port: number): Promise<void> {
   const ui = createConsole(flow, {
     title,
     describe,
+    search,
     // Only this machine can connect. The name keeps out a site that points its own at this address.
     authenticate: ({ url }) => (['127.0.0.1', 'localhost'].includes(new URL(url).hostname) ? user : null),
     authorize: () => true,

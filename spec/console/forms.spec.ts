@@ -111,6 +111,33 @@ test('an empty control is null for a nullable field, and leaves an optional obje
   expect(await submit(schema, 'input.a=&input.b.c=&input.b.d=')).toEqual({ value: { a: null } });
 });
 
+test('an optional group is left out while its controls are empty or as they came', async () => {
+  const notify = z.boolean().default(true);
+  const schema = z.object({
+    mail: z.object({ to: z.string(), notify, copies: z.int().default(1) }).optional(),
+    flags: z.object({ notify }).nullable(),
+  });
+  const untouched = 'input.mail.to=&input.mail.copies=1&input.flags.notify=on';
+  for (const box of ['', '&input.mail.notify=on']) {
+    expect(await submit(schema, untouched + box)).toEqual({ value: { flags: null } });
+  }
+  expect(await submit(schema, 'input.mail.to=Eve')).toEqual({
+    value: { mail: { to: 'Eve', notify: false, copies: 1 }, flags: { notify: false } },
+  });
+  expect(await submit(schema, 'input.mail.copies=2')).toMatchObject({ problems: [{ path: 'mail.to' }] });
+});
+
+test('half a time is refused, and a number is read with the decimal sign of the locale', () => {
+  const shape = jsonSchemaOf(z.object({ at: z.date().optional(), sum: z.number().optional() }));
+  const read = (form: string) => readInput(shape, new URLSearchParams(form), 'UTC', ',');
+  expect(() => read('input.at=2026-03')).toThrow('at: must be a whole date and time');
+  expect(['1,5', '1.5', '1.500'].map((sum) => read(`input.sum=${sum}`))).toEqual([
+    { sum: 1.5 },
+    { sum: 1.5 },
+    { sum: '1.500' },
+  ]);
+});
+
 test('what no control fits is typed as JSON', async () => {
   const opaque = { '~standard': { version: 1, vendor: 'other', validate: (value) => ({ value }) } } as const;
   expect(await submit(opaque, 'input={"a":[1]}')).toEqual({ value: { a: [1] } });

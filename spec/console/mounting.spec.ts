@@ -129,6 +129,11 @@ test.each([
   [{ authenticate() {}, origins: ['example.com'] }, 'origins'],
   [{ authenticate() {}, bodyLimit: '1mb' }, 'bodyLimit'],
   [{ authenticate() {}, zone: 'Mars/Olympus' }, 'zone'],
+  [{ authenticate() {}, locale: 'de_DE' }, 'locale'],
+  [{ authenticate() {}, messages: { Inbox: 5 } }, 'messages'],
+  [{ authenticate() {}, search: ['title'] }, 'search'],
+  [{ authenticate() {}, search: { Clerk: ['name'] } }, 'search'],
+  [{ authenticate() {}, search: { Claim: ['titel'] } }, 'search'],
 ])('the options %j are refused for their %s', (given, name) => {
   const create = () => createConsole(office.db.flow, given as never);
   expect(create).toThrow(InvalidArgument);

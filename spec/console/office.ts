@@ -43,6 +43,13 @@ export function useOffice(
     return { id: record.id, workId: item!.id, path: `/records/Claim/${record.id}` };
   }
 
+  /** A claim that is still in review, and whose task was completed with no action. */
+  async function stranded() {
+    const made = await claim(people.ann);
+    await db.flow.work.complete(made.workId, people.ann);
+    return made;
+  }
+
   async function failedJob() {
     const { id, workId } = await claim(people.ann);
     const input = { ...APPROVAL, clerk: people.ann };
@@ -95,11 +102,14 @@ export function useOffice(
           body: typeof body === 'string' ? body : JSON.stringify(body),
           headers: { 'content-type': 'application/json', ...headers },
         }),
-      submit: (path: string, form: Record<string, string> = {}, headers: object = { origin: ORIGIN }) =>
-        send(path, { method: 'POST', body: new URLSearchParams(form), headers: { ...headers } }),
+      submit: (
+        path: string,
+        form: Record<string, string> | [string, string][] = {},
+        headers: object = { origin: ORIGIN },
+      ) => send(path, { method: 'POST', body: new URLSearchParams(form), headers: { ...headers } }),
     };
   }
 
   const admin = (options = {}) => client('ann', { authorize: () => true, ...options });
-  return { db, people, save, claim, failedJob, run, load, ui, client, admin };
+  return { db, people, save, claim, stranded, failedJob, run, load, ui, client, admin };
 }

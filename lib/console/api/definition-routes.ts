@@ -62,7 +62,10 @@ export const definitionRoutes: readonly Route[] = [
     answer: pageOf('DefinitionSummary'),
     async run(context, _, { limit = PAGE_SIZE, ...filter }) {
       const { items, next } = await context.flow.definitions.list({ ...filter, limit });
-      return { items: (await context.permitted('definition.read', items, aboutOperation)).map(summaryOf), next };
+      return {
+        items: (await context.permitted('definition.read', items, aboutOperation)).map(summaryOf),
+        next,
+      };
     },
   }),
   resource({
@@ -92,6 +95,14 @@ export const definitionRoutes: readonly Route[] = [
         throw error instanceof InvalidDefinition ? new InvalidSource(error.message, error.problems) : error;
       }
     },
-    outcome: ({ name }) => ({ notice: 'save', path: path`/definitions/${name}` }),
+    async outcome({ name, version }, { context }) {
+      const isHidden = (await context.flow.runs.operations()).some(
+        (known) => known.name === name && !known.stored,
+      );
+      const page = path`/definitions/${name}`;
+      return isHidden
+        ? { notice: 'saveHidden', path: `${page}?version=${version}` }
+        : { notice: 'save', path: page };
+    },
   }),
 ];

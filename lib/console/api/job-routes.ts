@@ -11,6 +11,7 @@ import { JOB_STATUSES, pageOf, ref } from './schemas';
 export const JOB_FILTER = {
   status: oneOf('Only jobs in this status.', JOB_STATUSES),
   kind: text('Such as `timer`, `background` or `escalation`.'),
+  order: oneOf('By when they were created. Default: `oldest`.', ['oldest', 'newest']),
   ...PAGING,
 };
 
@@ -24,7 +25,7 @@ export async function listJobs(
   return { items: await context.permitted('job.read', items, aboutJob), next };
 }
 
-function jobGuard(permission: ConsolePermission): Guard<ReturnType<typeof aboutJob>> {
+export function jobGuard(permission: ConsolePermission): Guard<ReturnType<typeof aboutJob>> {
   return {
     permission,
     async find({ flow }, { params: { id = '' } }) {
@@ -50,7 +51,7 @@ function control(name: 'retry' | 'cancel', summary: string): Route[] {
 export const jobRoutes: readonly Route[] = [
   resource({
     id: 'listJobs',
-    summary: 'Timers, background hooks, escalations and steps, oldest first',
+    summary: 'Timers, background hooks, escalations and steps',
     path: '/jobs',
     guard: needs('job.read'),
     parameters: JOB_FILTER,

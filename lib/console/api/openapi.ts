@@ -1,3 +1,4 @@
+import { KEY_LIMIT } from '../routing/answer-once';
 import type { Documentation, Route } from '../routing/route';
 import type { RequestContext } from '../request-context';
 import { ref, SCHEMAS } from './schemas';
@@ -10,25 +11,35 @@ const PROBLEMS = {
   409: 'Someone else came first, or the state does not allow it.',
   413: 'The body is too large.',
   415: 'The body is not JSON.',
-  422: 'The input breaks its schema, or conditions refuse.',
+  422: 'The input breaks its schema, conditions refuse, or the Idempotency-Key was used for another request.',
   500: 'The application failed.',
 };
 
-function operationOf({ method, path, guard }: Route, { id, summary, parameters = {}, answer }: Documentation): object {
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: 'For 24 hours, a repeat of a request that succeeded gets its answer and changes nothing.',
+  schema: { type: 'string', minLength: 1, maxLength: KEY_LIMIT },
+};
+
+function operationOf(
+  { method, path, guard }: Route,
+  { id, summary, parameters = {}, answer }: Documentation,
+): object {
   const members = Object.entries(parameters);
   const required = members.filter(([, parameter]) => parameter.required).map(([name]) => name);
   const properties = Object.fromEntries(members.map(([name, { schema }]) => [name, schema]));
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => {
     return { name, in: 'path', required: true, schema: { type: 'string' } };
   });
-  const inQuery = members.map(([name, { schema }]) => ({ name, in: 'query', schema }));
+  const inQuery = members.map(([name, { schema, required }]) => ({ name, in: 'query', schema, required }));
   const statuses = method === 'GET' ? [400, 401, 403, 404, 500] : Object.keys(PROBLEMS);
   return {
     operationId: id,
     summary,
     description: guard.permission === 'anyUser' ? undefined : `Needs the permission \`${guard.permission}\`.`,
     tags: [path.split('/')[2]],
-    parameters: method === 'GET' ? [...inPath, ...inQuery] : inPath,
+    parameters: method === 'GET' ? [...inPath, ...inQuery] : [...inPath, IDEMPOTENCY_KEY],
     requestBody:
       method === 'GET'
         ? undefined
@@ -52,7 +63,10 @@ export function openApiDocument(context: RequestContext, routes: readonly Route[
     item[route.method.toLowerCase()] = operationOf(route, route.api);
   }
   const content = { 'application/problem+json': { schema: ref('Problem') } };
-  const responses = Object.entries(PROBLEMS).map(([status, description]) => [status, { description, content }]);
+  const responses = Object.entries(PROBLEMS).map(([status, description]) => [
+    status,
+    { description, content },
+  ]);
   return {
     openapi: '3.1.0',
     info: {

@@ -1,13 +1,12 @@
 import type { Chart } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
-import { entityStateOf } from '../../mixin/entity-state';
 import type { Binding } from '../../storage/binding';
 import type { HistoryEntry } from '../../storage/history/read-history';
 import { history as readHistory } from '../../storage/history/timeline';
 import { countByState } from '../../storage/reading/count-by-state';
-import { loadWork } from '../../storage/work/load-work';
 import type { WorkItem } from '../../workchart/item';
 import { listRecords } from '../queries/list-records';
+import { tasksOf } from '../queries/tasks-of';
 import { PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
 import { type ActionView, actionView } from '../views/action-view';
 import { stateLabel } from '../views/labels';
@@ -18,6 +17,7 @@ import { aboutAction, aboutRecord, type FoundRecord } from './record-access';
 export const RECORD_FILTER = {
   state: text('Only records in this state.'),
   chart: text('The chart that `state` is of. Default: the unnamed one, else the first.'),
+  q: text('An id, or text in a column that the `search` option names. It takes the place of `state`.', 200),
   ...PAGING,
 };
 
@@ -35,12 +35,16 @@ export function chartOf({ model }: Binding, name: string | undefined): Chart | u
 }
 
 export function listedClasses(context: RequestContext): Promise<Binding[]> {
-  const { bindings } = context.app.store.catalog;
+  const { bindings } = context.store.catalog;
   return context.permitted('record.list', bindings, ({ model }) => ({ byDefault: false, type: model.type }));
 }
 
-export async function stateCounts({ app }: RequestContext, { model }: Binding, chart: Chart): Promise<StateCount[]> {
-  const counts = await countByState(app.store, model.type, { chart: chart.name });
+export async function stateCounts(
+  { store }: RequestContext,
+  { model }: Binding,
+  chart: Chart,
+): Promise<StateCount[]> {
+  const counts = await countByState(store, model.type, { chart: chart.name });
   const strays = Object.keys(counts).filter((state) => !chart.stateByValue.has(state));
   return [...chart.states.map(({ name }) => name), ...strays].map((state) => ({
     state,
@@ -53,11 +57,14 @@ export async function stateCounts({ app }: RequestContext, { model }: Binding, c
 export async function recordsPage(
   context: RequestContext,
   binding: Binding,
-  { state, chart, limit = PAGE_SIZE, after }: Values<typeof RECORD_FILTER>,
+  { state, chart, q, limit = PAGE_SIZE, after }: Values<typeof RECORD_FILTER>,
 ): Promise<{ items: object[]; next: string | null }> {
-  const filter = { chart: chartOf(binding, chart), state, limit, after };
-  const { items, next } = await listRecords(context.app.store, binding, filter);
-  return { items: await context.permitted('record.read', items, (record) => aboutRecord(record, false)), next };
+  const filter = { chart: chartOf(binding, chart), state, q, limit, after };
+  const { items, next } = await listRecords(context, binding, filter);
+  return {
+    items: await context.permitted('record.read', items, (record) => aboutRecord(record, false)),
+    next,
+  };
 }
 
 export interface RecordParts {
@@ -68,12 +75,14 @@ export interface RecordParts {
   readonly items: readonly WorkItem[];
 }
 
-/** A record's moves and its timeline, with its work loaded on the way. */
-export async function recordPast(context: RequestContext, record: object): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
-  const { store } = context.app;
-  if (!entityStateOf(record).tasks?.isWhole) await store.transactions.read((runner) => loadWork(store, runner, [record]));
-  const history = await readHistory(store, record, {});
-  return { history, timeline: await timelineView(context, record, history) };
+/** A record's moves and its timeline. */
+export async function recordPast(
+  context: RequestContext,
+  record: object,
+): Promise<Pick<RecordParts, 'history' | 'timeline'>> {
+  const tasks = await tasksOf(context, record);
+  const history = await readHistory(context.store, record, {});
+  return { history, timeline: await timelineView(context, record, history, tasks) };
 }
 
 export async function recordParts(context: RequestContext, found: FoundRecord): Promise<RecordParts> {

@@ -7,10 +7,11 @@ import { anything, textOrNumber } from '../routing/parameters';
 import { needs, type Route } from '../routing/route';
 import { recordView } from '../views/record-view';
 import { workView } from '../views/work-view';
-import { actionGuard, classGuard, recordGuard } from './record-access';
+import { actionGuard, classGuard, openGuard, recordGuard } from './record-access';
 import { listedClasses, RECORD_FILTER, recordParts, recordsPage, stateCounts } from './record-reads';
 import { listOf, pageOf, ref } from './schemas';
-import { NOTE } from './work-routes';
+import { openTask } from './work-calls';
+import { NOTE, TO } from './work-routes';
 
 export const recordRoutes: readonly Route[] = [
   resource({
@@ -69,8 +70,8 @@ export const recordRoutes: readonly Route[] = [
     answer: ref('Record'),
     async run(context, { record, binding: { model }, action }, { input, note, from }) {
       const { chart } = model.action(action);
-const state = currentState(record, chart);
-if (!chart.stateByValue.has(state)) throw new InvalidTransition(model.name, action, state, []);
+      const state = currentState(record, chart);
+      if (!chart.stateByValue.has(state)) throw new InvalidTransition(model.name, action, state, []);
       if (from !== undefined && from !== String(state)) throw new StaleState(model.name, from, state);
       const call = { by: context.user, input, note };
       // The class may be connected to other data sources too.
@@ -80,5 +81,16 @@ if (!chart.stateByValue.has(state)) throw new InvalidTransition(model.name, acti
       return await recordView(context, record);
     },
     outcome: () => ({ notice: 'act' }),
+  }),
+  ...verb({
+    id: 'openTask',
+    summary: 'Open one of the tasks of a record, and assign it. If it is open already, the answer is 409',
+    path: '/records/:class/:id/tasks/:delegate',
+    guard: openGuard,
+    parameters: { to: TO, note: NOTE },
+    answer: ref('WorkItem'),
+    run: async (context, { record, delegate }, call) =>
+      await workView(context, await openTask(context, record, delegate, call)),
+    outcome: () => ({ notice: 'open' }),
   }),
 ];

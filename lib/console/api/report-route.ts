@@ -1,7 +1,9 @@
+import { DateTime } from 'luxon';
 import { stateOfValue } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
 import type { WorkCount, WorkFigures } from '../../work/types';
 import { malformed } from '../http/problem';
+import { rootBindings } from '../queries/root-bindings';
 import { type TimeInState, stays } from '../queries/time-in-state';
 import { resource } from '../routing/define';
 import { instant } from '../routing/parameters';
@@ -41,12 +43,11 @@ function periodOf({ from, to, completed, cancelled, met, missed, goalsMissed, me
 }
 
 /** By class, and then in the order in which the chart lists its states. */
-function timeInStateViews({ app }: RequestContext, found: readonly TimeInState[]): TimeInStateView[] {
-  const { bindings } = app.store.catalog;
-  const roots = bindings.filter((binding) => bindings.find(({ key }) => key === binding.key) === binding);
-  return roots.flatMap((binding) =>
+function timeInStateViews({ app, store }: RequestContext, found: readonly TimeInState[]): TimeInStateView[] {
+  return rootBindings(store).flatMap((binding) =>
     binding.model.charts.flatMap((chart) => {
-      const place = ({ state }: TimeInState): number => chart.states.findIndex(({ name }) => String(name) === state);
+      const place = ({ state }: TimeInState): number =>
+        chart.states.findIndex(({ name }) => String(name) === state);
       return found
         .filter((row) => row.subjectType === binding.key && row.chart === chart.name)
         .sort((left, right) => place(left) - place(right))
@@ -58,22 +59,55 @@ function timeInStateViews({ app }: RequestContext, found: readonly TimeInState[]
   );
 }
 
-export async function readReport(context: RequestContext, from: Date, to: Date): Promise<Report> {
-  const days = (to.getTime() - from.getTime()) / DAY;
-  if (days < 0) throw malformed('"from" is after "to". Swap them.');
+/** A range whose periods are all as long. */
+interface Stretch {
+  readonly from: Date;
+  to: Date;
+  readonly seconds: number;
+}
+
+/** Periods are whole days in the zone, and `flow.work.report` takes only one length, so a clock change splits the range. */
+function stretchesOf(from: Date, to: Date, zone: string): Stretch[] {
+  const total = Math.round((to.getTime() - from.getTime()) / DAY);
+  const days = total <= MOST_PERIODS ? 1 : 7 * Math.ceil(total / 7 / MOST_PERIODS);
+  const startOf = (period: number): number =>
+    DateTime.fromJSDate(from, { zone })
+      .plus({ days: period * days })
+      .toMillis();
+  const stretches: Stretch[] = [];
+  for (let period = 0; period === 0 || startOf(period) < to.getTime(); period++) {
+    const [start, end] = [startOf(period), startOf(period + 1)];
+    const [last, seconds] = [stretches.at(-1), (end - start) / 1000];
+    const until = end < to.getTime() ? new Date(end - 1) : to;
+    if (last?.seconds === seconds) last.to = until;
+    // A zone that moved across the date line has a day of no length.
+    else if (seconds > 0) stretches.push({ from: new Date(start), to: until, seconds });
+  }
+  return stretches;
+}
+
+export async function readReport(
+  context: RequestContext,
+  from: Date,
+  to: Date,
+  zone = 'UTC',
+): Promise<Report> {
+  if (from > to) throw malformed('"from" is after "to". Swap them.');
   const { work } = context.flow;
-  const every = { days: days <= MOST_PERIODS ? 1 : 7 * Math.ceil(days / 7 / MOST_PERIODS) };
-  const report = await work.report({ from, to, every });
+  const parts = [];
+  for (const { seconds, ...range } of stretchesOf(from, to, zone))
+    parts.push(await work.report({ ...range, every: { seconds } }));
+  const report = parts.length === 1 && parts[0] ? parts[0] : await work.report({ from, to });
   const owners = [];
   for (const { owner, open, late, pastGoal } of await work.counts({ by: 'owner' })) {
     owners.push({ owner: owner && (await context.describer.entity(owner)), open, late, pastGoal });
   }
   return {
     ...periodOf({ ...report, from, to }),
-    periods: report.periods.map(periodOf),
+    periods: parts.flatMap(({ periods }) => periods.map(periodOf)),
     owners,
     groups: await work.counts({ by: 'group' }),
-    stays: timeInStateViews(context, await stays(context.app.store, from, to)),
+    stays: timeInStateViews(context, await stays(context, from, to)),
   };
 }
 
@@ -84,5 +118,6 @@ export const reportRoute = resource({
   guard: needs('report.read'),
   parameters: { from: instant('Default: 30 days before `to`.'), to: instant('Default: now.') },
   answer: ref('Report'),
-  run: (context, _, { to = context.now, from = new Date(to.getTime() - 30 * DAY) }) => readReport(context, from, to),
+  run: (context, _, { to = context.now, from = new Date(to.getTime() - 30 * DAY) }) =>
+    readReport(context, from, to),
 });

@@ -1,23 +1,53 @@
+import { InvalidDefinition } from '../../errors';
 import type { Run } from '../../operations/durable/run-types';
+import { InvalidSource } from '../http/problem';
 import { path } from '../paths';
 import { resource, verb } from '../routing/define';
-import { anything, fields, PAGE_SIZE, PAGING, readParameters, required, text, type Values } from '../routing/parameters';
+import {
+  anything,
+  fields,
+  PAGE_SIZE,
+  PAGING,
+  readParameters,
+  required,
+  text,
+  type Values,
+} from '../routing/parameters';
 import { needs, type Route } from '../routing/route';
 import { runSummary, runView, type StepView, stepView } from '../views/run-view';
 import type { RequestContext } from '../request-context';
 import { aboutOperation, listRuns, RUN_FILTER, runGuard, signalSchema } from './run-access';
 import { pageOf, ref } from './schemas';
 
-const OPERATION = required(text('The name of an operation or a stored definition. Its highest version runs.'));
+const OPERATION = required(
+  text('The name of an operation or a stored definition. Its highest version runs.'),
+);
 
 export async function historyPage(
   context: RequestContext,
   run: Run,
   { limit = PAGE_SIZE, after }: Values<typeof PAGING>,
 ): Promise<{ items: StepView[]; next: string | null }> {
-  const found = await context.flow.runs.history(run.id, { limit: limit + 1, after });
+  const found = await context.flow.runs.history(run.id, { limit: limit + 1, after, pauses: true });
   const items = await Promise.all(found.slice(0, limit).map((entry) => stepView(context, entry)));
   return { items, next: found.length > limit ? (items.at(-1)?.id ?? null) : null };
+}
+
+/** A stored definition may name a participant that this process no longer has, which is no fault of its code. */
+async function launch(
+  { flow }: RequestContext,
+  { operation, input, key }: { operation: string; input?: object; key?: string },
+): Promise<Run> {
+  try {
+    return await flow.runs.launch(operation, input, { key });
+  } catch (error) {
+    if (
+      !(error instanceof InvalidDefinition) ||
+      (await flow.runs.operations()).some(({ name }) => name === operation)
+    )
+      throw error;
+    throw new InvalidSource('This stored definition cannot be loaded any more. Its page says why.');
+  }
 }
 
 function control(name: 'pause' | 'resume' | 'cancel', summary: string): Route[] {
@@ -28,7 +58,7 @@ function control(name: 'pause' | 'resume' | 'cancel', summary: string): Route[] 
     guard: runGuard('run.control'),
     answer: ref('RunSummary'),
     run: async (context, { run }) => await runSummary(context, await context.flow.runs[name](run.id)),
-    outcome: () => ({ notice: name }),
+    outcome: ({ cancelling }) => ({ notice: name === 'cancel' && cancelling ? 'cancelling' : name }),
   });
 }
 
@@ -51,7 +81,12 @@ export const runRoutes: readonly Route[] = [
     path: '/runs',
     guard: {
       permission: 'run.launch',
-      find: (_, { values }) => aboutOperation({ name: readParameters({ operation: OPERATION }, values).operation }),
+      async find({ flow }, { values, form }) {
+        const { operation } = readParameters({ operation: OPERATION }, values);
+        const key = form.get('key');
+        const isKeyTaken = key ? (await flow.runs.list({ operation, key })).items.length > 0 : false;
+        return { ...aboutOperation({ name: operation }), isKeyTaken };
+      },
     },
     parameters: {
       operation: OPERATION,
@@ -64,9 +99,11 @@ export const runRoutes: readonly Route[] = [
         (await flow.runs.operations()).find(({ name }) => name === operation)?.input,
     },
     answer: ref('RunSummary'),
-    run: async (context, _, { operation, input, key }) =>
-      await runSummary(context, await context.flow.runs.launch(operation, input, { key })),
-    outcome: ({ id }) => ({ notice: 'launch', path: path`/runs/${id}` }),
+    run: async (context, _, values) => await runSummary(context, await launch(context, values)),
+    outcome: ({ id }, { found }) => ({
+      notice: found.isKeyTaken ? 'keyTaken' : 'launch',
+      path: path`/runs/${id}`,
+    }),
   }),
   resource({
     id: 'getRun',
@@ -90,12 +127,18 @@ export const runRoutes: readonly Route[] = [
     summary: 'Send a signal. One that comes early is kept',
     path: '/runs/:id/signal',
     guard: runGuard('run.signal'),
-    parameters: { name: required(text('The name of the signal.')), payload: anything('For the step that waits.') },
+    parameters: {
+      name: required(text('The name of the signal.')),
+      payload: anything('For the step that waits.'),
+    },
     structured: { name: 'payload', schema: (_, { run }, { name }) => signalSchema(run, name) },
     answer: ref('RunSummary'),
     run: async (context, { run }, { name, payload }) =>
       await runSummary(context, await context.flow.runs.signal(run.id, name, payload)),
-    outcome: () => ({ notice: 'signal' }),
+    // A signal that a step takes at once leaves no more of them kept than there were.
+    outcome: ({ keptSignals = [] }, { found }) => ({
+      notice: keptSignals.length > (found.run.keptSignals?.length ?? 0) ? 'signalKept' : 'signal',
+    }),
   }),
   ...control('pause', 'Pause a run once its steps under way have finished'),
   ...control('resume', 'Resume a paused run'),
@@ -108,7 +151,8 @@ export const runRoutes: readonly Route[] = [
     parameters: { data: fields("Joins the run's data first.") },
     structured: { name: 'data', schema: () => undefined },
     answer: ref('RunSummary'),
-    run: async (context, { run }, call) => await runSummary(context, await context.flow.runs.retry(run.id, call)),
+    run: async (context, { run }, call) =>
+      await runSummary(context, await context.flow.runs.retry(run.id, call)),
     outcome: () => ({ notice: 'retry' }),
   }),
 ];

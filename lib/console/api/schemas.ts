@@ -35,7 +35,11 @@ const record = {
   state: orNull(textOrNumber),
   states: list(object({ chart: orNull(text), state: textOrNumber, label: text })),
 };
-const moment = { at: time, by: orNull({ anyOf: [ref('Entity'), object({ title: text })] }), note: orNull(text) };
+const moment = {
+  at: time,
+  by: orNull({ anyOf: [ref('Entity'), object({ title: text })] }),
+  note: orNull(text),
+};
 const run = {
   ...{ id: text, operation: text, version: count, key: orNull(text), status: word(RUN_STATUSES) },
   ...{ error: orNull(ref('Failure')), undoErrors: list(ref('Failure')) },
@@ -44,6 +48,7 @@ const run = {
   ),
   ...{ createdAt: time, updatedAt: time, endedAt: orNull(time) },
 };
+const pending = { keptSignals: list(text), cancelling: flag };
 const definition = { name: text, version: count, createdAt: time };
 const figures = {
   ...{ completed: count, cancelled: count, met: count, missed: count, goalsMissed: count },
@@ -51,14 +56,14 @@ const figures = {
 };
 const load = { open: count, late: count, pastGoal: count };
 
+const problem = { title: text, status: count, detail: text, code: text };
+const causes = {
+  problems: list(object({ message: text }, { path: text, line: count, column: count })),
+  reasons: list(ref('Reason')),
+};
+
 export const SCHEMAS: Properties = {
-  Problem: object(
-    { type: text, title: text, status: count, detail: text, code: text },
-    {
-      problems: list(object({ message: text }, { path: text, line: count, column: count })),
-      reasons: list(ref('Reason')),
-    },
-  ),
+  Problem: object({ type: text, ...problem }, causes),
   Reason: object({ code: text, message: text }),
   Entity: object(entity),
   Record: object(record),
@@ -91,12 +96,15 @@ export const SCHEMAS: Properties = {
   }),
   WorkItem: object({
     ...{ id: text, delegate: text, kind: word(['entity', 'run']), status: word(WORK_STATUSES) },
-    subject: { anyOf: [ref('Record'), object({ id: text, operation: orNull(text), title: text })] },
+    subject: {
+      anyOf: [ref('Record'), object({ id: text, operation: orNull(text), title: text }, { fields: data })],
+    },
     ...{ owner: orNull(ref('Entity')), lender: orNull(ref('Entity')), group: orNull(text) },
     ...{ priority: number, actions: list(text), sla: orNull(word(SLA_STATUSES)) },
     ...{ openedAt: time, goalAt: orNull(time), deadlineAt: orNull(time) },
     ...{ pausedAt: orNull(time), finishedAt: orNull(time) },
   }),
+  BatchResult: object({ id: text, title: orNull(text), problem: orNull(object(problem, causes)) }),
   Report: object({
     ...{ from: time, to: time, ...figures },
     periods: list(object({ from: time, to: time, ...figures })),
@@ -107,8 +115,8 @@ export const SCHEMAS: Properties = {
     ),
   }),
   Failure: object({ code: text, message: text, step: orNull(text), details: {} }),
-  RunSummary: object(run),
-  Run: object({ ...run, data }),
+  RunSummary: object(run, pending),
+  Run: object({ ...run, data }, pending),
   Step: object({
     ...{ id: text, step: text, kind: text, path: text, status: text, attempts: count },
     ...{ startedAt: time, endedAt: time, changes: data, error: orNull(ref('Failure')) },

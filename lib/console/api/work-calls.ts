@@ -1,9 +1,12 @@
 import { WorkForbidden, WorkNotOpen, WorkTaken } from '../../errors';
+import { delegateAndSave } from '../../mixin/delegate';
+import { modelOf } from '../../mixin/model';
 import type { HandoverCall } from '../../work/types';
 import type { WorkItem } from '../../workchart/item';
 import { Refusal } from '../http/problem';
+import { modelsFor, ownerModels, requireOwner } from '../queries/find-owner';
 import type { RequestContext } from '../request-context';
-import { may } from './work-access';
+import { hasOwner, may } from './work-access';
 import { listWork, type WorkFilter } from './work-list';
 
 export function personOf({ person }: RequestContext): object {
@@ -30,7 +33,11 @@ export async function claimNext(context: RequestContext, filter: WorkFilter): Pr
 }
 
 /** The reason for a refusal names the group, which may be a column of a record that the user cannot see. */
-export async function claim(context: RequestContext, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> {
+export async function claim(
+  context: RequestContext,
+  { id }: WorkItem,
+  call: HandoverCall,
+): Promise<WorkItem> {
   try {
     return await context.flow.work.claim(id, personOf(context), call);
   } catch (error) {
@@ -42,15 +49,59 @@ export async function claim(context: RequestContext, { id }: WorkItem, call: Han
 export const release = (context: RequestContext, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> =>
   context.flow.work.release(id, personOf(context), call);
 
+interface Handover {
+  readonly to: string;
+  /** The owner that the caller saw. */
+  readonly from?: string;
+  readonly note?: string;
+}
+
+const changedHands = (): WorkTaken =>
+  new WorkTaken('This task has changed hands in the meantime. Load it again.');
+
 /** The permission was given for the item as it was seen, so it lapses if the item has changed hands since. */
-export function handOver(context: RequestContext, name: 'reassign' | 'lend', seen: WorkItem, to: object, note?: string): Promise<WorkItem> {
-  const by = context.person ?? null;
-  return context.app.store.transactions.run(async ({ manager }) => {
-    const item = await context.flow.work[name](seen.id, to, by, { note, manager });
+export async function handOver(
+  context: RequestContext,
+  name: 'reassign' | 'lend',
+  seen: WorkItem,
+  { to, from, note }: Handover,
+): Promise<WorkItem> {
+  if (from !== undefined && !(await hasOwner(context, seen, from))) throw changedHands();
+  const owner = await requireOwner(context, modelsFor(context, seen), to);
+  return await context.store.transactions.run(async ({ manager }) => {
+    const item = await context.flow.work[name](seen.id, owner, context.person ?? null, { note, manager });
     const added = item.trace.slice(seen.trace.length);
     // Lending an offered item first gives it to the lender.
-    const isOurs = name === 'lend' && !seen.owner ? added.length === 2 && context.isUser(added[0]?.assignedTo ?? null) : added.length === 1;
+    const isOurs =
+      name === 'lend' && !seen.owner
+        ? added.length === 2 && context.isUser(added[0]?.assignedTo ?? null)
+        : added.length === 1;
     if (isOurs) return item;
-    throw new WorkTaken('This task has changed hands in the meantime. Load it again.');
+    throw changedHands();
+  });
+}
+
+/** The delegate's call would also take an open task from its owner, which needs the permission `work.reassign`. */
+export async function openTask(
+  context: RequestContext,
+  record: object,
+  delegate: string,
+  { to, note }: Handover,
+): Promise<WorkItem> {
+  const { flow, store, person } = context;
+  const owner = await requireOwner(
+    context,
+    ownerModels(context, modelOf(record.constructor).delegate(delegate).owners),
+    to,
+  );
+  return await store.transactions.run(async ({ manager }) => {
+    const openItems = async (): Promise<WorkItem[]> =>
+      (await flow.work.list({ entity: record, delegate, manager })).items;
+    if ((await openItems()).length === 0) {
+      await delegateAndSave(record, delegate, owner, person ?? null, { note, manager });
+      const [item] = await openItems();
+      if (item?.trace.length === 1) return item;
+    }
+    throw new WorkTaken('This task is open already. Reassign its item instead.');
   });
 }

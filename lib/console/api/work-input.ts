@@ -16,7 +16,11 @@ function stepOf(run: Run | null, work: WorkItem): NodeOf<'assign'> | undefined {
 }
 
 /** The schema of what completing an item takes: its action's input, or the answer that its run waits for. */
-export async function workInput(context: RequestContext, work: WorkItem, action?: string): Promise<Schema | undefined> {
+export async function workInput(
+  context: RequestContext,
+  work: WorkItem,
+  action?: string,
+): Promise<Schema | undefined> {
   if (work.kind === 'entity') return modelOf(work.subject.constructor).actions.get(action ?? '')?.input;
   return stepOf(await context.flow.runs.get((work.subject as Run).id), work)?.input;
 }
@@ -31,7 +35,9 @@ export async function checkAnswer(context: RequestContext, work: WorkItem, input
   const step = stepOf(run, work);
   if (!run || step?.into !== undefined || isStandardSchema(step?.input)) return;
   const { properties = {} } = step?.input ? jsonSchemaOf(step.input) : {};
-  const field = Object.keys(input).find((name) => Object.hasOwn(run.data, name) && !Object.hasOwn(properties, name));
+  const field = Object.keys(input).find(
+    (name) => Object.hasOwn(run.data, name) && !Object.hasOwn(properties, name),
+  );
   if (field === undefined || (await context.can('run.control', aboutRun(run)))) return;
   throw new Refusal(
     'FORBIDDEN',

@@ -1,26 +1,30 @@
-import { InvalidWorkOwner, TransitionRefused } from '../../errors';
+import { TransitionRefused } from '../../errors';
 import { reasonsAgainst } from '../../mixin/ask';
 import { NOTE_LIMIT } from '../../storage/note';
-import { path } from '../paths';
-import { findOwner } from '../queries/find-owner';
-import { resource, verb } from '../routing/define';
-import { anything, required, text, textOrNumber } from '../routing/parameters';
+import type { Outcome } from '../parts/notices';
+import { path, recordPath } from '../paths';
+import { type FormPost, resource, verb } from '../routing/define';
+import { anything, instant, required, text, textOrNumber } from '../routing/parameters';
+import { listPathOf, withQuery } from '../routing/return-path';
 import { needs, type Route } from '../routing/route';
-import { workView } from '../views/work-view';
+import { type WorkView, workView } from '../views/work-view';
 import type { RequestContext } from '../request-context';
+import { mayReadRecord } from './record-access';
 import { listOf, object, orNull, pageOf, ref } from './schemas';
-import { itemGuard, ownGuard, verbGuard } from './work-access';
+import { type FoundWork, itemGuard, ownGuard, verbGuard } from './work-access';
 import { claim, claimNext, handOver, personOf, release } from './work-calls';
 import { checkAnswer, workInput } from './work-input';
-import { listWork, WORK_FILTER, type WorkFilter } from './work-list';
+import { countNewWork, listWork, OPEN_FILTER, WORK_FILTER, type WorkFilter } from './work-list';
 
 export const CANDIDATE_LIMIT = 200;
 export const NOTE = text('Kept on the timeline.', NOTE_LIMIT);
+export const TO = required(textOrNumber('The id of an owner, or `Class:id` where several models own work.'));
 
-const listing = (scope: 'inbox' | 'all') => async (context: RequestContext, _: unknown, filter: WorkFilter) => {
-  const { items, next } = await listWork(context, scope, filter);
-  return { items: await Promise.all(items.map((item) => workView(context, item))), next };
-};
+const listing =
+  (scope: 'inbox' | 'all') => async (context: RequestContext, _: unknown, filter: WorkFilter) => {
+    const { items, next } = await listWork(context, scope, filter);
+    return { items: await Promise.all(items.map((item) => workView(context, item))), next };
+  };
 
 function ownVerb(name: 'claim' | 'release', summary: string): Route[] {
   return verb({
@@ -43,20 +47,30 @@ function handover(name: 'reassign' | 'lend', summary: string): Route[] {
     path: `/work/:id/${name}`,
     guard: verbGuard(name),
     parameters: {
-      to: required(textOrNumber('The id of an owner, or `Class:id` where several models own work.')),
+      to: TO,
+      from: textOrNumber('The owner that the caller saw, or `nobody`. With any other, the answer is 409.'),
       note: NOTE,
     },
     answer: ref('WorkItem'),
-    async run(context, { work }, { to, note }) {
-      const owner = await findOwner(context.app.store, work, to);
-      if (!owner) throw new InvalidWorkOwner(`Nobody who can own this item has the id ${JSON.stringify(to)}.`);
-      return await workView(context, await handOver(context, name, work, owner, note));
-    },
+    run: async (context, { work }, call) =>
+      await workView(context, await handOver(context, name, work, call)),
     outcome: () => ({ notice: name }),
   });
 }
 
-const { status: _status, limit: _limit, after: _after, ...NEXT_FILTER } = WORK_FILTER;
+/** Finishing a task may end the right to read its record, and the user then goes back to their list. */
+async function afterCompleting(
+  { subject, finishedAt }: WorkView,
+  { context, found, back }: FormPost<FoundWork>,
+): Promise<Outcome> {
+  const [notice, list] = [finishedAt ? 'complete' : 'handBack', listPathOf(back)] as const;
+  // The task is done, so an `authorize` that throws here must not make it look failed.
+  const mayRead = (): Promise<unknown> =>
+    mayReadRecord(context, found.work.subject).catch((error: unknown) => context.store.report(error));
+  if ('class' in subject && (await mayRead()))
+    return { notice, path: withQuery(recordPath(subject), { list }) };
+  return { notice, path: list ?? '/' };
+}
 
 export const workRoutes: readonly Route[] = [
   resource({
@@ -82,13 +96,28 @@ export const workRoutes: readonly Route[] = [
     summary: 'Claim the most urgent item on offer, if there is one',
     path: '/work/next',
     guard: ownGuard('work.claim'),
-    parameters: NEXT_FILTER,
+    parameters: OPEN_FILTER,
     answer: object({ item: orNull(ref('WorkItem')) }),
     async run(context, _, filter) {
       const item = await claimNext(context, filter);
       return { item: item && (await workView(context, item)) };
     },
-    outcome: ({ item }) => (item ? { notice: 'claim', path: path`/work/${item.id}` } : { notice: 'idle' }),
+    outcome({ item }, { back }) {
+      if (!item) return { notice: 'idle' };
+      return {
+        notice: 'claim',
+        path: withQuery(path`/work/${item.id}`, { list: back === '/' ? null : back }),
+      };
+    },
+  }),
+  resource({
+    id: 'countNewWork',
+    summary: "How many items have come to the user's inbox since a time, counted up to 100",
+    path: '/work/new',
+    guard: ownGuard('work.read'),
+    parameters: { since: required(instant('When the caller last looked.')) },
+    answer: object({ count: { type: 'integer' } }),
+    run: async (context, _, { since }) => ({ count: await countNewWork(context, since) }),
   }),
   resource({
     id: 'getWork',
@@ -123,7 +152,10 @@ export const workRoutes: readonly Route[] = [
       input: anything('For the action, or for the run that waits on the item.'),
       note: NOTE,
     },
-    structured: { name: 'input', schema: (context, { work }, { action }) => workInput(context, work, action) },
+    structured: {
+      name: 'input',
+      schema: (context, { work }, { action }) => workInput(context, work, action),
+    },
     answer: ref('WorkItem'),
     async run(context, found, call) {
       const { work } = found;
@@ -137,9 +169,6 @@ export const workRoutes: readonly Route[] = [
       }
       return await workView(context, (await context.flow.work.get(work.id)) ?? work);
     },
-    outcome: ({ subject }) => ({
-      notice: 'complete',
-      path: 'class' in subject ? path`/records/${subject.class}/${subject.id}` : '/',
-    }),
+    outcome: afterCompleting,
   }),
 ];

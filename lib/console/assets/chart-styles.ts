@@ -17,6 +17,7 @@ a.tile:hover { background: var(--page); }
 .bars { display: grid; grid-template-columns: fit-content(35%) minmax(60px, 1fr) auto; gap: 8px 14px; padding: 14px 16px; list-style: none; }
 .bars li { display: grid; grid-column: 1 / -1; grid-template-columns: subgrid; align-items: center; }
 .bars svg { width: 100%; height: 12px; border-radius: 3px; background: var(--sunken); }
+.bars a { color: inherit; text-decoration-color: var(--edge); }
 .bars .muted { font-size: 12.5px; font-variant-numeric: tabular-nums; }
 .plot { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 6px 10px; padding: 22px 16px 12px; color: var(--muted); font-size: 12px; }
 .plot svg { width: 100%; height: 170px; overflow: visible; }
@@ -48,5 +49,9 @@ a.tile:hover { background: var(--page); }
 .fc-empty rect { fill: var(--sunken); }
 .fc-empty text { fill: var(--muted); }
 .flowchart a:is(:hover, :focus-visible) .fc-shape { stroke: var(--accent); stroke-width: 2; }
-
+@media (max-width: 720px) {
+  .bars { row-gap: 0; }
+  .bars svg { grid-column: 2 / -1; }
+  .bars .muted { grid-column: 1 / -1; }
+}
 `;

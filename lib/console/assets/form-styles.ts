@@ -32,8 +32,38 @@ textarea { display: block; resize: vertical; }
 .fold > .filled { padding-top: 2px; }
 .barred { padding: 10px 16px; }
 .barred p { margin-top: 5px; color: var(--muted); font-size: 12.5px; white-space: pre-line; }
-@media (pointer: coarse) {
-  button, .button, .tabs a { padding-block: 8px; }
+.filters { flex-wrap: wrap; }
+.inline select { max-width: 100%; padding-block: 4px; }
+.batch { gap: 8px 16px; padding: 10px 16px; border-top: 1px solid var(--border); background: var(--surface); }
+.card:has(> .batch) { overflow: clip; }
+.card:has(input[name=items]:checked) .batch { position: sticky; bottom: 0; }
+.cell-tick { width: 32px; padding-right: 0; }
+.cell-tick input { display: block; width: 16px; height: 16px; margin: 0; accent-color: var(--accent); }
+textarea[readonly] { background: var(--sunken); }
+[hidden] { display: none !important; }
+@media (pointer: coarse), (max-width: 720px) {
+  button, .button, select, textarea, input, summary, .tabs a, .top :is(.brand, nav a), :is(td, dd, .above, .empty, .bars, .card > header) a { min-width: 44px; min-height: 44px; }
+  .inline input { min-width: 44px; }
+  .button, .tabs a, :is(td, dd, .above, .empty, .bars, .card > header) a { display: inline-flex; align-items: center; gap: 4px; }
+  .button, .tabs a { justify-content: center; }
+  .timeline summary { padding-block: 13px; }
   input, select, textarea { font-size: 16px; }
+  :is(.check, .cell-tick) input { appearance: none; display: grid; place-content: center; flex: none; width: 44px; height: 44px; padding: 0; border: 0; background: none; }
+  :is(.check, .cell-tick) input::before { content: ''; box-sizing: border-box; width: 22px; height: 22px; border: 1.5px solid var(--muted); border-radius: 5px; color: var(--on-accent); line-height: 19px; text-align: center; }
+  :is(.check, .cell-tick) input:checked::before { content: '✓'; border-color: var(--accent); background: var(--accent); }
+  .field > .check { gap: 0; margin-left: -11px; }
+}
+@media (max-width: 720px) {
+  .filters { flex-wrap: nowrap; width: 100%; }
+  .filters > :is(input, select) { flex: 2; width: 0; }
+  .filters > select { flex: 3; }
+  .filters > button { flex: none; }
+  .tabs { gap: 0; }
+  .tabs a { padding-inline: 6px; }
+  .above { margin-block: -12px -6px; }
+  .facts { align-items: baseline; }
+  td.cell-main > a, .facts a { position: relative; margin-block: -11px; }
+  .cell-tick { order: -2; width: 44px; margin: 0 -12px 0 -11px; }
+  .cell-tick:has(input) + .cell-main { width: calc(100% - 34px); }
 }
 `;

@@ -67,6 +67,10 @@ footer { padding-block: 20px; color: var(--muted); font-size: 12px; }
 .badge { display: inline-block; padding: 1px 8px; border-radius: 10px; background: var(--wash); color: var(--ink); font-size: 12.5px; font-weight: 500; }
 .banner { margin-bottom: 16px; padding: 10px 16px; border-radius: 8px; background: var(--wash); color: var(--ink); }
 .banner ul { list-style: none; }
+main:has(tr:target) .notice { position: sticky; top: 8px; z-index: 1; }
+.kept { margin-bottom: 16px; }
+.new-work { position: fixed; top: 8px; right: 12px; z-index: 2; }
+.new-work a { box-shadow: 0 2px 10px #0004; }
 .error, .sub.error { color: var(--bad); }
 .facts { display: grid; grid-template-columns: fit-content(45%) minmax(0, 1fr); gap: 7px 16px; padding: 12px 16px; }
 .facts dt { color: var(--muted); }
@@ -88,7 +92,10 @@ td.cell-main > a { font-weight: 550; text-decoration: none; }
 .cell-number, .cell-buttons, time { white-space: nowrap; }
 .cell-buttons .buttons { flex-wrap: nowrap; justify-content: end; }
 .sub { display: block; color: var(--muted); font-size: 12.5px; }
-.pager { display: flex; justify-content: end; gap: 8px; margin-top: 12px; }
+tr[id] { scroll-margin-top: 30vh; }
+tr:target { background: var(--info-soft); }
+.total { margin-right: auto; }
+.pager { display: flex; flex-wrap: wrap; align-items: center; justify-content: end; gap: 8px; margin-top: 12px; }
 
 .timeline { padding: 14px 16px 2px; list-style: none; }
 .timeline > li { position: relative; padding: 0 0 14px 24px; }

@@ -1,3 +1,4 @@
+import { DateTime } from 'luxon';
 import type { JsonSchema } from '../json-schema';
 
 export type FieldKind =
@@ -13,6 +14,16 @@ export interface Field {
   readonly required: boolean;
   /** The value to give when it is left empty. */
   readonly empty: null | '' | readonly [] | undefined;
+  /** The objects around it that may be left out, outermost first. */
+  readonly groups: readonly OptionalGroup[];
+  /** Whether the object that holds it needs it, once that object is given. */
+  readonly demanded: boolean;
+}
+
+export interface OptionalGroup {
+  readonly path: readonly string[];
+  /** The value to give when it is left empty. */
+  readonly empty: null | undefined;
 }
 
 const NESTING_LIMIT = 3;
@@ -48,19 +59,29 @@ function kindOf(schema: JsonSchema, items: JsonSchema, required: boolean): Field
   return type === 'array' && items.type === 'string' && !items['x-date'] ? 'lines' : 'json';
 }
 
-function collect(given: JsonSchema, root: JsonSchema, path: readonly string[], needed: boolean): Field[] {
+function collect(
+  given: JsonSchema,
+  root: JsonSchema,
+  path: readonly string[],
+  demanded: boolean,
+  groups: readonly OptionalGroup[] = [],
+): Field[] {
   const schema = simplify(given, root);
+  const needed = demanded && groups.length === 0;
   const required = needed && !schema.nullable;
   if (schema.properties && path.length <= NESTING_LIMIT) {
+    const isOptional = !demanded || schema.nullable;
+    const around = isOptional ? [...groups, { path, empty: demanded ? null : undefined }] : groups;
     return Object.entries(schema.properties).flatMap(([name, property]) =>
-      collect(property, root, [...path, name], required && (schema.required ?? []).includes(name)),
+      collect(property, root, [...path, name], (schema.required ?? []).includes(name), around),
     );
   }
   const items = simplify(schema.items ?? {}, root);
   const kind = kindOf(schema, items, required);
   const choices = schema.type === 'boolean' ? [true, false] : choicesOf(kind === 'choices' ? items : schema);
   const blank = kind === 'text' ? '' : kind === 'choices' || kind === 'lines' ? ([] as const) : undefined;
-  return [{ path, kind, schema, choices, required, empty: required ? blank : needed ? null : undefined }];
+  const empty = demanded && schema.nullable ? null : required ? blank : undefined;
+  return [{ path, kind, schema, choices, required, empty, groups, demanded: demanded && !schema.nullable }];
 }
 
 /** The controls that make an input, with nested objects laid flat. */
@@ -71,3 +92,20 @@ export function fieldsOf(schema: JsonSchema): Field[] {
 /** With dots, which body parsers leave alone, and not brackets, which they unfold. */
 export const controlName = ({ path }: Field): string =>
   ['input', ...path.map((part) => encodeURIComponent(part))].join('.');
+
+/** What a field's control holds before anything is typed. */
+export function defaultTexts(
+  { kind, schema: { default: value } }: Field,
+  zone: string,
+  decimalSign: string,
+): string[] {
+  if (value === undefined || value === null) return [];
+  if (kind === 'checkbox') return value ? ['on'] : [];
+  if (kind === 'json') return [JSON.stringify(value)];
+  if (kind === 'time') {
+    return [DateTime.fromJSDate(new Date(value as string), { zone }).toFormat("yyyy-MM-dd'T'HH:mm")];
+  }
+  const texts = [value].flat().map(String);
+  if (kind === 'number') return texts.map((text) => text.replace('.', decimalSign));
+  return kind === 'lines' ? [texts.join('\n')] : texts;
+}

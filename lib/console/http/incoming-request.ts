@@ -7,7 +7,7 @@ export interface IncomingRequest {
   readonly base: string;
   /** The path below the base, still encoded; undefined if the request is outside it. */
   readonly path: string | undefined;
-  /** Called only once the sender is known. */
+  /** Called once the sender is known, or for a form whose sender's sign-in has expired. */
   body(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 }
 

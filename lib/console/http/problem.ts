@@ -9,8 +9,11 @@ const STATUSES = {
   FORBIDDEN: 403,
   CROSS_SITE: 403,
   METHOD_NOT_ALLOWED: 405,
+  OUTDATED: 409,
+  REQUEST_IN_PROGRESS: 409,
   BODY_TOO_LARGE: 413,
   UNSUPPORTED_MEDIA_TYPE: 415,
+  IDEMPOTENCY_KEY_REUSED: 422,
 };
 
 /** A request that the console itself turns down. */

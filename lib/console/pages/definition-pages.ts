@@ -1,10 +1,10 @@
-import { NotFound } from '../../errors';
+import { InvalidDefinition, NotFound } from '../../errors';
 import type { KnownOperation, StoredDefinition } from '../../operations/durable/run-types';
 import { definitionGuard, listOperations, type OperationView, VERSION } from '../api/definition-routes';
 import { aboutOperation } from '../api/run-access';
 import { jsonSchemaOf } from '../forms/json-schema-of';
-import { card, code, columns, empty, facts, link } from '../parts/blocks';
-import { labelled, textarea } from '../parts/controls';
+import { badge, card, code, columns, empty, facts, link } from '../parts/blocks';
+import { labelled, optional, textarea } from '../parts/controls';
 import { diagram } from '../parts/diagram';
 import { foldedForm, form } from '../parts/form';
 import { type Content, html } from '../parts/html';
@@ -13,115 +13,180 @@ import { relative, time } from '../parts/time';
 import { path } from '../paths';
 import { page } from '../routing/define';
 import { needs } from '../routing/route';
-import { humanize } from '../views/labels';
 import type { RequestContext } from '../request-context';
 
 function sourceForm(context: RequestContext, summary: string, source: string): Content {
+  const { t } = context;
   const id = context.newId();
   const marks = { id, name: 'source', rows: 14, class: 'mono', spellcheck: 'false', required: true };
   return foldedForm(context, summary, {
     path: '/definitions',
-    label: 'Check and store',
-    before: (sent) => labelled(id, 'YAML or JSON', textarea(marks, sent?.get('source') ?? source)),
+    label: t('Check and store'),
+    before: (sent) => labelled(id, t('YAML or JSON'), textarea(marks, sent?.get('source') ?? source)),
   });
 }
 
 function launchForm(context: RequestContext, { name, input }: KnownOperation): Content {
+  const { t } = context;
   const id = context.newId();
   return form(context, {
     path: '/runs',
-    label: 'Launch',
+    label: t('Launch'),
     hidden: { operation: name },
     input: input ? jsonSchemaOf(input) : {},
     after: (sent) =>
       labelled(
         id,
-        html`Key <span class="muted">(optional)</span>`,
+        optional(context, t('Key')),
         html`<input id="${id}" name="key" value="${sent?.get('key')}" />`,
-        html`<p class="hint">Names the run. The same key never launches a second one.</p>`,
+        html`<p class="hint">${t('Names the run. The same key never launches a second one.')}</p>`,
       ),
   });
 }
 
 function versionsCard(context: RequestContext, versions: readonly StoredDefinition[]): Content {
   const lines = versions.map(({ name, version, createdAt }): [string, Content] => [
-    `Version ${version}`,
+    context.t('Version {version}', { version: String(version) }),
     link(context, time(context, createdAt), path`/definitions/${name}`, { version }),
   ]);
-  return lines.length > 0 && card('Stored versions', facts(lines));
+  return lines.length > 0 && card(context.t('Stored versions'), facts(lines));
 }
 
-const columnsOf = (context: RequestContext): Column<OperationView>[] => [
-  {
-    name: 'Operation',
-    kind: 'main',
-    cell: ({ name }) => link(context, humanize(name), path`/definitions/${name}`),
-  },
-  { name: 'Version', kind: 'number', cell: ({ version }) => version },
-  { name: 'Defined', cell: ({ stored }) => (stored ? 'In the database' : 'In code') },
-  {
-    name: 'Schedule',
-    cell: ({ schedules }) =>
-      schedules.map(
-        ({ cron, zone, nextAt }) =>
-          html`<div><code>${cron}</code> ${zone}, next ${relative(context, nextAt)}</div>`,
-      ),
-  },
-];
+type Row = Omit<OperationView, 'input'> & { readonly obstacle?: string };
+
+/** The highest stored version of each name that launching by name does not reach. */
+async function unlaunchable(context: RequestContext): Promise<Row[]> {
+  const { runs, definitions } = context.flow;
+  const known = new Map((await runs.operations()).map(({ name, stored }) => [name, stored]));
+  const rows = new Map<string, Row>();
+  let after: string | null = null;
+  do {
+    const found: Awaited<ReturnType<typeof definitions.list>> = await definitions.list({
+      limit: 1000,
+      after,
+    });
+    for (const { name, version } of found.items) {
+      if (known.get(name) || rows.has(name)) continue;
+      const obstacle = known.has(name) ? 'Hidden by the operation in code' : 'Cannot be loaded';
+      rows.set(name, { name, version, stored: true, schedules: [], obstacle });
+    }
+    after = found.next;
+  } while (after);
+  return await context.permitted('definition.read', [...rows.values()], aboutOperation);
+}
+
+function columnsOf(context: RequestContext): Column<Row>[] {
+  const { t, label } = context;
+  return [
+    {
+      name: t('Operation'),
+      kind: 'main',
+      cell: ({ name, version, obstacle }) =>
+        link(context, label(name), path`/definitions/${name}`, { version: obstacle && version }),
+    },
+    { name: t('Version'), kind: 'number', cell: ({ version }) => version },
+    {
+      name: t('Defined'),
+      cell: ({ stored, obstacle }) => [
+        t(stored ? 'In the database' : 'In code'),
+        ' ',
+        obstacle && badge(t(obstacle), 'warn'),
+      ],
+    },
+    {
+      name: t('Schedule'),
+      cell: ({ schedules }) =>
+        schedules.map(
+          ({ cron, zone, nextAt }) =>
+            html`<div>
+              <code>${cron}</code> ${t('{zone}, next {when}', { zone, when: relative(context, nextAt) })}
+            </div>`,
+        ),
+    },
+  ];
+}
 
 export const definitionsPage = page({
   path: '/definitions',
   guard: needs('definition.read'),
   async run(context) {
-    const operations = await listOperations(context);
+    const { t } = context;
+    const rows = [...(await listOperations(context)), ...(await unlaunchable(context))];
     const none = empty(
-      'Nothing can be launched yet',
-      'Pass "operations" to connectFlowchart, or store a definition.',
+      t('Nothing can be launched yet'),
+      t('Pass "operations" to connectFlowchart, or store a definition.'),
     );
     const mayWrite = await context.can('definition.write');
     return {
-      title: 'Definitions',
+      title: t('Definitions'),
       section: 'Runs',
-      above: link(context, 'Runs', '/runs'),
+      above: link(context, t('Runs'), '/runs'),
       body: html`<div class="stack">
-        ${card('Operations', operations.length > 0 ? table(operations, columnsOf(context)) : none, 'Open one to launch it')}
-        ${mayWrite && html`<div class="card">${sourceForm(context, 'Store a new definition', '')}</div>`}
+        ${card(t('Operations'), rows.length > 0 ? table(rows, columnsOf(context)) : none, t('Open one to launch it'))}
+        ${mayWrite && html`<div class="card">${sourceForm(context, t('Store a new definition'), '')}</div>`}
       </div>`,
     };
   },
 });
+
+/** Its diagram, or why it cannot be loaded: a participant or a command that it names may be gone. */
+async function storedSteps(context: RequestContext, { name, version }: StoredDefinition): Promise<Content> {
+  try {
+    return await diagram(context, await context.flow.definitions.load(name, version));
+  } catch (error) {
+    if (!(error instanceof InvalidDefinition)) throw error;
+    const advice = context.t(
+      'It cannot be loaded, so it cannot be launched. Register what it names, or store a new version.',
+    );
+    return html`<div class="padded">
+      <strong>${advice}</strong>
+      <p class="error">${error.message}</p>
+    </div>`;
+  }
+}
 
 export const definitionPage = page({
   path: '/definitions/:name',
   guard: definitionGuard,
   parameters: VERSION,
   async run(context, { operation: name }, { version }) {
-    const { runs, definitions } = context.flow;
-    const latest = (await runs.operations()).find((operation) => operation.name === name);
-    const isLatest = latest !== undefined && (version ?? latest.version) === latest.version;
-    const stored = isLatest && !latest.stored ? null : await definitions.get(name, version);
-    if (!isLatest && !stored)
-      throw new NotFound(`No such version of ${JSON.stringify(name.slice(0, 100))} is known.`);
-    const shown = isLatest ? latest : await definitions.load(name, version);
+    const { t, flow } = context;
+    const latest = (await flow.runs.operations()).find((operation) => operation.name === name);
+    const isInCode = latest?.stored === false;
+    const stored = isInCode && version === undefined ? null : await flow.definitions.get(name, version);
+    const isLatest =
+      latest !== undefined && (version ?? latest.version) === latest.version && !(isInCode && stored);
+    const steps = isLatest ? await diagram(context, latest) : stored && (await storedSteps(context, stored));
+    if (!steps) throw new NotFound(`No such version of ${JSON.stringify(name.slice(0, 100))} is known.`);
     const mayLaunch = isLatest && (await context.can('run.launch', aboutOperation({ name })));
     const editor =
       stored &&
       (await context.can('definition.write')) &&
-      sourceForm(context, 'Store a new version', stored.source);
+      sourceForm(context, t('Store a new version'), stored.source);
+    const hidden = t(
+      'An operation in code has this name, and launches run that one. Store this definition under another name.',
+    );
     return {
-      title: humanize(name),
+      title: context.label(name),
       section: 'Runs',
-      above: [link(context, 'Definitions', '/definitions'), ` · Version ${shown.tree.version}`],
+      above: [
+        link(context, t('Definitions'), '/definitions'),
+        ' · ',
+        t('Version {version}', { version: String((stored ?? latest)?.version) }),
+      ],
       tools:
         (await context.can('run.read')) &&
-        html`<a class="button" href="${context.href('/runs', { operation: name })}">Its runs</a>`,
-      body: columns(
-        [card('Steps', await diagram(shown)), stored && card('Text', [code(stored.source), editor])],
-        [
-          mayLaunch && card('Launch', launchForm(context, latest)),
-          versionsCard(context, (await definitions.list({ name })).items),
-        ],
-      ),
+        html`<a class="button" href="${context.href('/runs', { operation: name })}">${t('Its runs')}</a>`,
+      body: [
+        isInCode && stored && html`<p class="banner warn">${hidden}</p>`,
+        columns(
+          [card(t('Steps'), steps), stored && card(t('Text'), [code(stored.source), editor])],
+          [
+            mayLaunch && card(t('Launch'), launchForm(context, latest)),
+            versionsCard(context, (await flow.definitions.list({ name })).items),
+          ],
+        ),
+      ],
     };
   },
 });

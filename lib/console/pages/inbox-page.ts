@@ -1,99 +1,158 @@
 import { ownGuard } from '../api/work-access';
-import { listWork, WORK_FILTER, type WorkFilter } from '../api/work-list';
+import {
+  countSources,
+  isFinished,
+  readSources,
+  sourcesOf,
+  WORK_FILTER,
+  WORK_ORDERS,
+  type WorkFilter,
+  type WorkScope,
+} from '../api/work-list';
+import { batchForm } from '../parts/batch-form';
 import { empty, link, tabs } from '../parts/blocks';
 import { button } from '../parts/form';
-import { type Content, html } from '../parts/html';
+import { attributes, type Content, html } from '../parts/html';
 import type { Page } from '../parts/layout';
-import { stateBadges } from '../parts/record-parts';
-import { type Column, pager, table } from '../parts/table';
-import { holder, timeLeft, workButtons, workRow, type WorkRow } from '../parts/work-parts';
-import { path, recordPath } from '../paths';
+import { filterForm, list, searchBox } from '../parts/list';
+import { day } from '../parts/time';
+import { placeOf } from '../parts/work-parts';
+import { workColumns, workRows } from '../parts/work-table';
+import type { Query, RequestContext } from '../request-context';
 import { page } from '../routing/define';
 import { needs } from '../routing/route';
-import { humanize } from '../views/labels';
-import type { RequestContext } from '../request-context';
 
-type ListKind = 'inbox' | 'all';
+const ORDER_LABELS = {
+  priority: 'Most urgent first',
+  deadline: 'Nearest deadline first',
+  oldest: 'Oldest first',
+  newest: 'Newest first',
+};
+const ONLY_LABELS = { lent: undefined, ungrouped: 'No group', met: 'Met', missed: 'Missed' };
 
-const viewsOf = (listKind: ListKind): Record<string, WorkFilter> => ({
+const pathOf = (scope: WorkScope): string => (scope === 'all' ? '/work' : '/');
+
+const viewsOf = (scope: WorkScope): Record<string, Pick<WorkFilter, 'status' | 'sla' | 'only'>> => ({
   Open: {},
-  [listKind === 'all' ? 'Assigned' : 'Mine']: { status: 'assigned' },
+  [scope === 'all' ? 'Assigned' : 'Mine']: { status: 'assigned' },
   Offered: { status: 'offered' },
   Overdue: { sla: 'pastDeadline' },
+  ...(scope === 'inbox' && { Lent: { only: 'lent' } }),
+  Finished: { status: 'completed' },
 });
 
-function subjectCell(context: RequestContext, { id, subject, delegate }: WorkRow): Content {
-  const isRecord = 'class' in subject;
-  const [lead] = isRecord ? Object.values(subject.fields) : [];
-  const below = [
-    humanize(delegate),
-    isRecord ? `${humanize(subject.class)} ${subject.id}` : 'Run',
-    ...(typeof lead === 'string' && lead.length <= 60 ? [lead] : []),
-  ];
-  return [
-    link(context, subject.title, isRecord ? recordPath(subject) : path`/work/${id}`),
-    html`<span class="sub">${below.join(' · ')}</span>`,
-  ];
-}
+/** The filters that stay from tab to tab, and that "Claim next" keeps to. */
+const narrowedBy = ({ class: name, delegate, group, q, order }: WorkFilter): Query => ({
+  class: name,
+  delegate,
+  group,
+  q,
+  order,
+});
 
-function columnsOf(context: RequestContext): Column<WorkRow>[] {
-  return [
-    { name: 'Task', kind: 'main', cell: (row) => subjectCell(context, row) },
-    { name: 'State', cell: ({ subject }) => 'class' in subject && stateBadges(subject) },
-    { name: 'Priority', kind: 'number', cell: ({ priority }) => priority },
-    { name: 'Time left', cell: (row) => timeLeft(context, row) },
-    { name: 'Owner', cell: holder },
-    { name: 'Actions', kind: 'buttons', cell: (row) => workButtons(context, row) },
-  ];
-}
-
-function nothing(context: RequestContext, listKind: ListKind, filter: WorkFilter): Content {
-  if (listKind === 'inbox' && !context.person) {
+function nothing(context: RequestContext, scope: WorkScope, filter: WorkFilter): Content {
+  const { t } = context;
+  if (scope === 'inbox' && !context.person) {
     return empty(
-      'You have no inbox',
-      'Work goes to the models in a chart’s "owners", and you are not signed in as one.',
+      t('You have no inbox'),
+      t('Work goes to the models in a chart’s "owners", and you are not signed in as one.'),
     );
   }
   if (Object.values(filter).some((value) => value !== undefined)) {
-    return empty('Nothing here', link(context, 'Show all open work', listKind === 'all' ? '/work' : '/'));
+    return empty(t('Nothing here'), link(context, t('Show all open work'), pathOf(scope)));
   }
-  return listKind === 'all'
-    ? empty('No work is open', 'A task shows here when a record enters its state, or when it is assigned.')
+  return scope === 'all'
+    ? empty(
+        t('No work is open'),
+        t('A task shows here when a record enters its state, or when it is assigned.'),
+      )
     : empty(
-        'You are all caught up',
-        'Tasks show here when they are assigned to you, or offered to your groups.',
+        t('You are all caught up'),
+        t('Tasks show here when they are assigned to you, or offered to your groups.'),
       );
 }
 
-async function render(context: RequestContext, listKind: ListKind, filter: WorkFilter): Promise<Page> {
-  const { items, next } = await listWork(context, listKind, filter);
-  const rows = await Promise.all(
-    items.map((item) => workRow(context, item, listKind === 'inbox' || undefined)),
-  );
-  const narrowed = { class: filter.class, delegate: filter.delegate, group: filter.group };
-  const views = Object.entries(viewsOf(listKind)).map(([label, view]) => ({
-    label,
-    href: context.href(listKind === 'all' ? '/work' : '/', { ...narrowed, ...view }),
-    current: view.status === filter.status && view.sla === filter.sla,
-  }));
-  const hasBoth = context.person !== undefined && (await context.can('work.list'));
-  const scopes = [
-    { label: 'My inbox', href: context.href('/'), current: listKind === 'inbox' },
-    { label: 'Everyone', href: context.href('/work'), current: listKind === 'all' },
+/** The filters that no tab or control shows. An owner is named only by a row that the user may read. */
+function filtersInWords(context: RequestContext, filter: WorkFilter, ownerTitle: string | undefined): string {
+  const { t, label } = context;
+  const { class: name, delegate, group, owner, only, sla, from, to } = filter;
+  const words = [
+    only && ONLY_LABELS[only],
+    sla === 'pastGoal' && 'Past goal',
+    sla === 'onTrack' && 'On track',
   ];
-  const mayClaim = context.person !== undefined && (await context.can('work.claim', { byDefault: true }));
+  const period = [from, to].flatMap((at) => (at ? day(context, at) : []));
+  const names = [
+    name && label(name),
+    delegate && label(delegate),
+    group,
+    owner && (ownerTitle ?? t('One owner')),
+  ];
+  return [...names, ...words.map((word) => word && t(word)), [...new Set(period)].join(' – ')]
+    .filter(Boolean)
+    .join(' · ');
+}
+
+function searchForm(context: RequestContext, filter: WorkFilter): Content {
+  const { t, app } = context;
+  const orders = WORK_ORDERS.map(
+    (value) =>
+      html`<option ${attributes({ value, selected: value === filter.order })}>
+        ${t(ORDER_LABELS[value])}
+      </option>`,
+  );
+  return filterForm(
+    context,
+    ['q', 'order'],
+    [
+      searchBox('q', t(app.options.search ? 'Search' : 'Search by id'), filter.q),
+      !isFinished(filter) &&
+        html`<select name="order" aria-label="${t('Order')}">
+          ${orders}
+        </select>`,
+    ],
+  );
+}
+
+async function render(context: RequestContext, scope: WorkScope, filter: WorkFilter): Promise<Page> {
+  const { t, person } = context;
+  const sources = await sourcesOf(context, scope, filter);
+  const { items, next } = await readSources(context, sources, filter);
+  const rows = await workRows(context, scope, filter, items);
+  const total = next === null && !filter.after ? rows.length : await countSources(context, sources, filter);
+  const narrowed = narrowedBy(filter);
+  const views = Object.entries(viewsOf(scope)).map(([label, view]) => ({
+    label: t(label),
+    href: context.href(pathOf(scope), { ...narrowed, owner: filter.owner, ...view }),
+    current:
+      view.status === filter.status &&
+      view.sla === filter.sla &&
+      (view.only === 'lent') === (filter.only === 'lent'),
+  }));
+  const hasBoth = person !== undefined && (await context.can('work.list'));
+  const scopes = [
+    { label: t('My inbox'), href: context.href('/'), current: scope === 'inbox' },
+    { label: t('Everyone'), href: context.href('/work'), current: scope === 'all' },
+  ];
+  const mayClaim = person !== undefined && (await context.can('work.claim', { byDefault: true }));
   return {
-    title: listKind === 'all' ? 'All work' : 'Inbox',
+    title: t(scope === 'all' ? 'All work' : 'Inbox'),
     section: 'Inbox',
-    above: Object.values(narrowed).filter(Boolean).join(' · '),
-    tools:
+    above: filtersInWords(context, filter, rows[0]?.owner?.title),
+    tools: [
+      hasBoth && tabs(t('Whose work'), scopes),
       mayClaim &&
-      button(context, { path: '/work/next', label: 'Claim next', hidden: narrowed, style: 'primary' }),
-    body: html`<div class="toolbar">${tabs('Filter', views)}${hasBoth && tabs('Whose work', scopes)}</div>
-      <div class="card">
-        ${rows.length > 0 ? table(rows, columnsOf(context)) : nothing(context, listKind, filter)}
-      </div>
-      ${pager(context, next)}`,
+        button(context, { path: '/work/next', label: t('Claim next'), hidden: narrowed, style: 'primary' }),
+    ],
+    body: [
+      html`<div class="toolbar">${tabs(t('Filter'), views)}${searchForm(context, filter)}</div>`,
+      list(context, {
+        ...{ rows, next, total, placeOf },
+        columns: workColumns(context, rows, isFinished(filter)),
+        none: nothing(context, scope, filter),
+        footer: await batchForm(context, rows),
+      }),
+    ],
   };
 }
 

@@ -2,15 +2,15 @@ import { entityStateOf } from '../../mixin/entity-state';
 import { currentAssignment } from '../../workchart/task';
 import { aboutRecord, classGuard } from '../api/record-access';
 import { chartOf, RECORD_FILTER, recordsPage, stateCounts } from '../api/record-reads';
-import { empty, figure, link, tabs, valueOf } from '../parts/blocks';
+import { empty, link, tabs, valueOf } from '../parts/blocks';
 import { html } from '../parts/html';
+import { filterForm, list, searchBox } from '../parts/list';
 import { stateBadges } from '../parts/record-parts';
-import { type Column, pager, table } from '../parts/table';
+import type { Column } from '../parts/table';
 import { path, recordPath } from '../paths';
 import { findRow } from '../queries/find-record';
 import { page } from '../routing/define';
 import { text } from '../routing/parameters';
-import { humanize } from '../views/labels';
 import { type RecordView, recordView } from '../views/record-view';
 import type { RequestContext } from '../request-context';
 
@@ -27,14 +27,15 @@ async function rowOf(context: RequestContext, record: object): Promise<Row> {
 }
 
 function columnsOf(context: RequestContext, rows: readonly Row[]): Column<Row>[] {
+  const { t } = context;
   const fields = [...new Set(rows.flatMap((row) => Object.keys(row.fields)))].slice(0, FIELD_COLUMNS);
-  const owners: Column<Row> = { name: 'Owner', cell: (row) => row.owners };
+  const owners: Column<Row> = { name: t('Owner'), cell: (row) => row.owners };
   return [
-    { name: 'Id', cell: ({ id }) => html`<span class="muted">${id}</span>` },
-    { name: 'Record', kind: 'main', cell: (row) => link(context, row.title, recordPath(row)) },
-    { name: 'State', cell: stateBadges },
+    { name: t('Id'), cell: ({ id }) => html`<span class="muted">${id}</span>` },
+    { name: t('Record'), kind: 'main', cell: (row) => link(context, row.title, recordPath(row)) },
+    { name: t('State'), cell: (row) => stateBadges(context, row) },
     ...fields.map((name) => ({
-      name: humanize(name),
+      name: context.label(name),
       cell: (row: Row) => valueOf(context, row.fields[name]),
     })),
     ...(rows.some((row) => row.owners) ? [owners] : []),
@@ -47,9 +48,10 @@ export const recordListPage = page({
   parameters: { ...RECORD_FILTER, id: text('Only the record with this id.') },
   async run(context, { binding }, { id, ...filter }) {
     const name = context.app.nameOf(binding);
-    const list = path`/records/${name}`;
+    const { t } = context;
+    const address = path`/records/${name}`;
     const chart = chartOf(binding, filter.chart);
-    const sought = id === undefined ? undefined : await findRow(context.app.store, binding.shape, id.trim());
+    const sought = id === undefined ? undefined : await findRow(context, binding.shape, id.trim());
     const { items, next } =
       id === undefined
         ? await recordsPage(context, binding, filter)
@@ -59,34 +61,39 @@ export const recordListPage = page({
           };
     const rows = await Promise.all(items.map((record) => rowOf(context, record)));
     const counts = chart ? await stateCounts(context, binding, chart) : [];
-    const states = counts
-      .filter(({ declared }) => declared)
-      .map(({ state, label, count }) => ({
-        label: html`${label} <span class="count">${figure(count)}</span>`,
-        href: context.href(list, { chart: filter.chart, state }),
-        current: String(state) === filter.state,
-      }));
+    const states = counts.map(({ state, label, count }) => ({
+      label: html`${t(label)} <span class="count">${context.language.number(count)}</span>`,
+      href: context.href(address, { chart: filter.chart, state }),
+      current: String(state) === filter.state,
+    }));
     const all = {
-      label: 'All',
-      href: context.href(list, { chart: filter.chart }),
-      current: (filter.state ?? id) === undefined,
+      label: t('All'),
+      href: context.href(address, { chart: filter.chart }),
+      current: (filter.state ?? filter.q ?? id) === undefined,
     };
+    const missing = id
+      ? 'No record has this id'
+      : filter.q
+        ? 'No record matches'
+        : 'No record is in this state';
     const none = all.current
-      ? empty('No records yet', 'They show here as soon as the application saves one.')
-      : empty(
-          id === undefined ? 'No record is in this state' : 'No record has this id',
-          link(context, 'Show all', list),
-        );
+      ? empty(t('No records yet'), t('They show here as soon as the application saves one.'))
+      : empty(t(missing), link(context, t('Show all'), address));
+    const search = searchBox(
+      'q',
+      t(context.app.searchColumns(binding).length > 0 ? 'Search' : 'Search by id'),
+      filter.q ?? id,
+    );
     return {
-      title: humanize(name),
+      title: context.label(name),
       section: 'Board',
-      above: link(context, 'Board', '/board'),
-      tools: html`<form class="inline" role="search" action="${context.href(list)}">
-        <input name="id" value="${id}" aria-label="Id" placeholder="Id" /><button>Find</button>
-      </form>`,
-      body: html`<div class="toolbar">${tabs('State', [all, ...states])}</div>
-        <div class="card">${rows.length > 0 ? table(rows, columnsOf(context, rows)) : none}</div>
-        ${pager(context, next)}`,
+      above: link(context, t('Board'), '/board'),
+      body: [
+        html`<div class="toolbar">
+          ${tabs(t('State'), [all, ...states])}${filterForm(context, ['q', 'id', 'state'], search)}
+        </div>`,
+        list(context, { rows, columns: columnsOf(context, rows), next, none }),
+      ],
     };
   },
 });

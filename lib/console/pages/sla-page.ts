@@ -1,16 +1,16 @@
-import { DateTime } from 'luxon';
-import { type Workload, type Period, readReport, type Report } from '../api/report-route';
-import { malformed } from '../http/problem';
+import type { Period, Report, Workload } from '../api/report-route';
 import { type Bar, barChart, columnChart, legend, type Series } from '../parts/bars';
-import { card, empty, figure, halves, tabs } from '../parts/blocks';
+import { card, empty, halves, link, tabs } from '../parts/blocks';
 import { type Content, html } from '../parts/html';
 import { chartTitle } from '../parts/record-parts';
-import { table } from '../parts/table';
-import { span } from '../parts/time';
+import { type Column, table } from '../parts/table';
+import { day, span } from '../parts/time';
+import { path } from '../paths';
+import type { Query, RequestContext } from '../request-context';
 import { page } from '../routing/define';
-import { text, whole } from '../routing/parameters';
 import { needs } from '../routing/route';
-import type { RequestContext } from '../request-context';
+import { ownerName } from '../views/work-view';
+import { DEFAULT_DAYS, isoDay, PERIOD, reportOfDays } from './sla-period';
 
 const SPANS = [7, 30, 90, 365];
 const MOST_BARS = 12;
@@ -25,51 +25,80 @@ const LOADS: Series = [
   ['Overdue', 'bad'],
 ];
 
-const spanOrDash = (milliseconds: number | null): string =>
-  milliseconds === null ? '–' : span(milliseconds);
+/** Makes a figure a link to its items, for a user who may list them. */
+type ItemsLink = (text: Content, filter: Query, style?: string) => Content;
 
-function tiles({ completed, met, missed, median, p90, groups }: Report): Content {
-  const total = (name: keyof Workload): string => figure(groups.reduce((sum, group) => sum + group[name], 0));
-  const figures = {
-    // Rounded down, so that 100% means that none was missed.
-    'SLAs met': met + missed > 0 ? `${Math.floor((100 * met) / (met + missed))}%` : '–',
-    Completed: figure(completed),
-    Missed: figure(missed),
-    'Median handling': spanOrDash(median),
-    '90% handled within': spanOrDash(p90),
-    'Open now': total('open'),
-    'Overdue now': total('late'),
+type Load = Workload & { readonly label: string; readonly filter: Query };
+
+const spanOrDash = ({ language }: RequestContext, milliseconds: number | null): string =>
+  milliseconds === null ? '–' : span(milliseconds, language);
+
+/** A period ends where the next begins, and a list's `to` is included. */
+function completedIn({ from, to }: Period, next?: Period): Query {
+  return {
+    status: 'completed',
+    from: from.toISOString(),
+    to: (next ? new Date(next.from.getTime() - 1) : to).toISOString(),
   };
-  const all = Object.entries(figures).map(
-    ([name, value]) => html`<div class="tile"><span>${name}</span> <strong>${value}</strong></div>`,
+}
+
+function tiles(context: RequestContext, report: Report, items: ItemsLink): Content {
+  const { t, language } = context;
+  const { completed, met, missed, median, p90, groups } = report;
+  const total = (name: keyof Workload): string =>
+    language.number(groups.reduce((sum, group) => sum + group[name], 0));
+  const finished = completedIn(report);
+  // Rounded down, so that 100% means that none was missed.
+  const share = (Math.floor((100 * met) / (met + missed)) / 100).toLocaleString(language.locale, {
+    style: 'percent',
+  });
+  const figures: [string, string, Query][] = [
+    ['SLAs met', met + missed > 0 ? share : '–', { ...finished, only: 'met' }],
+    ['Completed', language.number(completed), finished],
+    ['Missed', language.number(missed), { ...finished, only: 'missed' }],
+    ['Median handling', spanOrDash(context, median), finished],
+    ['90% handled within', spanOrDash(context, p90), finished],
+    ['Open now', total('open'), {}],
+    ['Overdue now', total('late'), { sla: 'pastDeadline' }],
+  ];
+  const all = figures.map(([name, value, filter]) =>
+    items(html`<span>${t(name)}</span> <strong>${value}</strong>`, filter, 'tile'),
   );
   return html`<div class="card tiles">${all}</div>`;
 }
 
-function overTime({ zone }: RequestContext, { periods, completed }: Report): Content {
-  const title = 'Completed work';
+function overTime(context: RequestContext, { periods, completed }: Report, items: ItemsLink): Content {
+  const { t, language } = context;
+  const title = t('Completed work');
   if (completed === 0)
-    return card(title, empty('No work was completed in this period', 'Try a longer or an earlier one.'));
-  // Periods are 24 hours long, so after a change of the clocks one may begin an hour before midnight.
-  const dayOf = ({ from }: Period): string =>
-    DateTime.fromJSDate(from, { zone }).plus({ hours: 2 }).toFormat('d LLL yyyy', { locale: 'en-GB' });
-  const bars = periods.map((period) => ({
-    label: dayOf(period),
-    values: [period.met, period.missed, period.completed - period.met - period.missed],
-    text: `${period.completed} completed, ${period.met} met, ${period.missed} missed`,
+    return card(
+      title,
+      empty(t('No work was completed in this period'), t('Try a longer or an earlier one.')),
+    );
+  const bars = periods.map(({ from, completed: all, met, missed }) => ({
+    label: day(context, from),
+    values: [met, missed, all - met - missed],
+    text: t('{completed} completed, {met} met, {missed} missed', { completed: all, met, missed }),
   }));
+  const column = (name: string, text: (period: Period) => string, only?: string): Column<Period> => ({
+    name: t(name),
+    kind: 'number',
+    cell: (period) =>
+      items(text(period), { ...completedIn(period, periods[periods.indexOf(period) + 1]), only }),
+  });
   const numbers = table(
     periods.filter((period) => period.completed > 0),
     [
-      { name: 'From', kind: 'main', cell: dayOf },
-      { name: 'Completed', kind: 'number', cell: (period) => figure(period.completed) },
-      { name: 'Met', kind: 'number', cell: (period) => figure(period.met) },
-      { name: 'Missed', kind: 'number', cell: (period) => figure(period.missed) },
-      { name: 'Median', kind: 'number', cell: (period) => spanOrDash(period.median) },
+      { name: t('From'), kind: 'main', cell: ({ from }) => day(context, from) },
+      column('Completed', (period) => language.number(period.completed)),
+      column('Met', ({ met }) => language.number(met), 'met'),
+      column('Missed', ({ missed }) => language.number(missed), 'missed'),
+      column('Median', ({ median }) => spanOrDash(context, median)),
     ],
   );
   const chart = columnChart(
-    'SLAs met and missed over time. The table below has the figures.',
+    context,
+    t('SLAs met and missed over time. The table below has the figures.'),
     bars,
     OUTCOMES,
   );
@@ -77,73 +106,115 @@ function overTime({ zone }: RequestContext, { periods, completed }: Report): Con
     title,
     html`${chart}
       <details class="fold">
-        <summary>As a table</summary>
+        <summary>${t('As a table')}</summary>
         ${numbers}
       </details>`,
-    legend(OUTCOMES),
+    legend(context, OUTCOMES),
   );
 }
 
-function loadCard(title: string, loads: readonly (Workload & { readonly label: string })[]): Content {
-  if (loads.length === 0) return card(title, empty('No work is open', 'Open tasks are counted here.'));
-  const bars = loads.slice(0, MOST_BARS).map(({ label, open, late, pastGoal }): Bar => {
-    const text = `${figure(open)} open` + (late > 0 ? `, ${figure(late)} overdue` : '');
+/** Whoever is behind comes first, and only those who are on track are folded away. */
+function loadCard(context: RequestContext, title: string, loads: readonly Load[], items: ItemsLink): Content {
+  const { t } = context;
+  if (loads.length === 0) return card(title, empty(t('No work is open'), t('Open tasks are counted here.')));
+  const sorted = loads.toSorted((left, right) => right.late - left.late || right.pastGoal - left.pastGoal);
+  const bars = sorted.map(({ label, filter, open, late, pastGoal }): Bar => {
+    const part = (text: string, count: number, sla: string): Content =>
+      count > 0 && [', ', items(t(text, { count }), { ...filter, sla })];
+    const text = [
+      items(t('{count} open', { count: open }), filter),
+      part('{count} past goal', pastGoal, 'pastGoal'),
+      part('{count} overdue', late, 'pastDeadline'),
+    ];
     return { label, values: [open - late - pastGoal, pastGoal, late], text };
   });
-  const rest = loads.length - bars.length;
+  const shown = Math.max(MOST_BARS, loads.filter(({ late, pastGoal }) => late + pastGoal > 0).length);
+  const rest = bars.slice(shown);
   const more =
-    rest > 0 && html`<p class="padded muted">And ${figure(rest)} more, with no more work than these.</p>`;
-  return card(title, [barChart(bars, LOADS), more], legend(LOADS));
+    rest.length > 0 &&
+    html`<details class="fold">
+      <summary>${t('{count} more, all on track', { count: rest.length })}</summary>
+      ${barChart(rest, LOADS)}
+    </details>`;
+  return card(title, [barChart(bars.slice(0, shown), LOADS), more], legend(context, LOADS));
 }
 
-function timeInStateCards({ stays }: Report): Content {
-  const titleOf = (stay: Report['stays'][number]): string => chartTitle(stay.class, stay.chart);
-  return [...new Set(stays.map(titleOf))].map((title) => {
-    const bars = stays
-      .filter((stay) => titleOf(stay) === title)
-      .map(({ label, mean, count }) => ({
-        label,
-        values: [mean],
-        text: `${span(mean)} over ${figure(count)} ${count === 1 ? 'stay' : 'stays'}`,
-      }));
-    return card(`${title}: time in each state`, barChart(bars, [['Mean', 'info']]), 'Mean');
-  });
+async function timeInStateCards(context: RequestContext, { stays }: Report): Promise<Content> {
+  const { t, app } = context;
+  const charts = new Map<string, Bar[]>();
+  for (const { class: name, chart, state, label, mean, count } of stays) {
+    const { model } = app.bindingNamed(name);
+    const isListed =
+      model.chart(chart ?? '').stateByValue.has(state) &&
+      (await context.can('record.list', { byDefault: false, type: model.type }));
+    const text = t(count === 1 ? '{time} over 1 stay' : '{time} over {count} stays', {
+      time: span(mean, context.language),
+      count,
+    });
+    const title = chartTitle(context, name, chart);
+    const bar = {
+      label: t(label),
+      values: [mean],
+      text: isListed ? link(context, text, path`/records/${name}`, { chart, state }) : text,
+    };
+    charts.set(title, [...(charts.get(title) ?? []), bar]);
+  }
+  return [...charts].map(([chart, bars]) =>
+    card(t('{chart}: time in each state', { chart }), barChart(bars, [['Mean', 'info']]), t('Mean')),
+  );
 }
 
 export const slaPage = page({
   path: '/sla',
   guard: needs('report.read'),
-  parameters: { days: whole('How many days.', 1, 3660), until: text('The last day. Default: today.', 10) },
-  async run(context, _, { days = 30, until }) {
-    const { zone, now } = context;
-    const last = until
-      ? DateTime.fromFormat(until, 'yyyy-MM-dd', { zone })
-      : DateTime.fromJSDate(now, { zone });
-    if (!last.isValid) throw malformed('"until" must be a date such as 2026-01-31.');
-    const from = last.startOf('day').minus({ days: days - 1 });
-    const report = await readReport(context, from.toJSDate(), last.endOf('day').toJSDate());
+  parameters: PERIOD,
+  async run(context, _, { days = DEFAULT_DAYS, until }) {
+    const { t } = context;
+    const report = await reportOfDays(context, { days, until });
+    const mayList = await context.can('work.list');
+    const items: ItemsLink = (text, filter, style) =>
+      mayList
+        ? html`<a class="${style}" href="${context.href('/work', filter)}">${text}</a>`
+        : style
+          ? html`<div class="${style}">${text}</div>`
+          : text;
     const spans = SPANS.map((count) => ({
-      label: `${count} days`,
+      label: t('{count} days', { count }),
       href: context.href('/sla', { days: count, until }),
       current: count === days,
     }));
-    const owners = report.owners.map((load) => ({ ...load, label: load.owner?.title ?? 'Unclaimed' }));
-    const groups = report.groups.map((load) => ({ ...load, label: load.group ?? 'No group' }));
+    const owners = report.owners.map(({ owner, ...load }) => ({
+      ...load,
+      label: owner?.title ?? t('Unclaimed'),
+      filter: owner ? { owner: ownerName(owner) } : { status: 'offered' },
+    }));
+    const groups = report.groups.map(({ group, ...load }) => ({
+      ...load,
+      label: group ?? t('No group'),
+      filter: group === null ? { only: 'ungrouped' } : { group },
+    }));
+    const loads = halves(loadCard(context, t('Open work by owner'), owners, items), [
+      loadCard(context, t('Open work by group'), groups, items),
+      await timeInStateCards(context, report),
+    ]);
     return {
-      title: 'SLA',
+      title: t('SLA'),
       section: 'SLA',
+      needsZone: true,
+      tools: html`<a class="button" href="${context.href('/sla.csv', { days, until })}"
+        >${t('Download CSV')}</a
+      >`,
       body: html`<div class="toolbar">
-          ${tabs('Period', spans)}
+          ${tabs(t('Period'), spans)}
           <form class="inline" action="${context.href('/sla')}">
             <input type="hidden" name="days" value="${days}" />
-            <label for="until">Until</label>
-            <input id="until" type="date" name="until" value="${last.toISODate()}" /><button>Show</button>
+            <label for="until">${t('Until')}</label>
+            <input id="until" type="date" name="until" value="${isoDay(context, report.to)}" /><button>
+              ${t('Show')}
+            </button>
           </form>
         </div>
-        <div class="stack">
-          ${tiles(report)}${overTime(context, report)}
-          ${halves(loadCard('Open work by owner', owners), [loadCard('Open work by group', groups), timeInStateCards(report)])}
-        </div>`,
+        <div class="stack">${tiles(context, report, items)}${overTime(context, report, items)}${loads}</div>`,
     };
   },
 });

@@ -9,27 +9,33 @@ import { CANDIDATE_LIMIT } from '../api/work-routes';
 import { jsonSchemaOf } from '../forms/json-schema-of';
 import { actionForms } from '../parts/action-forms';
 import { card, columns, empty, facts, link } from '../parts/blocks';
-import { labelled } from '../parts/controls';
 import { foldedForm, form } from '../parts/form';
-import { attributes, type Content, html } from '../parts/html';
+import { type Content, html } from '../parts/html';
+import { peopleOf, personControl } from '../parts/person-control';
 import { describedFacts, stateBadges } from '../parts/record-parts';
 import { time } from '../parts/time';
 import { timeline } from '../parts/timeline';
-import { claimOrRelease, holder, timeLeft, workRow, type WorkRow } from '../parts/work-parts';
+import { backToList, claimOrRelease, holder, timeLeft, workRow, type WorkRow } from '../parts/work-parts';
 import { path, recordPath } from '../paths';
 import { page } from '../routing/define';
+import { listPathOf } from '../routing/return-path';
 import { actionView } from '../views/action-view';
-import type { EntityView } from '../views/describer';
-import { humanize } from '../views/labels';
 import type { RecordView } from '../views/record-view';
 import { runView } from '../views/run-view';
+import { ownerName, type RunSubjectView } from '../views/work-view';
 import type { RequestContext } from '../request-context';
 
 async function completion(context: RequestContext, work: WorkItem, row: WorkRow): Promise<Content> {
-  if (row.finishedAt) return empty(`This task is ${row.status}`, link(context, 'Back to the inbox', '/'));
-  if (row.can.claim) return empty('Nobody has this task yet', 'Claim it, and you can complete it here.');
+  const { t } = context;
+  if (row.finishedAt)
+    return empty(t(`This task is ${row.status}`), link(context, t('Back to the inbox'), '/'));
+  if (row.can.claim)
+    return empty(t('Nobody has this task yet'), t('Claim it, and you can complete it here.'));
   if (!row.can.complete)
-    return empty('This task is not yours to complete', 'Its owner can, or whoever it is reassigned to.');
+    return empty(
+      t('This task is not yours to complete'),
+      t('Its owner can, or whoever it is reassigned to.'),
+    );
   const target = path`/work/${work.id}/complete`;
   const actions = [];
   for (const name of work.actions) {
@@ -41,67 +47,45 @@ async function completion(context: RequestContext, work: WorkItem, row: WorkRow)
   const schema = await workInput(context, work);
   const plain = {
     path: target,
-    label: row.lender ? 'Hand back' : 'Complete',
+    label: t(row.lender ? 'Hand back' : 'Complete'),
     input: schema && jsonSchemaOf(schema),
     note: true,
   };
   if (actions.length === 0) return form(context, plain);
   return [
     actionForms(context, actions, ({ name }) => ({ path: target, hidden: { action: name } }), true),
-    foldedForm(context, html`<span class="muted">Complete with no action</span>`, plain),
+    foldedForm(context, html`<span class="muted">${t('Complete with no action')}</span>`, {
+      ...plain,
+      style: undefined,
+      before: () =>
+        html`<p class="hint">
+          ${t('The record stays in its state, and this task is in nobody’s inbox any more.')}
+        </p>`,
+    }),
   ];
 }
 
-function personControl(
-  context: RequestContext,
-  people: readonly EntityView[],
-  chosen: string | null | undefined,
-): Content {
-  const id = context.newId();
-  const options = people.map((person) => {
-    const value = `${person.class}:${person.id}`;
-    return html`<option ${attributes({ value, selected: value === chosen })}>${person.title}</option>`;
-  });
-  if (people.length < CANDIDATE_LIMIT - 1) {
-    return labelled(
-      id,
-      'To',
-      html`<select id="${id}" name="to" required>
-        <option value="">Choose…</option>
-        ${options}
-      </select>`,
-    );
-  }
-  return labelled(
-    id,
-    'To',
-    html`<input id="${id}" name="to" list="${id}-people" value="${chosen}" required /><datalist
-        id="${id}-people"
-      >
-        ${options}
-      </datalist>`,
-    html`<p class="hint">Pick one of the first ${CANDIDATE_LIMIT} people, or type anyone’s id.</p>`,
-  );
-}
-
-async function handover(context: RequestContext, work: WorkItem, { can }: WorkRow): Promise<Content> {
+async function handover(context: RequestContext, work: WorkItem, { can, owner }: WorkRow): Promise<Content> {
   if (!can.reassign && !can.lend) return null;
-  const { describer, flow } = context;
+  const { describer, flow, t } = context;
   const candidates = await flow.work.candidates(work.id, { limit: CANDIDATE_LIMIT });
   const others = candidates.filter((person) => describer.identify(person) !== describer.identify(work.owner));
-  const people = await Promise.all(others.map((person) => describer.entity(person)));
-  if (people.length === 0)
-    return card('Hand over', empty('Nobody else can take it', 'Add someone to its group first.'));
-  people.sort((left, right) => left.title.localeCompare(right.title, 'en', { numeric: true }));
-  const to = (verb: 'reassign' | 'lend', summary: string): Content =>
+  const people = await peopleOf(context, others);
+  if (people.size === 0)
+    return card(t('Hand over'), empty(t('Nobody else can take it'), t('Add someone to its group first.')));
+  const to = (verb: 'reassign' | 'lend', summary: string, label = summary): Content =>
     can[verb] &&
     foldedForm(context, summary, {
       path: path`/work/${work.id}/${verb}`,
-      label: humanize(verb),
+      label,
+      hidden: { from: ownerName(owner) },
       note: true,
       before: (sent) => personControl(context, people, sent?.get('to')),
     });
-  return card('Hand over', [to('reassign', 'Reassign'), to('lend', 'Lend, and get it back')]);
+  return card(t('Hand over'), [
+    to('reassign', t(owner ? 'Reassign' : 'Assign')),
+    to('lend', t('Lend, and get it back'), t('Lend')),
+  ]);
 }
 
 /** What the task is about, as far as the user may see it. */
@@ -120,20 +104,23 @@ async function ofRecord(
   // The record of a finished task may be gone.
   const hasPast = finishedAt === null && (await context.can('record.read', aboutRecord(record, byDefault)));
   return {
-    source: link(context, `${humanize(view.class)} ${view.id}`, recordPath(view)),
+    source: link(context, `${context.label(view.class)} ${view.id}`, recordPath(view), {
+      list: listPathOf(context.here),
+    }),
     details: describedFacts(context, view),
     past:
       hasPast && timeline(context, modelOf(record.constructor), (await recordPast(context, record)).timeline),
   };
 }
 
-async function ofRun(context: RequestContext, id: string): Promise<TaskSubjectContent> {
+async function ofRun(context: RequestContext, { id, fields }: RunSubjectView): Promise<TaskSubjectContent> {
   const run = await context.flow.runs.get(id);
-  if (!run || !(await context.can('run.read', aboutRun(run)))) return { source: null, details: null };
-  const { data } = await runView(context, run);
+  const mayRead = run && (await context.can('run.read', aboutRun(run)));
   return {
-    source: link(context, 'Its run', path`/runs/${id}`),
-    details: describedFacts(context, { fields: data }),
+    source: mayRead && link(context, context.t('Its run'), path`/runs/${id}`),
+    details: describedFacts(context, {
+      fields: fields ?? (mayRead ? (await runView(context, run)).data : {}),
+    }),
   };
 }
 
@@ -141,30 +128,38 @@ export const taskPage = page({
   path: '/work/:id',
   guard: itemGuard,
   async run(context, found) {
+    const { t } = context;
     const { work, byDefault: inInbox } = found;
     const row = await workRow(context, work, inInbox);
     const { subject, openedAt, goalAt, deadlineAt } = row;
     const isRecord = 'class' in subject;
     const { source, details, past } = await (isRecord
       ? ofRecord(context, found, subject)
-      : ofRun(context, subject.id));
+      : ofRun(context, subject));
     const task = facts([
-      ['Owner', holder(row)],
-      ['Time left', timeLeft(context, row)],
-      ['Priority', row.priority],
-      ['Opened', time(context, openedAt)],
-      ['Goal', goalAt && time(context, goalAt)],
-      ['Deadline', deadlineAt && time(context, deadlineAt)],
+      [t('Owner'), holder(context, row)],
+      [t('Time left'), timeLeft(context, row)],
+      [t('Priority'), context.language.number(row.priority)],
+      [t('Opened'), time(context, openedAt)],
+      [t('Goal'), goalAt && time(context, goalAt)],
+      [t('Deadline'), deadlineAt && time(context, deadlineAt)],
     ]);
+    const about = details && card(t('Details'), details);
     return {
       title: subject.title,
       section: 'Inbox',
-      above: [`Task: ${humanize(row.delegate)}`, source && [' · ', source]],
-      badges: isRecord && stateBadges(subject),
+      above: [
+        backToList(context, work),
+        ' · ',
+        t('Task: {name}', { name: context.label(row.delegate) }),
+        source && [' · ', source],
+      ],
+      badges: isRecord && stateBadges(context, subject),
       tools: claimOrRelease(context, row),
       body: columns(
-        [card('Complete', await completion(context, work, row)), past],
-        [card('Task', task), details && card('Details', details), await handover(context, work, row)],
+        // What a run's step asks about comes before its answer.
+        [!isRecord && about, card(t('Complete'), await completion(context, work, row)), past],
+        [card(t('Task'), task), isRecord && about, await handover(context, work, row)],
         'main',
       ),
     };

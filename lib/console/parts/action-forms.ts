@@ -12,7 +12,7 @@ export function actionForms(
 ): Content {
   const allowed = actions.filter((action) => action.allowed);
   const forms = allowed.map((action, position) => {
-    const { label, input } = action;
+    const [label, { input }] = [context.t(action.label), action];
     return foldedForm(
       context,
       label,
@@ -25,13 +25,14 @@ export function actionForms(
   for (const action of actions
     .filter((other) => !other.allowed)
     .sort((left, right) => rank(left) - rank(right))) {
-    const reasons = action.reasons.map(({ message }) => message).join('\n');
+    const reasons = action.reasons.map(({ message }) => context.t(message)).join('\n');
     byReasons.set(reasons, [...(byReasons.get(reasons) ?? []), action]);
   }
   const barred = [...byReasons].map(([reasons, alike]) => {
     const id = context.newId();
     const buttons = alike.map(
-      ({ label }) => html`<button type="button" disabled aria-describedby="${id}">${label}</button>`,
+      ({ label }) =>
+        html`<button type="button" disabled aria-describedby="${id}">${context.t(label)}</button>`,
     );
     return html`<div class="barred">
       <div class="buttons">${buttons}</div>

@@ -1,14 +1,15 @@
-import { figure, type Tone } from './blocks';
+import type { RequestContext } from '../request-context';
+import type { Tone } from './blocks';
 import { type Content, type Html, html } from './html';
 
 export type Series = readonly (readonly [name: string, tone: Tone])[];
 
 export interface Bar {
-  readonly label: string;
+  readonly label: Content;
   /** One for each series. */
   readonly values: readonly number[];
   /** The same in words. */
-  readonly text: string;
+  readonly text: Content;
 }
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
@@ -30,8 +31,8 @@ function segments(
     .filter(({ size }) => size > 0);
 }
 
-export function legend(series: Series): Content {
-  return series.map(([name, tone]) => html`<span class="key ${tone}">${name}</span>`);
+export function legend({ t }: RequestContext, series: Series): Content {
+  return series.map(([name, tone]) => html`<span class="key ${tone}">${t(name)}</span>`);
 }
 
 export function barChart(bars: readonly Bar[], series: Series): Html {
@@ -50,7 +51,12 @@ export function barChart(bars: readonly Bar[], series: Series): Html {
   </ul>`;
 }
 
-export function columnChart(name: string, bars: readonly Bar[], series: Series): Html {
+export function columnChart(
+  { language }: RequestContext,
+  name: string,
+  bars: readonly Bar[],
+  series: Series,
+): Html {
   const step = 10 ** Math.floor(Math.log10(largest(bars))) * 2;
   const scale = Math.ceil(largest(bars) / step) * step;
   const width = 1 / bars.length;
@@ -69,10 +75,9 @@ export function columnChart(name: string, bars: readonly Bar[], series: Series):
     return html`<g><title>${bar.label}: ${bar.text}</title>${parts}</g>`;
   });
   const lines = ['0%', '50%', '100%'].map((y) => html`<line x1="0" x2="100%" y1="${y}" y2="${y}" />`);
-  const spans = (texts: readonly (string | undefined)[]): Content =>
-    texts.map((text) => html`<span>${text}</span>`);
+  const spans = (texts: readonly Content[]): Content => texts.map((text) => html`<span>${text}</span>`);
   return html`<div class="plot" role="img" aria-label="${name}">
-    <div class="y-axis">${spans([scale, scale / 2, 0].map(figure))}</div>
+    <div class="y-axis">${spans([scale, scale / 2, 0].map(language.number))}</div>
     <svg>${lines}${stacks}</svg>
     <div class="x-axis">
       ${spans([bars[0], bars[Math.floor(bars.length / 2)], bars.at(-1)].map((bar) => bar?.label))}

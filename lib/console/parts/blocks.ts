@@ -1,11 +1,9 @@
 import { types } from 'node:util';
 import type { Query, RequestContext } from '../request-context';
 import { attributes, type Content, type Html, html } from './html';
-import { time } from './time';
+import { textOrTime, time } from './time';
 
 export type Tone = 'plain' | 'info' | 'good' | 'warn' | 'bad';
-
-export const figure = (value: number): string => value.toLocaleString('en');
 
 export const badge = (text: string, tone: Tone = 'plain'): Html =>
   html`<span class="badge ${tone}">${text}</span>`;
@@ -45,13 +43,18 @@ export function empty(headline: string, advice: Content): Html {
 
 export function valueOf(context: RequestContext, value: unknown): Content {
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? '–' : time(context, value);
-  if (typeof value === 'boolean') return value ? 'Yes' : 'No';
-  if (typeof value === 'string' || typeof value === 'number') return value;
+  if (typeof value === 'boolean') return context.t(value ? 'Yes' : 'No');
+  if (typeof value === 'string') return textOrTime(context, value);
+  // Whole numbers may be years or ids, which take no separators, so only a chosen locale changes numbers.
+  if (typeof value === 'number') return context.app.options.locale ? context.language.number(value) : value;
   if (value === null || value === undefined) return '–';
   if (Array.isArray(value))
     return value.map((item, position) => [position > 0 && ', ', valueOf(context, item)]);
   const { title, class: type } = value as Record<string, unknown>;
-  return typeof title === 'string' && type !== undefined ? title : JSON.stringify(value);
+  if (typeof title === 'string' && type !== undefined) return title;
+  return Object.entries(value).map(
+    ([name, item]) => html`<div>${context.label(name)}: ${valueOf(context, item)}</div>`,
+  );
 }
 
 export function facts(pairs: readonly (readonly [string, Content])[]): Content {
@@ -64,9 +67,9 @@ export function facts(pairs: readonly (readonly [string, Content])[]): Content {
   return rows.length > 0 && html`<dl class="facts">${rows}</dl>`;
 }
 
-export function code(text: string): Html {
+export function code(text: Content): Html {
   // A browser drops a line break that opens the element.
-  return html`<pre class="code">${`\n${text}`}</pre>`;
+  return html`<pre class="code">${['\n', text]}</pre>`;
 }
 
 export interface Tab {

@@ -1,10 +1,9 @@
-import { DateTime } from 'luxon';
-import { controlName, type Field } from '../forms/fields';
-import { humanize } from '../views/labels';
+import { controlName, defaultTexts, type Field } from '../forms/fields';
 import type { RejectedForm, RequestContext } from '../request-context';
-import { attributes, type Content, type Html, html } from './html';
+import { attributes, type Content, fill, type Html, html } from './html';
 
-const INPUT_TYPES: Readonly<Record<string, string>> = { email: 'email', uri: 'url' };
+const KEYBOARDS: Readonly<Record<string, string>> = { email: 'email', uri: 'url' };
+const DATE_TYPES: Readonly<Record<string, string>> = { date: 'date', time: 'datetime-local' };
 const LONG_TEXT = 200;
 
 export function labelled(id: string, label: Content, control: Content, below?: Content): Html {
@@ -16,20 +15,18 @@ export function textarea(marks: Parameters<typeof attributes>[0], value: string)
   return html`<textarea ${attributes(marks)}>${`\n${value}`}</textarea>`;
 }
 
-const choiceLabel = (choice: unknown): string =>
-  typeof choice === 'boolean' ? (choice ? 'Yes' : 'No') : String(choice);
-
-function defaults({ kind, schema: { default: value } }: Field, zone: string): string[] {
-  if (value === undefined || value === null || (kind === 'checkbox' && !value)) return [];
-  if (kind === 'json') return [JSON.stringify(value)];
-  if (kind === 'time') {
-    return [DateTime.fromJSDate(new Date(value as string), { zone }).toFormat("yyyy-MM-dd'T'HH:mm")];
-  }
-  const texts = [value].flat().map(String);
-  return kind === 'lines' ? [texts.join('\n')] : texts;
+export function optional({ t }: RequestContext, label: string): Html {
+  return html`${label} <span class="muted">${t('(optional)')}</span>`;
 }
 
+export const fieldLabel = ({ t, label }: RequestContext, { schema, path }: Field): string =>
+  schema.title === undefined ? path.map(label).join(': ') || t('Data') : t(schema.title);
+
+const choiceLabel = ({ t }: RequestContext, choice: unknown): string =>
+  t(typeof choice === 'boolean' ? (choice ? 'Yes' : 'No') : String(choice));
+
 function element(
+  context: RequestContext,
   { kind, schema, choices }: Field,
   marks: Parameters<typeof attributes>[0],
   value: string,
@@ -37,10 +34,10 @@ function element(
   if (kind === 'choice') {
     const options = choices.map((choice) => {
       const chosen = attributes({ value: String(choice), selected: String(choice) === value });
-      return html`<option ${chosen}>${choiceLabel(choice)}</option>`;
+      return html`<option ${chosen}>${choiceLabel(context, choice)}</option>`;
     });
     return html`<select ${attributes(marks)}>
-      <option value="">Choose…</option>
+      <option value="">${context.t('Choose…')}</option>
       ${options}
     </select>`;
   }
@@ -48,19 +45,23 @@ function element(
   if (kind === 'json' || kind === 'lines' || isLong) {
     return textarea({ ...marks, rows: 3, class: kind === 'json' && 'mono' }, value);
   }
-  const types = { number: 'number', date: 'date', time: 'datetime-local' } as Record<string, string>;
-  const type = types[kind] ?? marks.type ?? INPUT_TYPES[schema.format ?? ''] ?? 'text';
-  const step = kind === 'number' && schema.type !== 'integer' && 'any';
-  return html`<input ${attributes({ ...marks, type, step, value })} />`;
+  // A browser sends nothing for a number input that it cannot read, so numbers are typed as text.
+  // The keypads for numbers have no minus sign.
+  const keypad =
+    kind === 'number' && (schema.minimum ?? -1) >= 0 && (schema.type === 'integer' ? 'numeric' : 'decimal');
+  const type = DATE_TYPES[kind] ?? marks.type ?? 'text';
+  return html`<input
+    ${attributes({ ...marks, type, inputmode: keypad || KEYBOARDS[schema.format ?? ''], value })}
+  />`;
 }
 
-function hintOf({ kind, schema }: Field, zone: string): Content {
+function hintOf({ t, zone }: RequestContext, { kind, schema: { description } }: Field): Content {
   const form = {
-    json: 'As JSON.',
-    lines: 'One on each line.',
-    time: html`In <span data-zone-name>${zone}</span>.`,
+    json: t('As JSON.'),
+    lines: t('One on each line.'),
+    time: fill(t('In {zone}.'), { zone: html`<span data-zone-name>${zone}</span>` }),
   } as Record<string, Content>;
-  return (schema.description ?? form[kind]) && [schema.description, ' ', form[kind]];
+  return (description ?? form[kind]) && [description && t(description), ' ', form[kind]];
 }
 
 export function problemsOf({ path }: Field, rejectedForm: RejectedForm | undefined): string[] {
@@ -77,15 +78,17 @@ export function control(
   rejectedForm: RejectedForm | undefined,
   autofocus: boolean,
 ): Html {
-  const { kind, path, schema, required, choices } = field;
+  const { kind, path, required, choices } = field;
   const [id, name] = [context.newId(), controlName(field)];
-  const isSecret = kind === 'text' && context.app.store.scrubber.isSecret(path.at(-1) ?? '');
-  const values = isSecret ? [] : (rejectedForm?.form.getAll(name) ?? defaults(field, context.zone));
-  const [problems, hint] = [problemsOf(field, rejectedForm), hintOf(field, context.zone)];
-  const text = schema.title ?? (path.map(humanize).join(': ') || 'Data');
-  const label = [text, !required && kind !== 'checkbox' && html` <span class="muted">(optional)</span>`];
+  const isSecret = kind === 'text' && context.store.scrubber.isSecret(path.at(-1) ?? '');
+  const values = isSecret
+    ? []
+    : (rejectedForm?.form.getAll(name) ?? defaultTexts(field, context.zone, context.language.decimalSign));
+  const [problems, hint] = [problemsOf(field, rejectedForm), hintOf(context, field)];
+  const text = fieldLabel(context, field);
+  const label = required || kind === 'checkbox' ? text : optional(context, text);
   const below = html`<div id="${id}-about">
-    ${hint && html`<p class="hint">${hint}</p>`}${problems.map((problem) => html`<p class="error">${problem}</p>`)}
+    ${hint && html`<p class="hint">${hint}</p>`}${problems.map((problem) => html`<p class="error">${context.t(problem)}</p>`)}
   </div>`;
   const marks = {
     id,
@@ -103,7 +106,9 @@ export function control(
   if (kind === 'choices') {
     const boxes = choices.map((choice) => {
       const box = attributes({ name, value: String(choice), checked: values.includes(String(choice)) });
-      return html`<label class="check"><input type="checkbox" ${box} />${choiceLabel(choice)}</label>`;
+      return html`<label class="check"
+        ><input type="checkbox" ${box} />${choiceLabel(context, choice)}</label
+      >`;
     });
     return html`<fieldset class="field" aria-describedby="${id}-about">
       <legend>${label}</legend>
@@ -111,5 +116,10 @@ export function control(
     </fieldset>`;
   }
   const secret = isSecret && { type: 'password', autocomplete: 'off' };
-  return labelled(id, label, element(field, { ...marks, required, ...secret }, values[0] ?? ''), below);
+  return labelled(
+    id,
+    label,
+    element(context, field, { ...marks, 'aria-required': required && 'true', ...secret }, values[0] ?? ''),
+    below,
+  );
 }

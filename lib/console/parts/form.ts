@@ -1,8 +1,8 @@
 import { fieldsOf } from '../forms/fields';
 import type { JsonSchema } from '../json-schema';
-import { withNotice } from '../routing/return-path';
+import { withoutNotice } from '../routing/return-path';
 import type { Query, RejectedForm, RequestContext } from '../request-context';
-import { control, labelled, problemsOf, textarea } from './controls';
+import { control, fieldLabel, labelled, optional, problemsOf, textarea } from './controls';
 import { attributes, type Content, type Html, html } from './html';
 
 export interface FormSpec {
@@ -14,6 +14,8 @@ export interface FormSpec {
   readonly style?: 'primary' | 'danger';
   /** Ends the button's name for a screen reader, where a page has many alike. */
   readonly about?: string;
+  /** The id of the element to scroll back to. */
+  readonly place?: string;
 }
 
 export interface FilledForm extends FormSpec {
@@ -24,7 +26,7 @@ export interface FilledForm extends FormSpec {
   readonly after?: FilledForm['before'];
 }
 
-/** Tells a page's forms apart. The state is left out, so that a form which lost a race keeps what was typed. */
+/** Tells a page's forms apart. What it saw (`from`) is left out, so that a form which lost a race keeps what was typed. */
 const keyOf = ({ path, hidden: { from: _from, ...hidden } = {} }: FormSpec): string =>
   [path, ...Object.values(hidden)].join(' ');
 
@@ -32,20 +34,23 @@ function rejectedFormOf({ rejectedForm }: RequestContext, spec: FormSpec): Rejec
   return rejectedForm?.form.get('form') === keyOf(spec) ? rejectedForm : undefined;
 }
 
-function frame(context: RequestContext, spec: FormSpec, controls: Content, style: string): Html {
-  const { path, label, hidden, about } = spec;
-  const values = {
-    ...hidden,
-    form: keyOf(spec),
-    back: withNotice(context.here, undefined),
-    token: context.app.tokens.of(context.identity),
-  };
-  const inputs = Object.entries(values).map(
+export function hiddenInputs(values: Query | URLSearchParams): Content {
+  return (values instanceof URLSearchParams ? [...values] : Object.entries(values)).map(
     ([name, value]) => value !== undefined && html`<input type="hidden" name="${name}" value="${value}" />`,
   );
+}
+
+/** What every post carries: where to come back to, who it is from, and the key that makes a repeat harmless. */
+export function postInputs({ here, app, identity, formKey }: RequestContext): Content {
+  return hiddenInputs({ back: withoutNotice(here), token: app.tokens.of(identity), once: formKey });
+}
+
+function frame(context: RequestContext, spec: FormSpec, controls: Content, style: string): Html {
+  const { path, label, hidden, about, place } = spec;
+  const inputs = [hiddenInputs({ ...hidden, form: keyOf(spec), place }), postInputs(context)];
   const marks = attributes({ class: spec.style, 'aria-label': about && `${label}: ${about}` });
-  // The schema's messages are the only ones: a browser's would differ from them, and hide them.
-  return html`<form method="post" action="${context.href(path)}" class="${style}" novalidate>
+  // Fields have no rules for the browser, as the schema judges them. Only it can see half a date, so it still validates.
+  return html`<form method="post" action="${context.href(path)}" class="${style}">
     ${inputs}${controls}<button type="submit" ${marks}>${label}</button>
   </form>`;
 }
@@ -58,6 +63,8 @@ export function form(context: RequestContext, spec: FilledForm): Html {
   const rejectedForm = rejectedFormOf(context, spec);
   const fields = spec.input ? fieldsOf(spec.input) : [];
   const firstWrong = fields.find((field) => problemsOf(field, rejectedForm).length > 0);
+  if (rejectedForm)
+    rejectedForm.labels = new Map(fields.map((field) => [field.path.join('.'), fieldLabel(context, field)]));
   const id = context.newId();
   const controls = [
     spec.before?.(rejectedForm?.form),
@@ -68,7 +75,7 @@ export function form(context: RequestContext, spec: FilledForm): Html {
     spec.note &&
       labelled(
         id,
-        html`Note <span class="muted">(optional)</span>`,
+        optional(context, context.t('Note')),
         textarea({ id, name: 'note', rows: 2 }, rejectedForm?.form.get('note') ?? ''),
       ),
   ];

@@ -1,4 +1,5 @@
 import { escapeToBuffer } from 'hono/utils/html';
+import { PLACEHOLDER } from '../language';
 
 /** Markup that is safe as it is. Only the `html` tag and the diagrams make one. */
 export class Html {
@@ -30,4 +31,12 @@ export function attributes(values: Readonly<Record<string, string | number | boo
   const present = Object.entries(values).filter(([, value]) => value !== undefined && value !== false);
   const spelt = present.map(([name, value]) => (value === true ? name : `${name}="${render(value)}"`));
   return new Html(spelt.join(' '));
+}
+
+/** Translated text with markup in its `{placeholders}`. */
+export function fill(text: string, values: Readonly<Record<string, Content>>): Content {
+  return text.split(PLACEHOLDER).map((part, position) => {
+    if (position % 2 === 0) return part;
+    return Object.hasOwn(values, part) ? values[part] : `{${part}}`;
+  });
 }

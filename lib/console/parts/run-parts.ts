@@ -1,20 +1,22 @@
-import { humanize } from '../views/labels';
 import type { RequestContext } from '../request-context';
 import { badge, type Tone, tabs } from './blocks';
 import type { Content, Html } from './html';
+import { refiltered } from './list';
 
 const TONES: Readonly<Record<string, Tone>> = {
   running: 'info',
   waiting: 'info',
   scheduled: 'info',
   paused: 'warn',
+  cancelling: 'warn',
   undone: 'warn',
   failed: 'bad',
   completed: 'good',
 };
 
 /** Of a run, a step or a job. */
-export const statusBadge = (status: string): Html => badge(humanize(status), TONES[status]);
+export const statusBadge = ({ label }: RequestContext, status: string): Html =>
+  badge(label(status), TONES[status]);
 
 /** The end of an id, as its start is the time and alike in neighbours. */
 export const shortId = (id: string): string => id.slice(-8);
@@ -22,15 +24,14 @@ export const shortId = (id: string): string => id.slice(-8);
 /** A link for each status of a list. `undefined` stands for all. */
 export function statusTabs(
   context: RequestContext,
-  path: string,
   statuses: readonly (string | undefined)[],
-  { status: chosen, ...filter }: Readonly<Record<string, string | undefined>>,
+  chosen: string | undefined,
 ): Content {
   return tabs(
-    'Status',
+    context.t('Status'),
     statuses.map((status) => ({
-      label: humanize(status ?? 'all'),
-      href: context.href(path, { ...filter, status }),
+      label: context.label(status ?? 'all'),
+      href: context.href(refiltered(context, { status })),
       current: status === chosen,
     })),
   );

@@ -1,16 +1,19 @@
-import type { RequestContext } from '../request-context';
-import { type Content, type Html, html } from './html';
+import { attributes, type Content, type Html, html } from './html';
 
 export interface Column<Row> {
   readonly name: string;
-  /** `main` takes the spare width; `buttons` has no visible heading. */
-  readonly kind?: 'main' | 'number' | 'buttons';
+  /** `main` takes the spare width; `tick` and `buttons` have no visible heading. */
+  readonly kind?: 'main' | 'number' | 'tick' | 'buttons';
   cell(this: void, row: Row): Content;
 }
 
-export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): Html {
+export function table<Row>(
+  rows: readonly Row[],
+  columns: readonly Column<Row>[],
+  placeOf?: (row: Row) => string,
+): Html {
   const heads = columns.map(({ name, kind }) => {
-    const text = kind === 'buttons' ? html`<span class="unseen">${name}</span>` : name;
+    const text = kind === 'buttons' || kind === 'tick' ? html`<span class="unseen">${name}</span>` : name;
     return html`<th scope="col" class="cell-${kind ?? 'plain'}">${text}</th>`;
   });
   const cells = (row: Row): Html[] =>
@@ -27,21 +30,10 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
     <tbody>
       ${rows.map(
         (row) =>
-          html`<tr>
+          html`<tr ${attributes({ id: placeOf?.(row) })}>
             ${cells(row)}
           </tr>`,
       )}
     </tbody>
   </table>`;
-}
-
-/** Links to the first and the next page of the list that is being shown. */
-export function pager(context: RequestContext, next: string | null): Content {
-  const { pathname, searchParams } = new URL(`http://host${context.here}`);
-  const { after, done: _done, ...query } = Object.fromEntries(searchParams);
-  if (!after && next === null) return null;
-  return html`<nav class="pager" aria-label="Pages">
-    ${after && html`<a class="button" href="${context.href(pathname, query)}">First page</a>`}
-    ${next !== null && html`<a class="button" rel="next" href="${context.href(pathname, { ...query, after: next })}">Next page</a>`}
-  </nav>`;
 }

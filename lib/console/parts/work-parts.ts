@@ -1,7 +1,7 @@
 import type { WorkItem } from '../../workchart/item';
 import { aboutWork, may } from '../api/work-access';
 import { path } from '../paths';
-import { humanize } from '../views/labels';
+import { listPathOf } from '../routing/return-path';
 import { type WorkView, workView } from '../views/work-view';
 import type { RequestContext } from '../request-context';
 import { badge } from './blocks';
@@ -37,41 +37,76 @@ export async function workRow(
 
 /** In words and in colour. It counts the time on the wall, whatever the calendar. */
 export function timeLeft(
-  { now }: RequestContext,
+  { now, t, label, language }: RequestContext,
   { status, sla, goalAt, deadlineAt, pausedAt, finishedAt }: WorkView,
 ): Content {
   const dueAt = deadlineAt ?? goalAt;
-  if (finishedAt) return badge(humanize(status));
-  if (!dueAt) return html`<span class="muted">No deadline</span>`;
-  if (pausedAt) return badge('Clock paused');
+  if (finishedAt)
+    return status === 'completed' && dueAt && finishedAt > dueAt
+      ? badge(t('Completed late'), 'bad')
+      : badge(label(status));
+  if (!dueAt) return html`<span class="muted">${t('No deadline')}</span>`;
+  if (pausedAt) return badge(t('Clock paused'));
   const left = dueAt.getTime() - now.getTime();
-  if (sla === 'pastDeadline') return badge(`${span(Math.abs(left))} overdue`, 'bad');
-  if (left < 0) return badge(`${span(-left)} past goal`, 'warn');
+  const values = { time: span(Math.abs(left), language) };
+  if (sla === 'pastDeadline') return badge(t('{time} overdue', values), 'bad');
+  if (left < 0) return badge(t('{time} past goal', values), 'warn');
   return sla === 'pastGoal'
-    ? badge(`${span(left)} left, past goal`, 'warn')
-    : badge(`${span(left)} left`, 'good');
+    ? badge(t('{time} left, past goal', values), 'warn')
+    : badge(t('{time} left', values), 'good');
 }
 
-export function holder({ owner, lender, group, isMine }: WorkRow): Content {
-  if (!owner) return html`<span class="muted">Offered to ${group ?? 'anyone'}</span>`;
-  return [isMine ? 'You' : owner.title, lender && html` <span class="muted">for ${lender.title}</span>`];
-}
-
-export function claimOrRelease(context: RequestContext, { id, subject, can }: WorkRow): Content {
-  const about = subject.title;
+export function holder(
+  { t }: RequestContext,
+  { owner, lender, group, isMine, finishedAt }: WorkRow,
+): Content {
+  const offer = group === null ? t('Offered to anyone') : t('Offered to {group}', { group });
+  if (!owner) return html`<span class="muted">${finishedAt ? t('Unclaimed') : offer}</span>`;
   return [
-    can.claim && button(context, { path: path`/work/${id}/claim`, label: 'Claim', about }),
-    can.release && button(context, { path: path`/work/${id}/release`, label: 'Release', about }),
+    isMine ? t('You') : owner.title,
+    lender && html` <span class="muted">${t('for {lender}', { lender: lender.title })}</span>`,
   ];
 }
 
-/** Completing and reassigning need forms, which the task's own page has. */
-export function workButtons(context: RequestContext, row: WorkRow): Content {
+/** The id of an item's row in a list. */
+export const placeOf = ({ id }: Pick<WorkView, 'id'>): string => `item-${id}`;
+
+/** Leads back to the page and the row of the list that the user came from. */
+export function backToList(context: RequestContext, item: Pick<WorkView, 'id'> | undefined): Content {
+  const href = context.href(listPathOf(context.here) ?? '/') + (item ? `#${placeOf(item)}` : '');
+  return html`<a href="${href}">← ${context.t('Back to the list')}</a>`;
+}
+
+export function claimOrRelease(context: RequestContext, row: WorkRow, place?: string): Content {
   const { id, subject, can } = row;
-  const label = can.complete ? 'Complete' : can.reassign && (row.owner ? 'Reassign' : 'Assign');
-  const href = context.href(path`/work/${id}`);
+  const to = (verb: 'claim' | 'release'): Content =>
+    can[verb] &&
+    button(context, {
+      path: path`/work/${id}/${verb}`,
+      label: context.label(verb),
+      about: subject.title,
+      place,
+    });
+  return [to('claim'), to('release')];
+}
+
+/** Completing and reassigning need forms, which the task's own page has. `list` is where that page leads back to. */
+export function workButtons(
+  context: RequestContext,
+  row: WorkRow,
+  list: string | undefined,
+  place?: string,
+): Content {
+  const { id, subject, can } = row;
+  const verb = can.complete
+    ? row.lender
+      ? 'Hand back'
+      : 'Complete'
+    : can.reassign && (row.owner ? 'Reassign' : 'Assign');
+  const label = verb && context.t(verb);
+  const href = context.href(path`/work/${id}`, { list });
   return html`<div class="buttons">
-    ${claimOrRelease(context, row)}
+    ${claimOrRelease(context, row, place)}
     ${can.read && label && html`<a class="button" href="${href}" aria-label="${label}: ${subject.title}">${label}…</a>`}
   </div>`;
 }

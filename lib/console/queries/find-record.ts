@@ -3,7 +3,7 @@ import type { Binding } from '../../storage/binding';
 import { driverField } from '../../storage/dialects/dialect';
 import type { RowShape } from '../../storage/rows/row-shape';
 import { selectByKey } from '../../storage/rows/select-by-key';
-import type { Store } from '../../storage/store';
+import type { RequestContext } from '../request-context';
 
 /** SQLSTATE class 22: the value does not fit the column's type, as 2^40 does not fit an integer key. */
 export const isMisfit = (error: unknown): boolean => /^22...$/.test(String(driverField(error, 'code')));
@@ -16,7 +16,11 @@ export function stubOf({ key }: RowShape, text: string): object | undefined {
 }
 
 /** The row with this id as text, unless it is soft-removed. */
-export async function findRow(store: Store, shape: RowShape, id: string): Promise<object | undefined> {
+export async function findRow(
+  { store }: RequestContext,
+  shape: RowShape,
+  id: string,
+): Promise<object | undefined> {
   const { metadata, key } = shape;
   const stub = stubOf(shape, id);
   if (!stub) return undefined;
@@ -30,8 +34,12 @@ export async function findRow(store: Store, shape: RowShape, id: string): Promis
   }
 }
 
-export async function findRecord(store: Store, { shape, model }: Binding, id: string): Promise<object> {
-  const record = await findRow(store, shape, id);
+export async function findRecord(
+  context: RequestContext,
+  { shape, model }: Binding,
+  id: string,
+): Promise<object> {
+  const record = await findRow(context, shape, id);
   if (record) return record;
   throw new NotFound(`No ${model.name} has the id ${JSON.stringify(id.slice(0, 100))}.`);
 }

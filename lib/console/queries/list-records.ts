@@ -1,15 +1,18 @@
 import type { Chart } from '../../flowchart/chart';
 import type { Binding } from '../../storage/binding';
 import { inState } from '../../storage/reading/in-state';
+import { countByState } from '../../storage/reading/count-by-state';
 import { nextPage, type Where } from '../../storage/reading/pages';
 import { selectByKey } from '../../storage/rows/select-by-key';
-import type { Store } from '../../storage/store';
 import { malformed } from '../http/problem';
+import type { RequestContext } from '../request-context';
 import { isMisfit, stubOf } from './find-record';
+import { searchWhere } from './search';
 
 export interface RecordFilter {
   readonly chart: Chart | undefined;
   readonly state: string | undefined;
+  readonly q: string | undefined;
   readonly limit: number;
   readonly after: string | undefined;
 }
@@ -29,24 +32,35 @@ function readCursor(binding: Binding, cursor: string): object {
   throw badCursor();
 }
 
-function whereOf({ model }: Binding, { chart, state }: RecordFilter): Where | undefined {
+async function stateWhere(
+  { store }: RequestContext,
+  { model }: Binding,
+  { chart, state }: RecordFilter,
+): Promise<Where | undefined> {
   if (state === undefined) return undefined;
   const flowstate = chart?.stateByValue.get(state);
-  if (!chart || !flowstate) throw malformed(`${model.name} has no state ${JSON.stringify(state)}.`);
-  return (inState as (...args: unknown[]) => Where)(model.type, { chart: chart.name }, flowstate.name);
+  if (chart && flowstate)
+    return (inState as (...args: unknown[]) => Where)(model.type, { chart: chart.name }, flowstate.name);
+  // Rows may hold a state that the chart has lost. Only a value that they do hold is sure to fit the column's type.
+  if (chart && Object.hasOwn(await countByState(store, model.type, { chart: chart.name }), state)) {
+    return { [chart.stateColumn]: state };
+  }
+  throw malformed(`${model.name} has no state ${JSON.stringify(state)}.`);
 }
 
 /** A page of records in the order of their keys, which needs no index of the application's. */
 export async function listRecords(
-  store: Store,
+  context: RequestContext,
   binding: Binding,
   filter: RecordFilter,
 ): Promise<{ items: object[]; next: string | null }> {
   const { shape } = binding;
   const { limit, after } = filter;
   const stub = after === undefined ? undefined : readCursor(binding, after);
-  const where = whereOf(binding, filter);
-  return await store.transactions.read(async ({ manager }) => {
+  const inOneState = await stateWhere(context, binding, filter);
+  // A search is through all states.
+  const where = filter.q === undefined ? inOneState : await searchWhere(context, binding, filter.q);
+  return await context.store.transactions.read(async ({ manager }) => {
     const query = nextPage(manager, shape, where, stub && shape.key.parameters(stub), limit + 1);
     const found = await query.getRawMany<Record<string, unknown>>().catch((error: unknown) => {
       throw stub && isMisfit(error) ? badCursor() : error;

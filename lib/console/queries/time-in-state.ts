@@ -1,5 +1,5 @@
-import type { Store } from '../../storage/store';
 import { historySchema } from '../../storage/tables/history-table';
+import type { RequestContext } from '../request-context';
 
 /** The stays in one state that ended within a period. */
 export interface TimeInState {
@@ -27,7 +27,7 @@ const STAYS = `
   GROUP BY {subjectType}, {chart}, {fromState}`;
 
 /** Of every class, in one query. */
-export async function stays(store: Store, from: Date, to: Date): Promise<TimeInState[]> {
+export async function stays({ store }: RequestContext, from: Date, to: Date): Promise<TimeInState[]> {
   const { records } = await store.transactions.read((runner) =>
     store
       .table(historySchema)

@@ -5,9 +5,9 @@ import type { Schema } from '../../flowchart/schema';
 import { jsonResponse, pageResponse, redirect } from '../http/responses';
 import type { ConsoleSubject } from '../options';
 import { layout, type Page } from '../parts/layout';
-import type { Notice } from '../parts/notices';
+import type { Outcome } from '../parts/notices';
 import { knownZone, type RequestContext } from '../request-context';
-import { returnPathOf, withNotice } from './return-path';
+import { returnPathOf, withQuery } from './return-path';
 import { type Parameters, readParameters, type Values } from './parameters';
 import type { Documentation, Guard, Route } from './route';
 
@@ -16,6 +16,14 @@ interface RouteDefinition<Found extends ConsoleSubject, P extends Parameters, Re
   readonly guard: Guard<Found>;
   readonly parameters?: P;
   run(this: void, context: RequestContext, found: Found, values: Values<P>): Promise<Result> | Result;
+}
+
+export interface FormPost<Found> {
+  readonly context: RequestContext;
+  /** What the guard found, before the change. */
+  readonly found: Found;
+  /** The page that the form was on. */
+  readonly back: string;
 }
 
 interface Verb<Found extends ConsoleSubject, P extends Parameters, Result>
@@ -30,7 +38,7 @@ interface Verb<Found extends ConsoleSubject, P extends Parameters, Result>
     ): Promise<Schema | undefined> | Schema | undefined;
   };
   /** What to tell whoever posted the form, and where, if not on the page that it was on. */
-  outcome(this: void, result: Result): { readonly notice: Notice; readonly path?: string };
+  outcome(this: void, result: Result, post: FormPost<Found>): Outcome | Promise<Outcome>;
 }
 
 export function page<Found extends ConsoleSubject, P extends Parameters>({
@@ -83,7 +91,8 @@ export function verb<Found extends ConsoleSubject, P extends Parameters, Result>
     const values = read(form ? { ...sent, [name]: undefined } : sent);
     const schema = await structured.schema(context, found, values);
     const shape = schema ? jsonSchemaOf(schema) : {};
-    const value = form ? readInput(shape, form, knownZone(form.get('zone')) ?? context.zone) : values[name];
+    const zone = knownZone(form?.get('zone')) ?? context.zone;
+    const value = form ? readInput(shape, form, zone, context.language.decimalSign) : values[name];
     return await run(context, found, read({ ...sent, [name]: reviveDates(value, shape) }));
   }
 
@@ -101,10 +110,20 @@ export function verb<Found extends ConsoleSubject, P extends Parameters, Result>
       path,
       guard,
       async respond(context, found, { values, form }) {
-        const { notice, path: next = returnPathOf(form) } = outcome(
-          await perform(context, found as Found, values, form),
-        );
-        return redirect(context.href(withNotice(next, notice)));
+        const lists = Object.keys(parameters).filter((name) => parameters[name]?.schema.type === 'array');
+        const sent = { ...values, ...Object.fromEntries(lists.map((name) => [name, form.getAll(name)])) };
+        const result = await perform(context, found as Found, sent, form);
+        const back = returnPathOf(form);
+        const {
+          notice,
+          path: next,
+          results,
+        } = await outcome(result, { context, found: found as Found, back });
+        // The notice and the results travel as keys, so that no link can put words on a page.
+        const kept = results && (await context.app.requests.keep(context.identity, results));
+        const place = next === undefined && form.get('place');
+        const address = context.href(withQuery(next ?? back, { done: notice, results: kept }));
+        return redirect(place ? `${address}#${encodeURIComponent(place)}` : address);
       },
     },
   ];

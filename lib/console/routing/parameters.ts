@@ -72,6 +72,19 @@ export function instant(description: string): Parameter<Date> {
   };
 }
 
+export function texts(description: string, maxItems: number): Parameter<string[]> {
+  return {
+    schema: { type: 'array', items: { type: 'string' }, description },
+    expected: `a list of at most ${maxItems} texts`,
+    read: (value) =>
+      Array.isArray(value) &&
+      value.length <= maxItems &&
+      value.every((item) => text('').read(item) !== undefined)
+        ? (value as string[])
+        : undefined,
+  };
+}
+
 /** A value that a schema of the application's checks. */
 export function anything(description: string): Parameter<unknown> {
   return { schema: { description }, expected: 'JSON', read: (value) => value };

@@ -18,6 +18,8 @@ export interface Guard<Found extends ConsoleSubject = ConsoleSubject> {
   readonly permission: ConsolePermission | 'anyone' | 'anyUser';
   /** Loads what the request is about. `authorize` sees only the members of `ConsoleSubject`. */
   find(this: void, context: RequestContext, given: RawInput): Found | Promise<Found>;
+  /** For a form that was refused: what has changed since its page was loaded, if that is the reason. */
+  whatChanged?(this: void, context: RequestContext, given: RawInput): Promise<string | undefined>;
 }
 
 /** What OpenAPI says of a route. */

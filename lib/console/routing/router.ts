@@ -7,11 +7,13 @@ import { malformed, Refusal, toProblem } from '../http/problem';
 import { checkValue, isForm, isJson, readForm, readJson } from '../http/read-body';
 import { pageResponse, problemResponse, redirect } from '../http/responses';
 import type { ConsoleSubject } from '../options';
-import { errorPage } from '../pages/error-page';
+import { errorPage, signInPage } from '../pages/error-page';
 import { noticeOf } from '../parts/notices';
+import { typedEntries } from '../parts/typed-text';
 import type { ConsoleApp } from '../console-app';
 import { RequestContext } from '../request-context';
-import { returnPathOf, withNotice } from './return-path';
+import { answerOnce } from './answer-once';
+import { listPathOf, returnPathOf, withQuery } from './return-path';
 import type { RawInput, Route } from './route';
 
 interface Match {
@@ -28,8 +30,8 @@ function decodeParams(params: RawInput['params']): RawInput['params'] {
 }
 
 function subjectOf(found: ConsoleSubject): ConsoleSubject {
-  const { byDefault, type, record, action, work, run, operation, job } = found;
-  return { byDefault, type, record, action, work, run, operation, job };
+  const { byDefault, type, record, action, delegate, work, run, operation, job } = found;
+  return { byDefault, type, record, action, delegate, work, run, operation, job };
 }
 
 const missingTokenError = (): Refusal =>
@@ -38,7 +40,7 @@ const missingTokenError = (): Refusal =>
     'Nothing shows where this was posted from. Load the form again, or use the API with Content-Type: application/json.',
   );
 
-/** Takes each request through the same gates, in one order: origin, user, body, permission, and only then the route. */
+/** Takes each request through the same gates, in one order: origin, user, body, repeat, permission, and then the route. */
 export class Router {
   private readonly paths = new TrieRouter<Route>();
 
@@ -63,21 +65,51 @@ export class Router {
     const isOriginChecked = route.method === 'GET' || checkOrigin(request, options.origins ?? []);
     if (route.guard.permission !== 'anyone') {
       context.user = (await options.authenticate(request, raw)) || undefined;
-      if (context.user === undefined) throw new Refusal('UNAUTHENTICATED', 'You are not signed in.');
+      if (context.user === undefined) return await this.askToSignIn(context, route);
     }
     if (route.method === 'GET') return await this.read(context, match, path + new URL(request.url).search);
     if (!isOriginChecked && !(route.api ? isJson(request) : isForm(request))) throw missingTokenError();
-    if (route.api) return await this.enter(context, match, await readJson(context.incoming, bodyLimit));
+    if (route.api) {
+      const body = await readJson(context.incoming, bodyLimit);
+      return await answerOnce(context, body, () => this.enter(context, match, body));
+    }
 
     const form = await readForm(context.incoming, bodyLimit);
     if (!isOriginChecked && !this.app.tokens.matches(context.identity, form.get('token')))
       throw missingTokenError();
     try {
-      return await this.enter(context, match, Object.fromEntries(form), form);
+      return await answerOnce(context, form, () =>
+        this.enter(context, match, Object.fromEntries(form), form),
+      );
     } catch (error) {
-      context.rejectedForm = { form, problem: this.problem(error) };
+      context.rejectedForm = { form, problem: await this.explain(context, match, form, this.problem(error)) };
       return await this.showRejectedForm(context, returnPathOf(form), context.rejectedForm.problem);
     }
+  }
+
+  /** Leading to the sign-in would lose what was typed, so a form with text in it comes back to be sent again. */
+  private async askToSignIn(context: RequestContext, route: Route): Promise<Response> {
+    const refusal = new Refusal('UNAUTHENTICATED', 'You are not signed in.');
+    if (route.method === 'GET' || route.api) throw refusal;
+    const form = await readForm(context.incoming, this.app.bodyLimit).catch(() => undefined);
+    if (!form || typedEntries(context, form).length === 0) throw refusal;
+    context.rejectedForm = { form, problem: this.problem(refusal) };
+    return pageResponse(await signInPage(context, form), 401);
+  }
+
+  /** Losing a task loses the permissions that came with it, and "not allowed" would hide that cause. */
+  private async explain(
+    context: RequestContext,
+    { route, params }: Match,
+    form: URLSearchParams,
+    problem: HttpProblem,
+  ): Promise<HttpProblem> {
+    if (![403, 409].includes(problem.status) || problem.code === 'REQUEST_IN_PROGRESS') return problem;
+    const given = { params: decodeParams(params), values: Object.fromEntries(form), form };
+    const change = await route.guard
+      .whatChanged?.(context, given)
+      .catch((error: unknown) => void this.problem(error));
+    return change === undefined ? problem : this.problem(new Refusal('OUTDATED', change));
   }
 
   private matches(path: string | undefined): Match[] {
@@ -126,7 +158,7 @@ export class Router {
     back: string,
     problem: HttpProblem,
   ): Promise<Response> {
-    for (const here of new Set([back, '/'])) {
+    for (const here of new Set([back, listPathOf(back) ?? '/', '/'])) {
       try {
         const match = this.match('GET', here.split('?')[0]);
         const isPage = !match.route.api && match.route.guard.permission !== 'anyone';
@@ -151,7 +183,7 @@ export class Router {
     // Finishing a task may end the right to see its record.
     const notice = noticeOf(context);
     if (!isApi && notice && problem.status === 403 && path !== '/') {
-      return redirect(context.href(withNotice('/', notice)));
+      return redirect(context.href(withQuery(listPathOf(context.here) ?? '/', { done: notice })));
     }
     const response = isApi
       ? problemResponse(problem)

@@ -32,7 +32,12 @@ async function reasonsFor(
   const from = chart.stateByValue.get(state);
   if (!from || !rulesFrom.has(from)) {
     return [
-      { code: 'INVALID_TRANSITION', message: `Not possible in the state "${stateLabel(chart, state)}".` },
+      {
+        code: 'INVALID_TRANSITION',
+        message: context.t('Not possible in the state "{state}".', {
+          state: context.t(stateLabel(chart, state)),
+        }),
+      },
     ];
   }
   // A condition's reasons may tell of the record, so they are only for those who may act.
@@ -41,7 +46,7 @@ async function reasonsFor(
     const reasons = await reasonsAgainst(record, action.name, { by: context.user }, true);
     return reasons.map(({ code, message }) => ({ code, message }));
   } catch (error) {
-    const { code, detail } = toProblem(error, (cause) => context.app.store.report(cause));
+    const { code, detail } = toProblem(error, (cause) => context.store.report(cause));
     return [{ code, message: detail }];
   }
 }

@@ -13,9 +13,9 @@ async function failureView(
 }
 
 export async function runSummary(context: RequestContext, run: Run): Promise<RunSummary> {
-  const { id, operation, version, key, status, createdAt, updatedAt, endedAt } = run;
+  const { id, operation, version, key, status, createdAt, updatedAt, endedAt, keptSignals, cancelling } = run;
   return {
-    ...{ id, operation, version, key, status, createdAt, updatedAt, endedAt },
+    ...{ id, operation, version, key, status, createdAt, updatedAt, endedAt, keptSignals, cancelling },
     error: run.error && (await failureView(context, run.error)),
     undoErrors: await Promise.all(run.undoErrors.map((error) => failureView(context, error))),
     position: run.position.map(({ path, step, kind, state, until, signal, workId }) => {

@@ -67,11 +67,12 @@ async function taskEvents({ describer }: RequestContext, task: Task): Promise<Ta
   return events;
 }
 
-/** Moves and assignments together, oldest first. The record's work must be loaded. */
+/** Moves and assignments together, oldest first. */
 export async function timelineView(
   context: RequestContext,
   record: object,
   history: readonly HistoryEntry[],
+  tasks: readonly Task[],
 ): Promise<TimelineEntry[]> {
   const entityState = entityStateOf(record);
   const entries: TimelineEntry[] = [];
@@ -82,7 +83,7 @@ export async function timelineView(
   }
   // Completing a task with an action puts one note on both.
   const noted = new Set(history.map(({ at, note }) => `${at.getTime()} ${note}`));
-  for (const task of entityState.loadedTasks(true).all()) {
+  for (const task of tasks) {
     const isRepeat = noted.has(`${task.finishedAt?.getTime()} ${task.note}`);
     entries.push(...(await taskEvents(context, isRepeat ? { ...task, note: null } : task)));
   }

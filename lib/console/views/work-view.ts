@@ -5,27 +5,47 @@ import type { EntityView } from './describer';
 import { humanize } from './labels';
 import { type RecordView, recordView } from './record-view';
 
-/** The run that waits on an item. Its data is for those with `run.read`. */
+/** The run that waits on an item. Its data is for those with `run.read`, but for the fields that its step shows. */
 export interface RunSubjectView {
   readonly id: string;
   readonly operation: string | null;
   readonly title: string;
+  readonly fields?: EntityView['fields'];
 }
 
-export interface WorkView extends Omit<
+export interface WorkView extends Pick<
   WorkItem,
-  'subject' | 'owner' | 'lender' | 'trace' | 'note' | 'completedBy'
+  | 'id'
+  | 'delegate'
+  | 'kind'
+  | 'status'
+  | 'group'
+  | 'priority'
+  | 'actions'
+  | 'sla'
+  | 'openedAt'
+  | 'goalAt'
+  | 'deadlineAt'
+  | 'pausedAt'
+  | 'finishedAt'
 > {
   readonly subject: RecordView | RunSubjectView;
   readonly owner: EntityView | null;
   readonly lender: EntityView | null;
 }
 
-function runSubject({ id, operation, key }: Partial<Run> & Pick<Run, 'id'>): RunSubjectView {
+/** How forms and addresses name an owner. */
+export const ownerName = (owner: EntityView | null): string =>
+  owner ? `${owner.class}:${owner.id}` : 'nobody';
+
+async function runSubject({ describer }: RequestContext, item: WorkItem): Promise<RunSubjectView> {
+  const { id, operation, key, position } = item.subject as Partial<Run> & Pick<Run, 'id'>;
+  const shown = position?.find(({ workId }) => workId === item.id)?.shown;
   return {
     id,
     operation: operation ?? null,
     title: `${humanize(operation ?? 'run')} ${key ?? id.slice(-8)}`,
+    ...(shown && { fields: (await describer.data(shown)) as EntityView['fields'] }),
   };
 }
 
@@ -35,7 +55,7 @@ export async function workView(context: RequestContext, item: WorkItem): Promise
   return {
     ...{ id, delegate, kind, status, group, priority, actions, sla },
     ...{ openedAt, goalAt, deadlineAt, pausedAt, finishedAt },
-    subject: kind === 'run' ? runSubject(item.subject as Run) : await recordView(context, item.subject),
+    subject: kind === 'run' ? await runSubject(context, item) : await recordView(context, item.subject),
     owner: item.owner && (await context.describer.entity(item.owner)),
     lender: item.lender && (await context.describer.entity(item.lender)),
   };

@@ -3,7 +3,7 @@ import Ajv from 'ajv/dist/2020';
 import addFormats from 'ajv-formats';
 import { routes } from '../../lib/console/routes';
 import { APPROVAL, DEFINITION, HIDDEN, MARKUP } from './claims';
-import { useOffice } from './office';
+import { ORIGIN, useOffice } from './office';
 
 const office = useOffice();
 const { db, people, client } = office;
@@ -21,6 +21,7 @@ type Row = [
 const offered = async () => ({ id: (await office.claim()).workId });
 const held = async () => ({ id: (await office.claim(people.ann)).workId });
 const record = async () => ({ class: 'Claim', id: (await office.claim(people.ann)).id, action: 'approve' });
+const stranded = async () => ({ class: 'Claim', id: (await office.stranded()).id, delegate: 'check' });
 const run = (status?: 'paused' | 'failed') => async () => ({ id: await office.run(status) });
 const job = async () => ({ id: (await office.failedJob()).id });
 const toBob = () => ({ to: people.bob.id, note: MARKUP });
@@ -39,11 +40,14 @@ const TABLE: Row[] = [
   ['GET /records/:class', 'record.list', false, record],
   ['GET /records/:class/:id', 'record.read', true, record],
   ['GET /sla', 'report.read', false, job],
+  ['GET /sla.csv', 'report.read', false, job],
   ['GET /runs', 'run.read', false, run('failed')],
   ['GET /runs/:id', 'run.read', false, run('failed')],
   ['GET /definitions', 'definition.read', false],
   ['GET /definitions/:name', 'definition.read', false, () => ({ name: 'reminder' })],
   ['GET /jobs', 'job.read', false, job],
+  ['GET /jobs/:id', 'job.read', false, job],
+  ['GET /api/work/new', 'work.read', true, held, { since: '2026-01-01' }],
   ['GET /api/work', 'work.read', true, held],
   ['GET /api/work/all', 'work.list', false],
   ['GET /api/work/:id', 'work.read', true, offered],
@@ -71,6 +75,7 @@ const TABLE: Row[] = [
   ...both('/work/:id/lend', 'work.lend', true, held, toBob),
   ...both('/work/:id/complete', 'work.complete', true, held),
   ...both('/records/:class/:id/actions/:action', 'record.act', true, record, { input: APPROVAL }),
+  ...both('/records/:class/:id/tasks/:delegate', 'work.open', false, stranded, toBob),
   ...both('/runs', 'run.launch', false, undefined, { operation: 'payout', input: { payee: MARKUP } }),
   ...both('/runs/:id/signal', 'run.signal', false, run(), { name: 'cleared', payload: { reference: 'R-1' } }),
   ...both('/runs/:id/pause', 'run.control', false, run()),
@@ -81,6 +86,11 @@ const TABLE: Row[] = [
   ...both('/jobs/:id/retry', 'job.control', false, job),
   ...both('/jobs/:id/cancel', 'job.control', false, job),
 ];
+
+/** These ask for their permission item by item. */
+const BATCHES = (['claim', 'release', 'reassign'] as const).flatMap((verb) =>
+  both(`/work/${verb}`, `work.${verb}`, true, verb === 'claim' ? offered : held),
+);
 
 let document: any;
 const ajv = addFormats(new Ajv({ strict: false }));
@@ -113,7 +123,9 @@ beforeAll(async () => {
 
 function expectSafe({ text, headers }) {
   expect(text).not.toContain(HIDDEN);
-  expect(text).not.toMatch(/<x-evil|birthplace|diagnosis/);
+  expect(text).not.toMatch(/birthplace|diagnosis/);
+  // A download is no page, and holds users' text as it is.
+  if (!headers.get('content-disposition')?.startsWith('attachment')) expect(text).not.toContain('<x-evil');
   expect(headers.get('content-security-policy')).toContain("default-src 'none'");
 }
 
@@ -144,7 +156,7 @@ async function asker([route, , , prepare, given = {}]: Row) {
   return async (who: ReturnType<typeof client>, headers?: object) => {
     let answer!: Awaited<ReturnType<typeof who.send>>;
     const queries = await db.queriesOf(async () => {
-      if (method === 'GET') answer = await who.send(path);
+      if (method === 'GET') answer = await who.send(`${path}?${String(new URLSearchParams(asForm(body)))}`);
       else answer = await (isApi ? who.post(path, body, headers) : who.submit(path, asForm(body), headers));
     });
     expectSafe(answer);
@@ -155,7 +167,7 @@ async function asker([route, , , prepare, given = {}]: Row) {
 
 test('the table has a row for every route', () => {
   const served = routes.map(({ method, path }) => `${method} ${path}`);
-  expect(TABLE.map(([route]) => route).sort()).toEqual(served.sort());
+  expect([...TABLE, ...BATCHES].map(([route]) => route).sort()).toEqual(served.sort());
 });
 
 test('the OpenAPI document has every route under /api', () => {
@@ -163,7 +175,7 @@ test('the OpenAPI document has every route under /api', () => {
     Object.keys(item).map((method) => `${method.toUpperCase()} ${path.replace(/\{(\w+)\}/g, ':$1')}`),
   );
   expect(documented.sort()).toEqual(
-    TABLE.flatMap(([route]) => (route.includes(' /api/') ? route : [])).sort(),
+    [...TABLE, ...BATCHES].flatMap(([route]) => (route.includes(' /api/') ? route : [])).sort(),
   );
   expect(document.servers).toEqual([{ url: '/flow' }]);
 });
@@ -182,7 +194,7 @@ test.each(TABLE.map((row) => [row[0], row[1], row] as const))(
     if (route.startsWith('POST')) {
       expect(await ask(office.admin(), { origin: 'https://elsewhere.test' })).toEqual(denied(403));
     }
-    const isOwnInbox = /^GET \/(api\/work)?$|\/next$/.test(route);
+    const isOwnInbox = /^GET \/(api\/work)?$|\/(next|new)$/.test(route);
     expect(await ask(client('cy'))).toEqual(denied(isOpen || isOwnInbox ? granted : 403));
 
     // Claiming the next item also reads the inbox.
@@ -196,6 +208,27 @@ test.each(TABLE.map((row) => [row[0], row[1], row] as const))(
     if (route.startsWith('GET')) expect((await ask(office.admin())).status).toBe(200);
   },
 );
+
+test.each(BATCHES)('%s needs %s for each item', async (route, permission, _byDefault, prepare) => {
+  const { id } = await prepare!();
+  const path = route.split(' ')[1]!;
+  async function changes(who: ReturnType<typeof client>, origin = ORIGIN) {
+    const before = await db.flow.work.get(String(id));
+    const answer = path.startsWith('/api')
+      ? await who.post(path, { items: [id], ...toBob() }, { origin })
+      : await who.submit(path, asForm({ items: id, ...toBob() }), { origin });
+    expectSafe(answer);
+    if (path.startsWith('/api')) expectDocumented(route, answer);
+    return (await db.flow.work.get(String(id)))!.trace.length > before!.trace.length;
+  }
+  expect([
+    await changes(client('nobody')),
+    await changes(client('cy')),
+    await changes(office.admin(), 'https://elsewhere.test'),
+    await changes(client('ann', { authorize: (_user, asked) => asked !== permission })),
+    await changes(client('ann', { authorize: (_user, asked) => asked === permission })),
+  ]).toEqual([false, false, false, false, true]);
+});
 
 test('markup stays text on a timeline, in a diagram and in a form that comes back', async () => {
   const escaped = '&lt;x-evil onload=&quot;1&quot;&gt;&amp;amp;';
