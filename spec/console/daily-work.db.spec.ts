@@ -67,7 +67,8 @@ describe('a post is done once', () => {
     const { workId } = await office.claim(people.ann);
     const path = `/work/${workId}/lend`;
     const form = { ...formOf(await get(client('ann'), `/work/${workId}`), path), to: bobs() };
-    for (let click = 0; click < 2; click++) expect((await post(client('ann'), path, form)).banner).toMatch(/^Lent\./);
+    for (let click = 0; click < 2; click++)
+      expect((await post(client('ann'), path, form)).banner).toMatch(/^Lent\./);
     expect((await db.flow.work.get(workId))?.trace).toHaveLength(2);
   });
 
@@ -177,6 +178,7 @@ describe('the pages tell the truth', () => {
     expect((await post(client('ann'), `/work/${workId}/complete`)).banner).toMatch(/^Handed back/);
     await client('cy', { authorize: () => true }).post(`/api${path}/actions/archive`);
     expect(textOf(await get(admin(), path))).toContain('Check, held by Bob, completed by Cy');
+    expect(rowsOf(await get(admin(), '/work?status=completed'))[0]).toContain('Bob Ended by: Cy');
 
     const own = await office.claim(people.bob);
     await db.flow.work.complete(own.workId, people.bob);

@@ -94,16 +94,19 @@ export const SCHEMAS: Properties = {
       }),
     ),
   }),
-  WorkItem: object({
-    ...{ id: text, delegate: text, kind: word(['entity', 'run']), status: word(WORK_STATUSES) },
-    subject: {
-      anyOf: [ref('Record'), object({ id: text, operation: orNull(text), title: text }, { fields: data })],
+  WorkItem: object(
+    {
+      ...{ id: text, delegate: text, kind: word(['entity', 'run']), status: word(WORK_STATUSES) },
+      subject: {
+        anyOf: [ref('Record'), object({ id: text, operation: orNull(text), title: text }, { fields: data })],
+      },
+      ...{ owner: orNull(ref('Entity')), lender: orNull(ref('Entity')), group: orNull(text) },
+      ...{ priority: number, actions: list(text), sla: orNull(word(SLA_STATUSES)) },
+      ...{ openedAt: time, goalAt: orNull(time), deadlineAt: orNull(time) },
+      ...{ pausedAt: orNull(time), finishedAt: orNull(time) },
     },
-    ...{ owner: orNull(ref('Entity')), lender: orNull(ref('Entity')), group: orNull(text) },
-    ...{ priority: number, actions: list(text), sla: orNull(word(SLA_STATUSES)) },
-    ...{ openedAt: time, goalAt: orNull(time), deadlineAt: orNull(time) },
-    ...{ pausedAt: orNull(time), finishedAt: orNull(time) },
-  }),
+    { endedBy: ref('Entity') },
+  ),
   BatchResult: object({ id: text, title: orNull(text), problem: orNull(object(problem, causes)) }),
   Report: object({
     ...{ from: time, to: time, ...figures },

@@ -58,13 +58,15 @@ export function timeLeft(
 
 export function holder(
   { t }: RequestContext,
-  { owner, lender, group, isMine, finishedAt }: WorkRow,
+  { owner, lender, group, isMine, finishedAt, endedBy }: WorkRow,
 ): Content {
   const offer = group === null ? t('Offered to anyone') : t('Offered to {group}', { group });
-  if (!owner) return html`<span class="muted">${finishedAt ? t('Unclaimed') : offer}</span>`;
+  const ending = endedBy && html`<span class="sub">${t('Ended by: {name}', { name: endedBy.title })}</span>`;
+  if (!owner) return html`<span class="muted">${finishedAt ? t('Unclaimed') : offer}</span>${ending}`;
   return [
     isMine ? t('You') : owner.title,
     lender && html` <span class="muted">${t('for {lender}', { lender: lender.title })}</span>`,
+    ending,
   ];
 }
 

@@ -13,13 +13,13 @@ import { time } from './time';
 import { holder, placeOf, timeLeft, workButtons, workRow, type WorkRow } from './work-parts';
 
 /** Leaves only the class and id of what the task is about. */
-function redacted({ label }: RequestContext, row: WorkRow): WorkRow {
+function redacted({ t, label }: RequestContext, row: WorkRow): WorkRow {
   const { subject } = row;
   const bare =
     'class' in subject
       ? { ...subject, title: `${label(subject.class)} ${subject.id}`, fields: {}, state: null, states: [] }
       : { ...subject, fields: {} };
-  return { ...row, subject: bare };
+  return { ...row, subject: bare, endedBy: row.endedBy && { ...row.endedBy, title: t('Someone else') } };
 }
 
 /**

@@ -44,7 +44,12 @@ function shownInput(model: Model, { action, input }: HistoryEntry): MoveView['in
   );
 }
 
-async function taskEvents({ describer }: RequestContext, task: Task): Promise<TaskEventView[]> {
+/** A task holds only the key of whoever ended it, so their row is taken from the `actors` that are loaded. */
+async function taskEvents(
+  { describer }: RequestContext,
+  task: Task,
+  actors: readonly unknown[],
+): Promise<TaskEventView[]> {
   const { delegate, status, openedAt, finishedAt, trace } = task;
   const bare = { delegate, by: null, note: null, owner: null };
   const events: TaskEventView[] = [{ ...bare, kind: 'opened', at: openedAt }];
@@ -56,9 +61,13 @@ async function taskEvents({ describer }: RequestContext, task: Task): Promise<Ta
     events.push({ kind: owner ? 'assigned' : 'released', delegate, owner, by, note, at });
   }
   if (finishedAt && (status === 'completed' || status === 'cancelled')) {
+    const key = describer.identify(task.completedBy);
+    const loaded = [...actors, ...trace.map(({ assignedTo }) => assignedTo)];
+    const completer = key && loaded.find((actor) => describer.identify(actor) === key);
     events.push({
       ...bare,
       kind: status,
+      by: await describer.actor(completer ?? task.completedBy),
       owner: events.at(-1)?.owner ?? null,
       note: task.note,
       at: finishedAt,
@@ -83,9 +92,10 @@ export async function timelineView(
   }
   // Completing a task with an action puts one note on both.
   const noted = new Set(history.map(({ at, note }) => `${at.getTime()} ${note}`));
+  const actors = history.map(({ by }) => by);
   for (const task of tasks) {
     const isRepeat = noted.has(`${task.finishedAt?.getTime()} ${task.note}`);
-    entries.push(...(await taskEvents(context, isRepeat ? { ...task, note: null } : task)));
+    entries.push(...(await taskEvents(context, isRepeat ? { ...task, note: null } : task, actors)));
   }
   // The sort is stable, so a move stays ahead of the work that it opened or ended.
   return entries.sort((left, right) => left.at.getTime() - right.at.getTime());

@@ -32,6 +32,8 @@ export interface WorkView extends Pick<
   readonly subject: RecordView | RunSubjectView;
   readonly owner: EntityView | null;
   readonly lender: EntityView | null;
+  /** Present where someone other than its owner ended it. */
+  readonly endedBy?: EntityView;
 }
 
 /** How forms and addresses name an owner. */
@@ -51,12 +53,14 @@ async function runSubject({ describer }: RequestContext, item: WorkItem): Promis
 
 export async function workView(context: RequestContext, item: WorkItem): Promise<WorkView> {
   const { id, delegate, kind, status, group, priority, actions, sla } = item;
-  const { openedAt, goalAt, deadlineAt, pausedAt, finishedAt } = item;
+  const { openedAt, goalAt, deadlineAt, pausedAt, finishedAt, completedBy } = item;
+  const isByOwner = context.describer.identify(completedBy) === context.describer.identify(item.owner);
   return {
     ...{ id, delegate, kind, status, group, priority, actions, sla },
     ...{ openedAt, goalAt, deadlineAt, pausedAt, finishedAt },
     subject: kind === 'run' ? await runSubject(context, item) : await recordView(context, item.subject),
     owner: item.owner && (await context.describer.entity(item.owner)),
     lender: item.lender && (await context.describer.entity(item.lender)),
+    ...(completedBy && !isByOwner && { endedBy: await context.describer.entity(completedBy) }),
   };
 }
