@@ -1,10 +1,10 @@
 import type { Call } from '../flowchart/transition';
 import type { Workowner } from '../workchart/compiled-workchart';
-import type { Firing } from './firing';
+import type { ActiveFiring } from './entity-state';
 
 /** What the generated methods need from the layers that know TypeORM. */
 export interface Persistence {
-  fireAndSave(firing: Firing, call: Call): Promise<boolean>;
+  fireAndSave(firing: ActiveFiring, call: Call): Promise<boolean>;
   /** Calls `assign` in a transaction, then validates and saves. */
   assignAndSave(entity: object, assign: () => void, call: Call): Promise<void>;
   reload(entity: object, unconnected: () => Promise<void>): Promise<void>;

@@ -1,5 +1,6 @@
 import { getMetadataArgsStorage } from 'typeorm';
 import { entityStateOf } from '../mixin/entity-state';
+import type { Firing } from '../mixin/firing';
 import { recogniseEntities } from '../mixin/model';
 import { installPersistence } from '../mixin/persistence';
 import { reload } from '../storage/reload';
@@ -15,7 +16,7 @@ import { directoryOf } from './work';
 export function install(): void {
   recogniseEntities((type) => getMetadataArgsStorage().tables.some(({ target }) => target === type));
   installPersistence({
-    fireAndSave(firing, call) {
+    fireAndSave(firing: Firing, call) {
       const store = storeFor(firing.entityState.model, call.manager);
       return traceTransition(firing, () => fireAndSave(store, firing, call));
     },

@@ -7,7 +7,7 @@ import type { RowShape } from '../storage/rows/row-shape';
 import type { Store } from '../storage/store';
 import { groupBy } from '../storage/tables/chunks';
 import { historySchema } from '../storage/tables/history-table';
-import { type JobRow, jobSchema } from '../storage/tables/job-tables';
+import { jobSchema } from '../storage/tables/job-tables';
 import { staySchema } from '../storage/tables/stay-table';
 import type { Table } from '../storage/tables/table';
 import { rotationSchema, type WorkRow, workSchema } from '../storage/tables/work-tables';

@@ -31,7 +31,7 @@ export class Table<Row extends object> {
   private readonly columns: readonly TableColumn[];
   private readonly bigints: string[];
   /** Those whose values may be long. */
-  private readonly texts: (keyof Row)[];
+  private readonly texts: string[];
   private readonly sqlOf = cached((template) =>
     this.fragment(template).replaceAll('IN (...)', this.database.dialect.inList),
   );
@@ -55,7 +55,7 @@ export class Table<Row extends object> {
     this.selection = this.selectionFrom('');
     this.texts = columns
       .filter(({ type }) => /json|text/.test(type as string))
-      .map(({ propertyName }) => propertyName as keyof Row);
+      .map(({ propertyName }) => propertyName);
     this.bigints = columns.filter(({ type }) => type === 'bigint').map(({ propertyName }) => propertyName);
   }
 
@@ -90,7 +90,10 @@ export class Table<Row extends object> {
   /** A column that a row leaves out is null. */
   insertStatements(rows: readonly Partial<Row>[]): Statement[] {
     const weightOf = (row: Partial<Row>): number =>
-      Math.max(1 / ROWS_PER_INSERT, textLength(this.texts.map((property) => row[property])) / TEXT_BUDGET);
+      Math.max(
+        1 / ROWS_PER_INSERT,
+        textLength(this.texts.map((property) => row[property as keyof Row])) / TEXT_BUDGET,
+      );
     return chunksWithin(rows, weightOf, 1).map((chunk) =>
       this.database.dialect.insert(this.name, this.columns, chunk),
     );
