@@ -7,7 +7,7 @@ import type { RowShape } from '../storage/rows/row-shape';
 import type { Store } from '../storage/store';
 import { groupBy } from '../storage/tables/chunks';
 import { historySchema } from '../storage/tables/history-table';
-import { jobSchema } from '../storage/tables/job-tables';
+import { type JobRow, jobSchema } from '../storage/tables/job-tables';
 import { staySchema } from '../storage/tables/stay-table';
 import type { Table } from '../storage/tables/table';
 import { rotationSchema, type WorkRow, workSchema } from '../storage/tables/work-tables';
@@ -88,7 +88,7 @@ class Rename {
   }
 
   jobs(): Promise<void> {
-    return this.rewrite(
+    return this.rewrite<JobRow, (typeof JOB_COLUMNS)[number]>(
       'jobs',
       this.store.table(jobSchema),
       JOB_COLUMNS,
