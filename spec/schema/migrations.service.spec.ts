@@ -1,14 +1,10 @@
-import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { DataSource } from 'typeorm';
 import { flowchartEntities } from 'typeorm-flowchart';
 import { createDatabase } from '../support/servers';
-
-const ROOT = join(__dirname, '..', '..');
-const PACKAGES = { '1': 'typeorm', '0.3': 'typeorm-0.3' };
+import { typeormCli } from './typeorm-cli';
 
 it.each([
   ['1', 'better-sqlite3'],
@@ -22,13 +18,7 @@ it.each([
   async (line, driver) => {
     const database = await createDatabase(driver, { file: true });
     const folder = mkdtempSync(join(tmpdir(), 'flowchart-migrations-'));
-    const options = { ...database.options, migrations: [join(folder, '*.js')] };
-    const env = { ...process.env, FLOWCHART_TYPEORM: line, SPEC_OPTIONS: JSON.stringify(options) };
-    const cli = ['-r', './scripts/register.js', join('node_modules', PACKAGES[line], 'cli.js')];
-    const typeorm = async (...args: string[]) => {
-      const all = [...cli, ...args, '-d', join(__dirname, 'data-source.ts')];
-      return (await promisify(execFile)(process.execPath, all, { cwd: ROOT, env })).stdout;
-    };
+    const typeorm = typeormCli(line, { ...database.options, migrations: [join(folder, '*.js')] });
     // This line of TypeORM reads what either line made, as after an upgrade.
     const type = driver === 'sqlite' ? 'better-sqlite3' : driver;
     const upgraded = new DataSource({ ...database.options, type, entities: [...flowchartEntities] } as never);
