@@ -311,7 +311,7 @@ test('an item whose record was deleted past the chart still has its pages', asyn
 });
 
 test('no page makes more queries as rows are added', async () => {
-  const { claimId } = await office.failedJob();
+  const { id: jobId, claimId } = await office.failedJob();
   const { workId } = await office.claim(people.ann);
   const pages = [
     '/',
@@ -328,8 +328,13 @@ test('no page makes more queries as rows are added', async () => {
     '/definitions',
     '/definitions/reminder',
     '/jobs',
+    '/jobs?status=completed',
+    `/jobs/${jobId}`,
+    '/?q=claim&limit=2',
+    '/?status=completed',
+    '/sla.csv',
   );
-  const ann = admin();
+  const ann = admin({ search: { Claim: ['title'] } });
   const counts = async () => {
     const all: Record<string, number> = {};
     for (const path of pages) {

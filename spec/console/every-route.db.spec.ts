@@ -92,6 +92,9 @@ const BATCHES = (['claim', 'release', 'reassign'] as const).flatMap((verb) =>
   both(`/work/${verb}`, `work.${verb}`, true, verb === 'claim' ? offered : held),
 );
 
+/** On PostgreSQL a write may be inside a WITH. */
+const WRITE = /(^|\()\s*(insert|update|delete)\b/i;
+
 let document: any;
 const ajv = addFormats(new Ajv({ strict: false }));
 
@@ -161,7 +164,7 @@ async function asker([route, , , prepare, given = {}]: Row) {
     });
     expectSafe(answer);
     if (isApi) expectDocumented(route, answer);
-    return { status: answer.status, wrote: queries.some((sql) => /^\s*(insert|update|delete)/i.test(sql)) };
+    return { status: answer.status, wrote: queries.some((sql) => WRITE.test(sql)) };
   };
 }
 

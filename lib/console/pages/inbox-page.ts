@@ -23,8 +23,8 @@ import { page } from '../routing/define';
 import { needs } from '../routing/route';
 
 const ORDER_LABELS = {
-  priority: 'Most urgent first',
-  deadline: 'Nearest deadline first',
+  priority: 'By priority',
+  deadline: 'By deadline',
   oldest: 'Oldest first',
   newest: 'Newest first',
 };

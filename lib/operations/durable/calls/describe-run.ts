@@ -1,9 +1,9 @@
 import type { RunRow } from '../../../storage/tables/run-tables';
 import { NOTHING, omit } from '../../data';
 import type { Failure } from '../../failure';
+import type { RunEvent } from '../../interpreter/host';
 import type { Exit, RunState, Strand } from '../../interpreter/state';
 import { locate, type OperationNode } from '../../tree';
-import type { QueuedEvent } from '../durable-run';
 import type { Run, RunPosition, RunStatus } from '../run-types';
 
 function parkedFailure({ strands }: RunState): Failure | undefined {
@@ -37,7 +37,7 @@ const isCancel = (exit: Exit | undefined): boolean => exit?.type === 'cancel';
 function pendingOf(row: RunRow, { signals, strands }: RunState): Pick<Run, 'keptSignals' | 'cancelling'> {
   if (row.endedAt !== null) return {};
   // The types and names of events are plain JSON, so this needs no decoder.
-  const mail = JSON.parse(row.mail ?? '[]') as QueuedEvent[];
+  const mail = JSON.parse(row.mail ?? '[]') as RunEvent[];
   const queued = mail.flatMap((event) => (event.type === 'signal' ? [event.signal] : []));
   const keptSignals = [...signals, ...queued].map(({ name }) => name);
   const cancelling =
