@@ -70,7 +70,7 @@ export type { HistoryEntry } from './storage/history/read-history';
 export type { BulkCounts, BulkOptions, BulkResult } from './storage/saving/bulk';
 export { inState } from './storage/reading/in-state';
 export { flowchartEntities } from './storage/tables/flowchart-entities';
-export type { TenantKey } from './storage/tenancy';
+export type { TenantCall, TenantKey } from './storage/tenancy';
 export type { WorkEvent } from './storage/changes/compute-tasks';
 export { type BusinessCalendar, businessCalendar, type BusinessCalendarOptions } from './time/calendar';
 export type { Clock } from './time/clock';

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import type { Reason } from '../errors';
 import type { JobRow } from '../storage/tables/job-tables';
+import { shownTenant } from '../storage/tenancy';
 import type { Job, JobStatus } from './job-types';
 
 const TEXT_LIMIT = 8_000;
@@ -51,6 +52,7 @@ export function describeJob(row: JobRow): Job {
     name: row.name,
     status: row.status as JobStatus,
     subject: subjectOf(row),
+    ...shownTenant(row),
     runAt: new Date(row.runAt),
     attempts: row.attempts,
     error,

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Reason } from '../errors';
+import type { TenantCall } from '../storage/tenancy';
 import type { Duration } from '../time/duration';
 
 /** A job that waits for its next attempt is `scheduled`, with the `error` of the last. */
@@ -15,6 +16,8 @@ export interface Job {
   readonly status: JobStatus;
   /** An entity by its chart's key and its own, or a run. */
   readonly subject: { readonly type: string; readonly id: string } | null;
+  /** Its tenant's key as text, on a job that has one. */
+  readonly tenant?: string;
   /** When it is or was due; after a failed attempt, when the next is. */
   readonly runAt: Date;
   /** How many attempts have begun. */
@@ -28,7 +31,12 @@ export interface Job {
   readonly finishedAt: Date | null;
 }
 
-export interface JobFilter {
+export interface JobCall extends TenantCall {
+  /** The transaction to join. */
+  readonly manager?: EntityManager;
+}
+
+export interface JobFilter extends JobCall {
   readonly status?: JobStatus | readonly JobStatus[];
   readonly kind?: string;
   /** A charted entity, or a class for the jobs of all its rows. */
@@ -39,7 +47,6 @@ export interface JobFilter {
   readonly limit?: number;
   /** The `next` of the page before. */
   readonly after?: string | null;
-  readonly manager?: EntityManager;
 }
 
 export interface JobPage {
@@ -75,11 +82,11 @@ export interface Jobs {
    * const { items, next } = await flow.jobs.list({ status: 'failed' });
    */
   list(filter?: JobFilter): Promise<JobPage>;
-  get(id: string, options?: { readonly manager?: EntityManager }): Promise<Job | null>;
+  get(id: string, options?: JobCall): Promise<Job | null>;
   /** Makes a failed job due now, with all its attempts. Rejects `NotFound` or `InvalidStatus`. */
-  retry(id: string, options?: { readonly manager?: EntityManager }): Promise<Job>;
+  retry(id: string, options?: JobCall): Promise<Job>;
   /** Cancels a scheduled, running or failed job. Rejects `NotFound` or `InvalidStatus`. */
-  cancel(id: string, options?: { readonly manager?: EntityManager }): Promise<Job>;
+  cancel(id: string, options?: JobCall): Promise<Job>;
 }
 
 /** The `jobs` option of `connectFlowchart`. */

@@ -33,8 +33,18 @@ function statusCondition(status: NonNullable<JobFilter['status']>): Clause {
 
 /** Pages through jobs by id, so that the last page costs what the first does. */
 export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage> {
-  checkOptions('jobs.list', filter, ['status', 'kind', 'entity', 'order', 'limit', 'after', 'manager']);
+  checkOptions('jobs.list', filter, [
+    'status',
+    'kind',
+    'entity',
+    'tenant',
+    'order',
+    'limit',
+    'after',
+    'manager',
+  ]);
   const { status, kind, entity, order = 'oldest', after, manager } = filter;
+  const tenant = store.tenancy.read(filter);
   const limit = readCount('limit', filter.limit ?? 100, MAX_PAGE);
   const binding = entity === undefined ? undefined : store.catalog.require(entity);
   const key = typeof entity === 'object' ? binding?.shape.key : undefined;
@@ -49,6 +59,7 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
   const conditions: Clause[] = [[isNewest && after ? '{id} < ?' : '{id} > ?', [after ?? '']]];
   if (status !== undefined) conditions.push(statusCondition(status));
   if (kind !== undefined) conditions.push(['{kind} = ?', [kind]]);
+  if (tenant !== undefined) conditions.push(['{tenant} = ?', [tenant]]);
   if (binding) conditions.push(['{subjectType} = ?', [binding.key]]);
   if (ids) conditions.push(['{subjectId} IN (...)', [ids]]);
   const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY {id}${isNewest ? ' DESC' : ''} LIMIT ?`;

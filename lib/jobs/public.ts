@@ -1,5 +1,6 @@
 export type {
   Job,
+  JobCall,
   JobFilter,
   JobPage,
   JobRetryOptions,

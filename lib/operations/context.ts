@@ -25,6 +25,8 @@ export interface StepContext<Data = Record<string, unknown>, Deps = object> exte
   /** The name of the step. */
   readonly step: string;
   readonly runId: string;
+  /** The key of the run's tenant as text, in a run or a recorded call that has one. */
+  readonly tenant?: string;
   /** The same for every attempt at this step of this run: an idempotency key for other systems. */
   readonly stepKey: string;
   /** Counts from 1. */

@@ -1,4 +1,5 @@
 import type { EntityManager } from 'typeorm';
+import type { TenantKey } from '../storage/tenancy';
 import { merge } from './data';
 import type { Failure } from './failure';
 import type { StepRecord, StepStatus } from './interpreter/host';
@@ -50,6 +51,8 @@ export interface CallOptions<Deps = object> {
   readonly signal?: AbortSignal;
   /** A connected flow, which then keeps the call and its history like a run's. */
   readonly record?: { readonly runs: object };
+  /** With `record`: whose record it is. Default: the tenant of the entities in the input. */
+  readonly tenant?: TenantKey;
 }
 
 export function traceEntry({ changes, error, startedAt, endedAt, ...rest }: StepRecord): TraceEntry {

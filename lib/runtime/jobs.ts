@@ -84,9 +84,9 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
       return at === undefined ? null : new Date(at);
     },
     list: (filter = {}) => listJobs(store, filter),
-    get: (id, call) => getJob(store, id, call?.manager),
-    retry: async (id, call) => await retryJob(scheduler, id, call?.manager),
-    cancel: async (id, call) => await cancelJob(scheduler, id, call?.manager),
+    get: (id, call) => getJob(store, id, call ?? {}),
+    retry: async (id, call) => await retryJob(scheduler, id, call ?? {}),
+    cancel: async (id, call) => await cancelJob(scheduler, id, call ?? {}),
   };
 
   function startWorker(given: WorkerOptions = {}): JobWorker {

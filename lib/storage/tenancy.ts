@@ -12,6 +12,22 @@ import { KEY_LIMIT } from './tables/columns';
 /** The key of a tenant: an integer, a UUID or text. */
 export type TenantKey = string | number | bigint;
 
+/** Confines a call to one tenant. */
+export interface TenantCall {
+  /** What belongs to another tenant, or to none, is then not found. Default: all tenants. */
+  readonly tenant?: TenantKey;
+}
+
+/** Whether a call that names `tenant`, or names none, may see one of the library's rows. */
+export function isVisibleIn(tenant: string | undefined, row: { readonly tenant?: string | null }): boolean {
+  return tenant === undefined || row.tenant === tenant;
+}
+
+/** The `tenant` key of what the library shows, which is absent where there is no tenant. */
+export function shownTenant({ tenant }: { readonly tenant?: string | null }): { tenant?: string } {
+  return typeof tenant === 'string' ? { tenant } : {};
+}
+
 /** The `tenant` option: which tenant an entity or a person is of. The library's tables hold tenants as text. */
 export class Tenancy {
   /** Of the first charted class that has the column. Undefined if the option is not set. */
@@ -66,9 +82,14 @@ export class Tenancy {
   /** Of an entity or a person. Undefined for one that is shared, and null for one that lacks its tenant. */
   of(entity: unknown): string | null | undefined {
     if (!this.isOn || typeof entity !== 'object' || entity === null) return undefined;
-    const metadata = this.catalog.metadataOf(peekEntityState(entity)?.model.type ?? entity.constructor);
-    const field = metadata && this.fieldOf(metadata);
+    const field = this.fieldOfInstance(entity);
     return field && this.textOf(field.read(entity));
+  }
+
+  /** Whether it has the column, and was loaded without it. */
+  isUnloaded(entity: object): boolean {
+    const field = this.fieldOfInstance(entity);
+    return field !== undefined && field.read(entity) === undefined;
   }
 
   /** The tenant in which an entity's row is found, which is the old one while a change of it is unsaved. */
@@ -108,6 +129,11 @@ export class Tenancy {
     return this.isOn
       ? { tenant: { key: tenant ?? null, refusal: (person) => this.refusal(person, tenant) } }
       : undefined;
+  }
+
+  private fieldOfInstance(entity: object): ColumnField | undefined {
+    const metadata = this.catalog.metadataOf(peekEntityState(entity)?.model.type ?? entity.constructor);
+    return metadata && this.fieldOf(metadata);
   }
 
   private fits(text: string): boolean {

@@ -70,7 +70,11 @@ export class DurableRun implements Host {
 
   decoder(): Decoder {
     const { store, cache } = this.engine;
-    return new Decoder(store, cache, this.source, { known: this.known, unsaved: this.encoder.newValues });
+    return new Decoder(store, cache, this.source, {
+      known: this.known,
+      unsaved: this.encoder.newValues,
+      tenant: this.row.tenant,
+    });
   }
 
   /** Hands the run the events queued in `mail`, oldest first, if it can take it here and now. */
@@ -127,7 +131,7 @@ export class DurableRun implements Host {
   }
 
   assign(assignment: Assignment): void {
-    checkRunItem(this.engine.store, assignment);
+    checkRunItem(this.engine.store, { ...assignment, tenant: this.row.tenant });
     this.effects.assigned.set(assignment.ticket, assignment);
   }
 

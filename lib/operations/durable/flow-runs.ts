@@ -64,7 +64,7 @@ export interface FlowRuns {
   schedule(operation: AnyOperation | string, cron: string, options?: ScheduleOptions): Promise<Schedule>;
   /** Resolves whether there was such a schedule. */
   unschedule(key: string, call?: RunCall): Promise<boolean>;
-  schedules(): Promise<Schedule[]>;
+  schedules(call?: RunCall): Promise<Schedule[]>;
   /** What can be launched by name: the highest version of each. */
   operations(): Promise<KnownOperation[]>;
 }

@@ -3,7 +3,7 @@ import type { Flowstate } from '../../flowchart/chart';
 import { crossingOf } from '../../flowchart/crossing';
 import { describeValue } from '../../flowchart/definition-reader';
 import type { Binding } from '../../storage/binding';
-import type { Change, StoredMove } from '../../storage/changes/change';
+import { type Change, type StoredMove, tenantOf } from '../../storage/changes/change';
 import type { Extension } from '../../storage/changes/extension';
 import { pastTransition } from '../../storage/history/past-transition';
 import type { Transaction } from '../../storage/transactions/transaction';
@@ -51,16 +51,17 @@ function refuseChain(): never {
 async function start(
   engine: Engine,
   transaction: Transaction,
-  { entity }: Change,
+  change: Change,
   move: StoredMove,
   wanted: Launch,
 ): Promise<void> {
+  const [{ entity }, tenant] = [change, tenantOf(engine.store, change)];
   const transition = pastTransition(engine.store, move, transaction.manager, refuseChain);
   const input = await wanted.input(entity, transition);
-  if (!wanted.key) return await launchIn(engine, transaction, wanted.operation, input);
+  if (!wanted.key) return await launchIn(engine, transaction, wanted.operation, input, tenant);
   // In a savepoint, so that a rival with the same key does not spoil the transition.
   const key = checkKey(await wanted.key(entity, transition));
-  await launch(engine, wanted.operation, input, { key, manager: transaction.manager });
+  await launch(engine, wanted.operation, input, { key, manager: transaction.manager }, tenant);
 }
 
 /** Starts the runs of `flowstates.S.launch`, in the transaction that inserts the row or fires the action. */

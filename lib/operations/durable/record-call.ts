@@ -4,6 +4,7 @@ import { newState } from '../interpreter/state';
 import { DurableRun } from './durable-run';
 import type { Engine } from './engine';
 import { newRow } from './calls/launch';
+import { tenantOfNew } from './run-tenant';
 import { saveRun } from './saving/save-run';
 import { dataScrubber } from './calls/scrub-data';
 import { transactionSource } from './encoding/source';
@@ -15,12 +16,13 @@ export function callRecorder(engine: Engine): Recorder {
     now: () => engine.now(),
     newId,
     manager: () => store.transactions.joined() ?? store.dataSource.manager,
-    async save({ id, root, startedAt, state: { end, undoErrors }, records, manager }) {
+    tenantOf: (input, call) => tenantOfNew(store, store.tenancy.read(call), input),
+    async save({ id, root, tenant, startedAt, state: { end, undoErrors }, records, manager }) {
       const scrub = dataScrubber(store.scrubber);
       const row = newRow(
         { operation: root.operation, version: root.version, origin: 'call' },
         id,
-        null,
+        { tenant },
         startedAt,
       );
       const { data = {}, exit } = end ?? {};
@@ -41,7 +43,7 @@ export function callRecorder(engine: Engine): Recorder {
           }
           await saveRun(transaction, run);
         },
-        { manager },
+        { manager, tenant },
       );
       // The call has had its effects, so its caller must get its result.
       await write.catch((error: unknown) => store.report(error));

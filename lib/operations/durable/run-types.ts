@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Schema } from '../../flowchart/schema';
+import type { TenantCall, TenantKey } from '../../storage/tenancy';
 import type { Duration } from '../../time/duration';
 import type { Failure } from '../failure';
 import type { TraceEntry } from '../result';
@@ -33,6 +34,8 @@ export interface Run<Data = Record<string, unknown>> {
   readonly operation: string;
   readonly version: number;
   readonly key: string | null;
+  /** Its tenant's key as text, on a run that has one. */
+  readonly tenant?: string;
   /** `failed` with a `position` is parked, for `retry` or `cancel`; without one it was undone and has ended. */
   readonly status: RunStatus;
   readonly data: Readonly<Data>;
@@ -61,13 +64,14 @@ export interface RunEvent {
   readonly id: string;
   readonly operation: string;
   readonly version: number;
+  readonly tenant?: string;
   readonly status: RunStatus;
   /** Null at the launch. */
   readonly previousStatus: RunStatus | null;
   readonly steps: readonly Pick<TraceEntry, 'step' | 'kind' | 'status'>[];
 }
 
-export interface RunCall {
+export interface RunCall extends TenantCall {
   /** The transaction to join. */
   readonly manager?: EntityManager;
 }
@@ -75,6 +79,8 @@ export interface RunCall {
 export interface RunLaunchOptions extends RunCall {
   /** Launching the operation with this key again gives the same run. */
   readonly key?: string;
+  /** Default: that of the entities in its input, or else that of the step or hook that makes the call. */
+  readonly tenant?: TenantKey;
   /** When to begin. */
   readonly delay?: Duration | Date;
   /** A run that has not ended this long after its launch is undone, and fails with the code `expired`. */
@@ -116,7 +122,7 @@ export interface RunFilter extends RunCall {
   readonly after?: string | null;
 }
 
-export interface RunWaitOptions {
+export interface RunWaitOptions extends TenantCall {
   /** Default: `completed`, `failed` or `cancelled`. */
   readonly for?: RunStatus | readonly RunStatus[];
   /** A duration or milliseconds, in real time whatever the `clock`. */
@@ -136,12 +142,16 @@ export interface ScheduleOptions extends RunCall {
   /** An IANA time zone. Default: `UTC`. */
   readonly zone?: string;
   readonly input?: object;
+  /** Default: that of the entities in its input, or else that of the step or hook that makes the call. */
+  readonly tenant?: TenantKey;
   /** Tells several schedules of one operation apart. Default: the operation's name. */
   readonly key?: string;
 }
 
 export interface Schedule {
   readonly key: string;
+  /** Its tenant's key as text, on a schedule that has one. */
+  readonly tenant?: string;
   readonly operation: string;
   readonly cron: string;
   readonly zone: string;

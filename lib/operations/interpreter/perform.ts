@@ -28,6 +28,7 @@ export interface Block {
 export interface TaskEnvironment {
   readonly root: OperationNode;
   readonly runId: string;
+  readonly tenant?: string | null | undefined;
   readonly epoch: number;
   readonly deps?: object;
   readonly durable: boolean;
@@ -95,10 +96,16 @@ export function perform(environment: TaskEnvironment, task: Task, data: Data): R
     timers.push(setLongTimeout(node.timeout, timeOut));
   }
 
-  const { runId, epoch, durable } = environment;
+  const { runId, epoch, durable, tenant } = environment;
   const info = { data: task.data ?? data, deps: depsOf(located.owner, environment.deps), step, runId };
   const context = new TaskContext(
-    { ...info, stepKey: stepKeyOf(runId, epoch, task), attempt: task.attempt, error: task.failure },
+    {
+      ...info,
+      ...(typeof tenant === 'string' && { tenant }),
+      stepKey: stepKeyOf(runId, epoch, task),
+      attempt: task.attempt,
+      error: task.failure,
+    },
     { durable, controller, manager, decide },
   );
   const threw = (error: unknown): void =>

@@ -114,6 +114,8 @@ export interface Signal {
 export const MAIN = 0;
 
 export interface RunState {
+  /** The key of a tenant's run, whose row holds only a digest of it. */
+  key?: string | undefined;
   strands: Strand[];
   nextStrand: number;
   undo: UndoMark;

@@ -23,6 +23,7 @@ export interface TaskInfo {
   readonly deps: object;
   readonly step: string;
   readonly runId: string;
+  readonly tenant?: string;
   readonly stepKey: string;
   readonly attempt: number;
   readonly error: Failure | undefined;

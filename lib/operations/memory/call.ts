@@ -39,6 +39,7 @@ async function execute(
 ): Promise<{ result: OperationResult; output?: Data }> {
   refuseDurableWaits(root);
   const recorder = recorderOf(options);
+  const tenant = recorder?.tenantOf(input, options) ?? null;
   const now = (): number => recorder?.now() ?? Date.now();
   const id = recorder?.newId() ?? randomUUID();
   const startedAt = now();
@@ -46,6 +47,7 @@ async function execute(
   const environment = {
     root,
     runId: id,
+    tenant,
     epoch: 0,
     deps: options.deps,
     durable: false,
@@ -66,7 +68,7 @@ async function execute(
       written: [],
     };
   }
-  await recorder?.save({ id, root, startedAt, state, records, manager: options.manager });
+  await recorder?.save({ id, root, tenant, startedAt, state, records, manager: options.manager });
 
   const { exit, data, output } = state.end as RunEnd;
   const undoErrors = [...state.undoErrors];

@@ -8,9 +8,11 @@ export interface Recorder {
   now(): number;
   newId(): string;
   manager(): EntityManager;
+  tenantOf(input: unknown, call: { readonly tenant?: unknown }): string | null;
   save(call: {
     id: string;
     root: OperationNode;
+    tenant: string | null;
     startedAt: number;
     state: RunState;
     records: StepRecord[];

@@ -42,7 +42,7 @@ export interface RunValueRow {
 }
 
 export interface ScheduleRow {
-  /** A digest of the key. */
+  /** A digest of the key, and of the tenant if it has one. */
   id: string;
   key: string;
   operation: string;

@@ -40,6 +40,8 @@ export class TransactionContext {
   expired = false;
   /** The jobs that its transaction will end itself, which the saves inside it must not cancel. */
   ownJobs: Set<string> | undefined = undefined;
+  /** Whose entity, item or job its transaction is for. */
+  tenant: string | undefined;
   abort = TransactionContext.callerAbort();
   /** Hears of each statement that code inside it sends, on any connection, and may give an error to refuse it with. */
   onStatement: ((sql: string, connection: object) => Error | undefined) | undefined;
@@ -52,6 +54,7 @@ export class TransactionContext {
   ) {
     openContexts++;
     this.onStatement = parent?.onStatement;
+    this.tenant = parent?.tenant;
   }
 
   /** The innermost open context of the running code. */

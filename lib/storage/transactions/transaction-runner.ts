@@ -27,6 +27,7 @@ export interface RunOptions {
    */
   readonly beforeSavepoint?: (() => Promise<void>) | undefined;
   readonly abort?: Abort | undefined;
+  readonly tenant?: string | null | undefined;
   /** Runs first in a transaction of its own, but not in a savepoint. */
   readonly onBegin?: ((manager: EntityManager) => unknown) | undefined;
 }
@@ -75,6 +76,7 @@ export class TransactionRunner implements Boundaries {
     const mayWait = lazy || (deferred && !joined) || beforeSavepoint !== undefined;
     body.abort = this.options.abort ?? body.abort ?? outer?.abort;
     body.isLazy = lazy === true;
+    body.tenant = this.options.tenant ?? body.tenant;
     // Where others may use the connection, or the transaction has yet to begin, a proxy tells whose statements they are.
     if (joined && !mayWait && (outer?.open ?? true)) body.use(joined);
     else if (ownsConnection && !mayWait) body.use(connection.runner.manager);

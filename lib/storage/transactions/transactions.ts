@@ -71,7 +71,7 @@ export class Transactions {
     const joined = separate ? undefined : this.joined(options.manager);
     const deferred = options.deferred && !inTenant;
     const onBegin = inTenant && typeof tenant === 'string' ? inTenant.bind(null, tenant) : undefined;
-    return this.runWith(work, { joined, isolation, lazy, deferred, beforeSavepoint, abort, onBegin });
+    return this.runWith(work, { joined, isolation, lazy, deferred, beforeSavepoint, abort, tenant, onBegin });
   }
 
   /** Gives reads a transaction in which `inTenant` has run, unless they have no tenant or the caller has a transaction. */

@@ -4,16 +4,26 @@ import { describeValue } from '../../../flowchart/definition-reader';
 import type { Transaction } from '../../../storage/transactions/transaction';
 import { freeze, isPlain, NOTHING } from '../../data';
 import { type Failure, makeFailure } from '../../failure';
+import type { Checked } from './check-options';
 import type { DurableRun, QueuedEvent } from '../durable-run';
 import type { Engine } from '../engine';
-import { lockRun } from '../saving/find-run';
+import { findForCall, lockRun, noSuchRun } from '../saving/find-run';
 import type { Run, RunCall, RunFailure } from '../run-types';
 import { saveRun } from '../saving/save-run';
 
 /** Answering false leaves the run as it is. */
 export type Control = (run: DurableRun, transaction: Transaction) => boolean | void | Promise<boolean | void>;
 
-export function changeRun(engine: Engine, id: string, { manager }: RunCall, control: Control): Promise<Run> {
+export async function changeRun(
+  engine: Engine,
+  id: string,
+  call: Checked<RunCall>,
+  control: Control,
+): Promise<Run> {
+  const { store } = engine;
+  // The transaction must know its tenant before it begins. A run never leaves its tenant, so this needs no lock.
+  const isScoped = call.tenant !== undefined || store.tenancy.mayHideRows;
+  const tenant = isScoped ? ((await findForCall(store, id, call)) ?? noSuchRun(id)).tenant : undefined;
   const change = async (transaction: Transaction): Promise<Run> => {
     const run = await lockRun(engine, transaction, id);
     if ((await control(run, transaction)) !== false) {
@@ -22,7 +32,7 @@ export function changeRun(engine: Engine, id: string, { manager }: RunCall, cont
     }
     return run.describe();
   };
-  return engine.store.transactions.run(change, { manager });
+  return await store.transactions.run(change, { manager: call.manager, tenant });
 }
 
 export function refuseStatus({ row }: DurableRun, attempt: string, remedy = ''): never {

@@ -1,4 +1,5 @@
 import type { RunRow } from '../../../storage/tables/run-tables';
+import { shownTenant } from '../../../storage/tenancy';
 import { NOTHING, omit } from '../../data';
 import type { Failure } from '../../failure';
 import type { RunEvent } from '../../interpreter/host';
@@ -74,7 +75,8 @@ export function describeRun(row: RunRow, state: RunState, tree: OperationNode | 
     id: row.id,
     operation: row.operation,
     version: row.version,
-    key: row.key,
+    key: state.key ?? row.key,
+    ...shownTenant(row),
     status: row.status as RunStatus,
     data: end?.data ?? (main ? omit(main.data, main.scratch) : NOTHING),
     error: (exit && 'failure' in exit ? exit.failure : parkedFailure(state)) ?? null,

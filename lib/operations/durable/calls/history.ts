@@ -4,7 +4,7 @@ import { traceEntry } from '../../result';
 import { checkOptions } from './check-options';
 import { Decoder } from '../encoding/decoder';
 import type { Engine } from '../engine';
-import { findRow, noSuchRun } from '../saving/find-run';
+import { findForCall, noSuchRun } from '../saving/find-run';
 import { isId, pageSize, refuseCursor } from './paging';
 import { PAUSE_KINDS, type RunHistoryOptions, type RunStep } from '../run-types';
 import { dataScrubber } from './scrub-data';
@@ -16,7 +16,8 @@ export async function history(
   id: string,
   given?: RunHistoryOptions,
 ): Promise<RunStep[]> {
-  const { limit, after, pauses, manager } = checkOptions('history', given, ['limit', 'after', 'pauses']);
+  const call = checkOptions(store, 'history', given, ['limit', 'after', 'pauses']);
+  const { limit, after, pauses, manager } = call;
   if (after && !/^\d{1,9}$/.test(after)) refuseCursor(after);
   const kinds = pauses ? '' : ' AND NOT ({kind} IN (...))';
   const rest = `WHERE {runId} = ? AND {number} > ?${kinds} ORDER BY {number}${limit === undefined ? '' : ` LIMIT ${pageSize(limit)}`}`;
@@ -27,7 +28,8 @@ export async function history(
       .table(runStepSchema)
       .select(runner, rest, [id, Number(after ?? 0), ...(pauses ? [] : [PAUSE_KINDS])]),
   );
-  if (rows.length === 0 && !(await source.read((runner) => findRow(store, runner, id)))) noSuchRun(id);
+  if ((rows.length === 0 || call.tenant !== undefined) && !(await findForCall(store, id, call)))
+    noSuchRun(id);
 
   const texts = rows.map(({ detail }) => detail);
   const details = await new Decoder(store, cache, source, { keysOnly: true }).documents<StepDetail>(

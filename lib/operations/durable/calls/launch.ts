@@ -8,6 +8,8 @@ import { checkInput } from '../../check-input';
 import type { Data } from '../../data';
 import { newState } from '../../interpreter/state';
 import type { OperationNode } from '../../tree';
+import { storedKey } from '../run-key';
+import { tenantOfNew } from '../run-tenant';
 import { checkOptions } from './check-options';
 import { DurableRun } from '../durable-run';
 import type { Engine } from '../engine';
@@ -18,15 +20,33 @@ import type { Run, RunLaunchOptions } from '../run-types';
 import { saveRun } from '../saving/save-run';
 import { callerSource, type Source, transactionSource } from '../encoding/source';
 
+/** Whose a new run is, and its key within that tenant. */
+interface RunOwner {
+  readonly tenant: string | null;
+  readonly key?: string | undefined;
+}
+
+type Start = RunOwner & Pick<RunLaunchOptions, 'delay' | 'expiresIn'>;
+
 /** A row that is not stored yet, which its revision of 0 says. */
 export function newRow(
   { operation, version, origin }: OperationId,
   id: string,
-  key: string | null,
+  { key, tenant }: RunOwner,
   now: number,
 ): RunRow {
   const rest = { status: 'running', revision: 0, steps: 0, state: '', mail: null, endedAt: null };
-  return { id, operation, version, origin, key, ...rest, createdAt: now, updatedAt: now };
+  return {
+    id,
+    operation,
+    version,
+    origin,
+    key: key === undefined ? null : storedKey(key, tenant),
+    tenant,
+    ...rest,
+    createdAt: now,
+    updatedAt: now,
+  };
 }
 
 export async function requireInput(root: OperationNode, input: unknown): Promise<Data> {
@@ -48,32 +68,40 @@ async function newRun(
   source: Source,
   registered: Registered,
   data: Data,
-  { key, delay, expiresIn }: RunLaunchOptions,
+  { key, tenant, delay, expiresIn }: Start,
   storedData: readonly Data[] = [],
 ): Promise<DurableRun> {
   const now = engine.now();
-  const run = new DurableRun(engine, newRow(registered, newId(), key ?? null, now), registered.root, source);
+  const run = new DurableRun(
+    engine,
+    newRow(registered, newId(), { key, tenant }, now),
+    registered.root,
+    source,
+  );
   run.storedData = storedData;
   run.check(data);
   run.state = newState(data);
+  if (tenant !== null) run.state.key = key;
   const expiresAt = expiresIn === undefined ? undefined : now + readDuration('expiresIn', expiresIn);
   await run.interpreter().start({ at: startOf(delay, now), expiresAt });
   return run;
 }
 
-/** `storedData` is the input again, where that was read from storage. */
+/** `tenant` is that of its entity or schedule, if any. `storedData` is the input again, where that was read from storage. */
 export async function launchIn(
   engine: Engine,
   transaction: Transaction,
   wanted: unknown,
   input: unknown,
+  tenant: string | null | undefined,
   storedData?: readonly Data[],
 ): Promise<void> {
   const registered = await engine.registry.resolve(wanted);
   const data = await requireInput(registered.root, input);
+  const start = { tenant: tenant ?? tenantOfNew(engine.store, undefined, data) };
   await saveRun(
     transaction,
-    await newRun(engine, transactionSource(engine.store, transaction), registered, data, {}, storedData),
+    await newRun(engine, transactionSource(engine.store, transaction), registered, data, start, storedData),
   );
 }
 
@@ -82,42 +110,54 @@ async function findByKey(
   source: Source,
   operation: string,
   key: string,
+  tenant: string | null,
 ): Promise<Run | undefined> {
   const where = `WHERE {key} = ? AND {operation} = ?${source.lock}`;
   const rows = await source.read((runner) =>
-    engine.store.table(runSchema).select(runner, where, [key, operation]),
+    engine.store.table(runSchema).select(runner, where, [storedKey(key, tenant), operation]),
   );
-  return (await describeRows(engine, source, rows))[0];
+  return (
+    await describeRows(
+      engine,
+      source,
+      rows.filter((row) => row.tenant === tenant),
+    )
+  )[0];
 }
 
+/** `ownTenant` is that of the entity whose state launches it. */
 export async function launch(
   engine: Engine,
   wanted: unknown,
   input: unknown,
   given?: RunLaunchOptions,
+  ownTenant?: string | null,
 ): Promise<Run> {
-  const options = checkOptions('launch', given, ['key', 'delay', 'expiresIn', 'version']);
+  const options = checkOptions(engine.store, 'launch', given, ['key', 'delay', 'expiresIn', 'version']);
   const { store } = engine;
   const { transactions } = store;
   const { key, manager } = options;
   const source = callerSource(store, manager);
   const registered = await engine.registry.resolve(wanted, options.version);
   const data = await requireInput(registered.root, input);
-  const earlier = key !== undefined && (await findByKey(engine, source, registered.operation, checkKey(key)));
+  const tenant = ownTenant ?? tenantOfNew(store, options.tenant, data);
+  const earlier =
+    key !== undefined && (await findByKey(engine, source, registered.operation, checkKey(key), tenant));
   if (earlier) return earlier;
 
-  const run = await newRun(engine, source, registered, data, options);
+  const run = await newRun(engine, source, registered, data, { ...options, tenant });
   try {
     await transactions.run((transaction) => saveRun(transaction, run, undefined, true), {
       manager,
       deferred: true,
+      tenant,
     });
     return run.describe();
   } catch (error) {
     if (key === undefined || !store.dialect.isUniqueViolation(error)) throw error;
     const find = (transaction: Transaction): Promise<Run | undefined> =>
-      findByKey(engine, transactionSource(store, transaction), registered.operation, key);
-    const rival = await transactions.run(find, { manager });
+      findByKey(engine, transactionSource(store, transaction), registered.operation, key, tenant);
+    const rival = await transactions.run(find, { manager, tenant });
     if (rival) return rival;
     throw error;
   }

@@ -1,35 +1,44 @@
 import { InvalidArgument } from '../../../errors';
 import { describeValue, listOf } from '../../../flowchart/definition-reader';
+import type { Clause } from '../../../jobs/sql/update-unlocked';
+import { groupBy } from '../../../storage/tables/chunks';
 import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
 import type { RunState } from '../../interpreter/state';
 import type { OperationNode } from '../../tree';
+import { storedKey, storedKeyRange } from '../run-key';
 import { checkOptions } from './check-options';
 import { Decoder } from '../encoding/decoder';
 import { checkFormat } from '../encoding/state-format';
 import { describeRun } from './describe-run';
 import type { Engine } from '../engine';
-import { findRow } from '../saving/find-run';
+import { findForCall } from '../saving/find-run';
 import { isId, isKey, pageSize, refuseCursor } from './paging';
 import { type Run, RUN_STATUSES, type RunCall, type RunFilter, type RunStatus } from '../run-types';
 import { callerSource, type Source } from '../encoding/source';
 
 export async function describeRows(engine: Engine, source: Source, rows: readonly RunRow[]): Promise<Run[]> {
-  const ids = rows.map(({ id }) => id);
-  const texts = rows.map(({ state }) => state);
-  const states = await new Decoder(engine.store, engine.cache, source).documents<RunState>(ids, texts);
+  const states = new Map<RunRow, RunState | undefined>();
+  for (const [tenant, group] of groupBy(rows, (row) => row.tenant)) {
+    const decoded = await new Decoder(engine.store, engine.cache, source, { tenant }).documents<RunState>(
+      group.map(({ id }) => id),
+      group.map(({ state }) => state),
+    );
+    group.forEach((row, index) => states.set(row, decoded[index]));
+  }
   const trees = new Map<string, OperationNode | undefined>();
   const runs = [];
-  for (const [index, row] of rows.entries()) {
+  for (const row of rows) {
     const name = `${row.origin} ${row.version} ${row.operation}`;
     if (!trees.has(name)) trees.set(name, await engine.registry.rootOf(row));
-    runs.push(describeRun(row, checkFormat(row.id, states[index] as RunState), trees.get(name)));
+    runs.push(describeRun(row, checkFormat(row.id, states.get(row) as RunState), trees.get(name)));
   }
   return runs;
 }
 
-export async function getRun(engine: Engine, id: string, call?: RunCall): Promise<Run | null> {
-  const source = callerSource(engine.store, checkOptions('get', call, []).manager);
-  const row = await source.read((runner) => findRow(engine.store, runner, id));
+export async function getRun(engine: Engine, id: string, given?: RunCall): Promise<Run | null> {
+  const call = checkOptions(engine.store, 'get', given, []);
+  const row = await findForCall(engine.store, id, call);
+  const source = callerSource(engine.store, call.manager);
   return (await describeRows(engine, source, row ? [row] : []))[0] ?? null;
 }
 
@@ -41,26 +50,33 @@ export function checkStatuses(option: string, given: unknown): RunStatus[] {
   );
 }
 
+function keyTest({ store }: Engine, key: string, tenant: string | undefined): Clause {
+  return store.tenancy.isOn && tenant === undefined
+    ? ['({key} = ? OR {key} BETWEEN ? AND ?)', [key, ...storedKeyRange(key)]]
+    : ['{key} = ?', [storedKey(key, tenant ?? null)]];
+}
+
 export async function listRuns(
   engine: Engine,
   given?: RunFilter,
 ): Promise<{ items: Run[]; next: string | null }> {
-  const filter = checkOptions('list', given, ['operation', 'status', 'key', 'limit', 'after']);
+  const filter = checkOptions(engine.store, 'list', given, ['operation', 'status', 'key', 'limit', 'after']);
   const size = pageSize(filter.limit);
-  const { key, status, after } = filter;
+  const { key, status, after, tenant } = filter;
   const operation = typeof filter.operation === 'object' ? filter.operation.name : filter.operation;
   if (after && !isId(after)) refuseCursor(after);
   const tests = Object.entries({
+    '{tenant} = ?': tenant,
     '{operation} = ?': operation,
-    '{key} = ?': key,
     '{status} IN (...)': status === undefined ? undefined : checkStatuses('status', status),
     '{id} < ?': after || undefined,
-  }).filter(([, value]) => value !== undefined);
+  }).flatMap(([test, value]): Clause[] => (value === undefined ? [] : [[test, [value]]]));
   if ([operation, key].some((text) => text !== undefined && !isKey(text))) return { items: [], next: null };
+  if (key !== undefined) tests.push(keyTest(engine, key, tenant));
 
   const where = tests.length === 0 ? '' : `WHERE ${tests.map(([test]) => test).join(' AND ')} `;
   const source = callerSource(engine.store, filter.manager);
-  const values = tests.map(([, value]) => value);
+  const values = tests.flatMap(([, parameters]) => parameters);
   const rows = await source.read((runner) =>
     engine.store.table(runSchema).select(runner, `${where}ORDER BY {id} DESC LIMIT ${size + 1}`, values),
   );

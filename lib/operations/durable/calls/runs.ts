@@ -18,7 +18,8 @@ export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
     id: string,
     call: RunCall | undefined,
     control: controls.Control,
-  ): Promise<Run> => await controls.changeRun(engine, id, checkOptions(verb, call, []), control);
+  ): Promise<Run> =>
+    await controls.changeRun(engine, id, checkOptions(engine.store, verb, call, []), control);
   return {
     launch: (operation: unknown, input?: unknown, options?: RunLaunchOptions) =>
       launch(engine, operation, input, options) as Promise<Run<never>>,
@@ -27,7 +28,7 @@ export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
     history: (id, options) => history(engine, id, options),
     wait: (id, options) => waitForRun(engine, id, options),
     async signal(id, name, payload, given) {
-      const options = checkOptions('signal', given, ['key', 'error']);
+      const options = checkOptions(engine.store, 'signal', given, ['key', 'error']);
       return await controls.changeRun(engine, id, options, signal(name, payload, options));
     },
     pause: (id, call) => change('pause', id, call, controls.pause),
@@ -36,13 +37,13 @@ export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
     kill: (id, call) => change('kill', id, call, controls.kill),
     fail: async (id, error, call) => await change('fail', id, call, controls.fail(error)),
     async retry(id, given) {
-      const options = checkOptions('retry', given, ['data']);
+      const options = checkOptions(engine.store, 'retry', given, ['data']);
       return await controls.changeRun(engine, id, options, controls.retry(options.data));
     },
     rerun: (id, step, call) => change('rerun', id, call, rerun(step)),
     schedule: (operation, cron, options) => schedules.set(operation, cron, options),
     unschedule: (key, call) => schedules.remove(key, call),
-    schedules: () => schedules.list(),
+    schedules: (call) => schedules.list(call),
     operations: () => engine.registry.known(),
   };
 }

@@ -38,7 +38,11 @@ async function isRepeat(run: DurableRun, { runner }: Transaction, id: string): P
   return seen.length > 0;
 }
 
-export function signal(name: string, value: unknown, { key, error }: RunSignalOptions): Control {
+export function signal(
+  name: string,
+  value: unknown,
+  { key, error }: Pick<RunSignalOptions, 'key' | 'error'>,
+): Control {
   if (!isKey(name))
     throw new InvalidArgument(
       `A signal needs a name of 1 to 255 characters, not ${describeValue(name).slice(0, 80)}.`,

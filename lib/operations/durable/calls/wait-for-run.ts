@@ -4,7 +4,7 @@ import type { RunRow } from '../../../storage/tables/run-tables';
 import { setLongTimeout } from '../../interpreter/long-timeout';
 import { checkOptions } from './check-options';
 import type { Engine } from '../engine';
-import { findRow, noSuchRun } from '../saving/find-run';
+import { findForCall, noSuchRun } from '../saving/find-run';
 import { checkStatuses, describeRows } from './read-runs';
 import type { Run, RunStatus, RunWaitOptions } from '../run-types';
 import { callerSource } from '../encoding/source';
@@ -19,7 +19,12 @@ function limitOf(timeout: RunWaitOptions['timeout']): number {
 
 export async function waitForRun(engine: Engine, id: string, given?: RunWaitOptions): Promise<Run> {
   const { store, watcher } = engine;
-  const { for: asked = SETTLED, timeout, signal } = checkOptions('wait', given, ['for', 'timeout', 'signal']);
+  const {
+    for: asked = SETTLED,
+    timeout,
+    signal,
+    tenant,
+  } = checkOptions(store, 'wait', given, ['for', 'timeout', 'signal']);
   const wanted = checkStatuses('for', asked);
   const limit = limitOf(timeout);
   if (store.transactions.joined()) {
@@ -49,8 +54,8 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
     cleanUps.push(() => signal?.removeEventListener('abort', abort));
     // Watching begins before the read, so that no change falls between the two.
     cleanUps.push(watcher.watch(id, 0, hear, reject));
-    const first = source.read(async (runner) => {
-      const row = (await findRow(store, runner, id)) ?? noSuchRun(id);
+    const first = findForCall(store, id, { tenant }).then((found) => {
+      const row = found ?? noSuchRun(id);
       ({ revision } = row);
       [row, ...early].forEach(hear);
     });

@@ -27,6 +27,8 @@ export interface DecoderOptions {
   readonly unsaved?: ReadonlyMap<string, string>;
   /** Entities are not loaded, and hold only their keys. */
   readonly keysOnly?: boolean;
+  /** That of the documents' runs. An entity of another tenant holds only its key, like one that was deleted. */
+  readonly tenant?: string | null | undefined;
 }
 
 const VALUE = /\{"\$":"value","v":"([\w-]+)"/g;
@@ -94,15 +96,18 @@ export class Decoder {
     const refs = [...named]
       .filter((ref) => !this.entities.has(ref))
       .map((ref) => JSON.parse(ref) as [string, string]);
+    const { tenant = null } = this.options;
     for (const [type, group] of groupBy(refs, ([type]) => type)) {
       const shape = this.store.references.shapeOf([], type);
       const ids = group.map(([, id]) => id);
       const rows =
         shape && !this.options.keysOnly
-          ? await this.source.read(({ manager }) => selectByKey(manager, shape, ids))
+          ? await this.source.read(({ manager }) => selectByKey(manager, shape, ids), tenant)
           : undefined;
       for (const id of ids) {
-        const entity = rows?.get(id) ?? shape?.key.stub(id) ?? new UnknownEntity(id);
+        const found = rows?.get(id);
+        const isForeign = tenant !== null && (this.store.tenancy.of(found) ?? tenant) !== tenant;
+        const entity = (isForeign ? undefined : found) ?? shape?.key.stub(id) ?? new UnknownEntity(id);
         const ref = JSON.stringify([type, id]);
         this.entities.set(ref, entity);
         // By the reference that it was read with, as a step may remove the entity and so clear its key.

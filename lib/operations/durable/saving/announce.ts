@@ -1,4 +1,5 @@
 import type { RunRow } from '../../../storage/tables/run-tables';
+import { shownTenant } from '../../../storage/tenancy';
 import type { Transaction } from '../../../storage/transactions/transaction';
 import type { DurableRun } from '../durable-run';
 import { PAUSE_KINDS } from '../run-types';
@@ -17,6 +18,7 @@ export function announce(transaction: Pick<Transaction, 'afterCommit'>, run: Dur
       id,
       operation,
       version,
+      ...shownTenant(next),
       status,
       previousStatus: row.revision === 0 ? null : row.status,
       steps,

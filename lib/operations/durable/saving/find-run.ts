@@ -3,11 +3,14 @@ import { NotFound } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
 import type { Store } from '../../../storage/store';
 import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
+import { isVisibleIn } from '../../../storage/tenancy';
 import type { Transaction } from '../../../storage/transactions/transaction';
+import type { Checked } from '../calls/check-options';
 import { DurableRun } from '../durable-run';
 import type { Engine } from '../engine';
 import { isId } from '../calls/paging';
 import { transactionSource } from '../encoding/source';
+import type { RunCall } from '../run-types';
 
 export async function findRow(
   store: Store,
@@ -18,6 +21,16 @@ export async function findRow(
   return isId(id)
     ? (await store.table(runSchema).select(runner, `WHERE {id} = ?${lock}`, [id]))[0]
     : undefined;
+}
+
+/** The row that a call of `flow.runs` names, unless the call is for another tenant. */
+export async function findForCall(
+  store: Store,
+  id: unknown,
+  { manager, tenant }: Checked<RunCall>,
+): Promise<RunRow | undefined> {
+  const row = await store.transactions.read((runner) => findRow(store, runner, id), manager);
+  return row && isVisibleIn(tenant, row) ? row : undefined;
 }
 
 export function noSuchRun(id: unknown): never {

@@ -26,7 +26,12 @@ export function valueRows(runId: string, { newValues }: Encoder): RunValueRow[] 
 }
 
 function jobsFor({ row, root, effects }: DurableRun): NewJob[] {
-  const common = { kind: RUN_JOB, route: routeOf(row), subject: { type: 'run', id: row.id } };
+  const common = {
+    kind: RUN_JOB,
+    route: routeOf(row),
+    subject: { type: 'run', id: row.id },
+    tenant: row.tenant,
+  };
   const jobs = [...effects.begun.values()].map((wait): NewJob => {
     const what = wait.type === 'timer' ? 'timer' : root && locate(root, wait.path)?.node.name;
     const runAt = wait.type === 'timer' ? wait.until : wait.dueAt;
@@ -75,7 +80,8 @@ export async function saveRun(
   const { store } = engine;
   const next = run.nextRow();
   const set = runChangeSet(run, next);
-  for (const item of effects.assigned.values()) addRunItem(store, set, { ...item, runId: next.id });
+  for (const item of effects.assigned.values())
+    addRunItem(store, set, { ...item, runId: next.id, tenant: next.tenant });
   jobsOf(store).add(set, jobsFor(run), engine.now(), hasOlderTask(run) ? undefined : job);
   const withdrawn = effects.withdrawnJobs.filter((id) => id !== job?.id);
   if (

@@ -36,5 +36,7 @@ export async function saveStepAtOnce(
     announce(transaction, run, next);
     return wait ? 'carried' : 'ended';
   };
-  return await job.fenced(() => store.transactions.run(save, { deferred: true, separate: true }));
+  return await job.fenced(() =>
+    store.transactions.run(save, { deferred: true, separate: true, tenant: job.tenant }),
+  );
 }

@@ -4,6 +4,7 @@ import { jobsOf } from '../../../jobs/jobs-of';
 import { newId } from '../../../storage/tables/new-id';
 import { runValueSchema, type ScheduleRow, scheduleSchema } from '../../../storage/tables/run-tables';
 import type { Table } from '../../../storage/tables/table';
+import { shownTenant } from '../../../storage/tenancy';
 import type { Transaction } from '../../../storage/transactions/transaction';
 import { type Data, fieldsOf } from '../../data';
 import { checkOptions } from '../calls/check-options';
@@ -11,6 +12,7 @@ import { Decoder } from '../encoding/decoder';
 import { Encoder } from '../encoding/encoder';
 import type { Engine } from '../engine';
 import { launchIn, requireInput } from '../calls/launch';
+import { tenantOfNew } from '../run-tenant';
 import { firstFiring, nextFiring } from './next-firing';
 import { checkKey, isKey } from '../calls/paging';
 import { scheduleRouteOf, scheduleRoutes } from '../working/routes';
@@ -22,9 +24,12 @@ import { valueRows } from '../saving/save-run';
 
 const SCHEDULE_JOB = 'schedule';
 
-function describe({ key, operation, cron, zone, nextAt }: ScheduleRow): Schedule {
-  return { key, operation, cron, zone, nextAt: new Date(nextAt) };
+function describe({ key, operation, cron, zone, nextAt, tenant }: ScheduleRow): Schedule {
+  return { key, ...shownTenant({ tenant }), operation, cron, zone, nextAt: new Date(nextAt) };
 }
+
+const idOf = (key: string, tenant: string | null): string =>
+  tenant === null ? digest(key) : digest(key, tenant);
 
 /** Each schedule has one open job, which launches a run and leaves the next job, in one transaction. */
 export class Schedules {
@@ -51,15 +56,17 @@ export class Schedules {
       input,
       manager,
       ...options
-    } = checkOptions('schedule', given, ['zone', 'input', 'key']);
+    } = checkOptions(store, 'schedule', given, ['zone', 'input', 'key']);
     const first = firstFiring(cron, zone, engine.now());
     const registered = await engine.registry.resolve(wanted);
     const key = checkKey(options.key ?? registered.operation);
     await requireInput(registered.root, input);
     const encoder = new Encoder(store.references);
     encoder.check(fieldsOf(input));
+    const tenant = tenantOfNew(store, options.tenant, fieldsOf(input));
     const fields = {
-      id: digest(key),
+      id: idOf(key, tenant),
+      tenant,
       key,
       operation: registered.operation,
       cron,
@@ -80,30 +87,40 @@ export class Schedules {
       return describe(row);
     };
     try {
-      return await store.transactions.run(write, { manager });
+      return await store.transactions.run(write, { manager, tenant });
     } catch (error) {
       if (!store.dialect.isUniqueViolation(error)) throw error;
-      return await store.transactions.run(write, { manager });
+      return await store.transactions.run(write, { manager, tenant });
     }
   }
 
-  async remove(key: string, call?: RunCall): Promise<boolean> {
-    const { manager } = checkOptions('unschedule', call, []);
+  async remove(key: string, given?: RunCall): Promise<boolean> {
+    const { store } = this.engine;
+    const call = checkOptions(store, 'unschedule', given, []);
     if (!isKey(key)) return false;
+    const tenant = tenantOfNew(store, call.tenant, undefined);
     const remove = async (transaction: Transaction): Promise<boolean> => {
-      const row = await this.lock(transaction, digest(key));
-      if (!row) return false;
-      await this.clear(transaction, row);
-      await this.table.delete(transaction.runner, '{id} = ?', [row.id]);
-      return true;
+      const row = await this.lock(transaction, idOf(key, tenant));
+      if (row) await this.delete(transaction, row);
+      return row !== undefined;
     };
-    return await this.engine.store.transactions.run(remove, { manager });
+    return await store.transactions.run(remove, { manager: call.manager, tenant });
   }
 
-  async list(): Promise<Schedule[]> {
-    return (
-      await this.engine.store.transactions.read((runner) => this.table.select(runner, 'ORDER BY {key}'))
-    ).map(describe);
+  async list(given?: RunCall): Promise<Schedule[]> {
+    const { store } = this.engine;
+    const { tenant, manager } = checkOptions(store, 'schedules', given, []);
+    const [where, values] = tenant === undefined ? ['', []] : ['WHERE {tenant} = ? ', [tenant]];
+    const rows = await store.transactions.read(
+      (runner) => this.table.select(runner, `${where}ORDER BY {key}, {id}`, values),
+      manager,
+    );
+    return rows.map(describe);
+  }
+
+  private async delete(transaction: Transaction, row: ScheduleRow): Promise<void> {
+    await this.clear(transaction, row);
+    await this.table.delete(transaction.runner, '{id} = ?', [row.id]);
   }
 
   private async lock({ runner }: Transaction, id: unknown): Promise<ScheduleRow | undefined> {
@@ -118,7 +135,7 @@ export class Schedules {
 
   private async enqueue(
     transaction: Transaction,
-    { id, key, jobId, nextAt }: ScheduleRow,
+    { id, key, jobId, nextAt, tenant }: ScheduleRow,
     route: string,
   ): Promise<void> {
     const job = {
@@ -128,6 +145,7 @@ export class Schedules {
       name: key,
       subject: { type: 'schedule', id },
       runAt: nextAt,
+      tenant,
     };
     await jobsOf(this.engine.store).enqueue(transaction, [job]);
   }
@@ -141,7 +159,7 @@ export class Schedules {
         await this.launch(transaction, row);
         // Firings that were missed while no worker ran have become this one.
         const nextAt = nextFiring(row.cron, row.zone, Math.max(row.nextAt, engine.now()));
-        if (nextAt === undefined) return void (await this.remove(row.key));
+        if (nextAt === undefined) return await this.delete(transaction, row);
         const next = { nextAt, jobId: newId() };
         await table.update(transaction.runner, next, '{id} = ?', [row.id]);
         await this.enqueue(transaction, { ...row, ...next }, job.route);
@@ -155,12 +173,11 @@ export class Schedules {
   private async launch(transaction: Transaction, row: ScheduleRow): Promise<void> {
     const { engine } = this;
     const { store, cache } = engine;
-    const [input] = await new Decoder(store, cache, transactionSource(store, transaction)).documents<Data>(
-      [row.id],
-      [row.input],
-    );
+    const [input] = await new Decoder(store, cache, transactionSource(store, transaction), {
+      tenant: row.tenant,
+    }).documents<Data>([row.id], [row.input]);
     try {
-      await launchIn(engine, transaction, row.operation, input, [input as Data]);
+      await launchIn(engine, transaction, row.operation, input, row.tenant, [input as Data]);
     } catch (error) {
       // A new version may refuse the old input. The schedule goes on, for when that is mended.
       if (!(error instanceof InvalidInput || error instanceof NotFound)) throw error;

@@ -71,6 +71,7 @@ export async function attemptTask(
   const environment = {
     root,
     runId: row.id,
+    tenant: row.tenant,
     epoch: state.epoch,
     durable: true,
     now: () => run.now(),
