@@ -21,6 +21,9 @@ import { connectWork } from './work';
 
 const connected = new WeakMap<DataSource, Promise<Flow>>();
 
+/** The calls that initialise their data source. Meanwhile a migration of `migrationsRun` may connect it for itself. */
+const initialising = new WeakMap<DataSource, Promise<Flow>>();
+
 const OPTIONS: Record<keyof FlowOptions, true> = {
   clock: true,
   manager: true,
@@ -57,7 +60,10 @@ function checkArguments(dataSource: DataSource, options: FlowOptions): void {
     throw new InvalidArgument(
       'The "tenant" option of connectFlowchart must name the column that holds the tenant, such as "tenantId".',
     );
-  if (connected.has(dataSource)) {
+}
+
+function checkUnconnected(dataSource: DataSource): void {
+  if (connected.has(dataSource) || (initialising.has(dataSource) && !dataSource.isInitialized)) {
     throw new InvalidArgument('This data source is connected already. Share its flow, or close that first.');
   }
 }
@@ -125,21 +131,31 @@ async function assemble(dataSource: DataSource, options: FlowOptions): Promise<F
 }
 
 async function connect(dataSource: DataSource, options: FlowOptions): Promise<Flow> {
-  const wasInitialized = dataSource.isInitialized;
+  checkUnconnected(dataSource);
+  const connecting = checkInternals(dataSource).then(() => assemble(dataSource, options));
+  connected.set(dataSource, connecting);
   try {
-    if (!wasInitialized) await dataSource.initialize();
-    await checkInternals(dataSource);
-    return await assemble(dataSource, options);
+    return await connecting;
+  } catch (error) {
+    connected.delete(dataSource);
+    throw error;
+  }
+}
+
+async function initialiseAndConnect(dataSource: DataSource, options: FlowOptions): Promise<Flow> {
+  try {
+    await dataSource.initialize();
+    return await connect(dataSource, options);
   } catch (error) {
     // An open pool would keep the process from ending on this error.
-    if (!wasInitialized && dataSource.isInitialized) await dataSource.destroy();
+    if (dataSource.isInitialized) await dataSource.destroy();
     throw error;
   }
 }
 
 /** The flow of a data source that is connected, or on its way to be. */
 export function flowOf(dataSource: DataSource): Promise<Flow> | undefined {
-  return connected.get(dataSource);
+  return initialising.get(dataSource) ?? connected.get(dataSource);
 }
 
 /**
@@ -157,12 +173,9 @@ export async function connectFlowchart<Services extends object = object>(
   options: FlowOptions<NoInfer<Services>> = {},
 ): Promise<Flow> {
   checkArguments(dataSource, options);
-  const connecting = connect(dataSource, options);
-  connected.set(dataSource, connecting);
-  try {
-    return await connecting;
-  } catch (error) {
-    connected.delete(dataSource);
-    throw error;
-  }
+  if (dataSource.isInitialized) return await connect(dataSource, options);
+  checkUnconnected(dataSource);
+  const connecting = initialiseAndConnect(dataSource, options);
+  initialising.set(dataSource, connecting);
+  return await connecting.finally(() => initialising.delete(dataSource));
 }

@@ -53,7 +53,9 @@ function mendDelegate(
     !during && (cancelIn?.has(state.name) || state.final) && wasSetByHand(past, chart, state);
   const open = editor.tasks.openTasks(name);
   for (const task of open) {
-    if (isInside && !isCancelled) setClock(editor, delegate, task, state.name);
+    // Two tasks that were renamed to one leave two items.
+    const isExtra = task.details.ballot === undefined && task !== open[0];
+    if (isInside && !isCancelled && !isExtra) setClock(editor, delegate, task, state.name);
     else editor.finish(task, 'cancelled');
   }
   if (open.length === 0 && during && isInside && !hasHad(editor, past, chart, delegate))

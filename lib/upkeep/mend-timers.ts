@@ -3,7 +3,7 @@ import { presentStays } from '../jobs/charts/follow-charts';
 import type { Stay } from '../jobs/charts/stays-after';
 import { isJobOf, TimerEditor } from '../jobs/charts/timer-editor';
 import { type ChartTimer, dueOf, TIMER, timersOf } from '../jobs/charts/timer-jobs';
-import { wasCancelledByHand } from '../jobs/describe-job';
+import { describeJob, wasCancelledByHand } from '../jobs/describe-job';
 import type { JobScheduler } from '../jobs/job-scheduler';
 import type { Change, OpenItems } from '../storage/changes/change';
 import { ChangeSet } from '../storage/changes/change-set';
@@ -20,6 +20,15 @@ export interface TimerRepair {
 }
 
 type Step = (editor: TimerEditor) => void;
+
+/** Whether a timer fell due while its row was soft-deleted or set to another state past the library. */
+const wasMissed = (job: JobRow | undefined): boolean =>
+  job?.status === 'skipped' &&
+  describeJob(job).reasons.some(({ code }) => code === 'NOT_FOUND' || code === 'STALE_STATE');
+
+/** Whether a timer has had its turn: it ran, its conditions refused, or an operator cancelled it. */
+const isSpent = (job: JobRow): boolean =>
+  job.status === 'cancelled' ? wasCancelledByHand(job) : job.finishedAt !== null && !wasMissed(job);
 
 /** Plans the timers of one state or parent, and takes the jobs that are rightly theirs out of `strays`. */
 function planStay(
@@ -50,14 +59,11 @@ function planStay(
     const own = past.jobs.filter(
       (job) => job.createdAt >= since && timers.some((timer) => isOwn(timer, job)),
     );
-    let fired = own
-      .slice(earlier * timers.length)
-      .filter(
-        (job) => job.finishedAt !== null && (job.status !== 'cancelled' || wasCancelledByHand(job)),
-      ).length;
+    let fired = own.slice(earlier * timers.length).filter(isSpent).length;
     for (const timer of timers) {
       const job = isHeld ? undefined : [...strays].find((other) => isOwn(timer, other));
-      const known = memory.recall(timer);
+      const recalled = memory.recall(timer);
+      const known = recalled?.held || !wasMissed(own.at(-1)) ? recalled : undefined;
       if (job) strays.delete(job);
       if (known?.held && !isHeld) {
         plan.steps.push((editor) => editor.resume(timer));

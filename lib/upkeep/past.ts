@@ -9,7 +9,7 @@ import { type WorkRow, workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 
 const MOVE_COLUMNS = ['subjectId', 'chart', 'fromState', 'toState', 'at'] as const;
-const ITEM_COLUMNS = ['subjectId', 'delegate', 'status', 'openedAt'] as const;
+const ITEM_COLUMNS = ['id', 'subjectId', 'delegate', 'status', 'openedAt'] as const;
 
 /** What has happened to one entity, oldest first. */
 export interface Past {

@@ -3,6 +3,7 @@ import { checkOptions } from '../flowchart/check-options';
 import { jobsOf } from '../jobs/jobs-of';
 import type { Binding } from '../storage/binding';
 import { Change } from '../storage/changes/change';
+import { ChangeSet } from '../storage/changes/change-set';
 import type { Extension } from '../storage/changes/extension';
 import { readStored } from '../storage/changes/read-phase';
 import { storeChanges } from '../storage/changes/store-changes';
@@ -17,6 +18,7 @@ import { jobSchema } from '../storage/tables/job-tables';
 import type { Table } from '../storage/tables/table';
 import { workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
+import { write } from '../storage/writing/writer';
 import { where } from '../work/condition';
 import { stampTenants } from '../work/follow-tenant';
 import { isOpen } from '../workchart/task';
@@ -94,6 +96,16 @@ function plan(store: Store, change: Change, past: Past, routes: ReadonlySet<stri
     (retired?.tasks?.open.length ?? 0);
 }
 
+/** Of a class that has lost its workchart. With no owner models, its items cannot be read as tasks. */
+function cancelItems(store: Store, items: Past['items']): ChangeSet {
+  const set = new ChangeSet();
+  set.update(store.table(workSchema), {
+    ids: items.map(({ id }) => id),
+    changes: { status: 'cancelled', finishedAt: store.now().getTime(), queue: null, sortKey: null },
+  });
+  return set;
+}
+
 async function mend(
   store: Store,
   transaction: Transaction,
@@ -105,9 +117,12 @@ async function mend(
   for (const [{ model }, group] of groupBy(changes, ({ binding }) => binding)) {
     for (const change of group) change.cause = 'repair';
     await readStored(store, transaction, group, model.hasWork);
-    for (const [change, past] of await readPasts(store, transaction, group))
-      plan(store, change, past, routes, counts);
+    const pasts = await readPasts(store, transaction, group);
+    for (const [change, past] of pasts) plan(store, change, past, routes, counts);
+    const leftOver = model.workchart ? [] : [...pasts.values()].flatMap(({ items }) => items.filter(isOpen));
+    counts.cancelled += leftOver.length;
     if (dryRun) continue;
+    if (leftOver.length > 0) await write(store, transaction, [cancelItems(store, leftOver)]);
     if (!(await storeChanges(store, transaction, group))) throw new WriteIgnored(model.name);
     await stampTenants(
       store,

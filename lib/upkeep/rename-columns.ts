@@ -27,8 +27,13 @@ function renameKeys(delegates: NameMap, value: unknown, isJson: boolean): unknow
 }
 
 /** The state column and the mirrors. Values are compared here and not in SQL, where an enum may have lost the old name. */
-export function namingColumns(binding: Binding, { chart, states, delegates }: Renames): NamingColumn[] {
-  const mirrors = (delegates.size > 0 ? binding.mirrors : []).map(({ field, isJson }) => ({
+export function namingColumns(
+  binding: Binding,
+  { covered, chart, states, delegates }: Renames,
+): NamingColumn[] {
+  // A subclass may have a mirror that its parent lacks.
+  const all = new Map(covered.flatMap((one) => one.mirrors).map((mirror) => [mirror.field.sqlName, mirror]));
+  const mirrors = (delegates.size > 0 ? [...all.values()] : []).map(({ field, isJson }) => ({
     field,
     rewrite: (value: unknown) => renameKeys(delegates, value, isJson),
   }));

@@ -18,14 +18,16 @@ const NO_NAMES: NameMap = new Map();
 /** A job's route is a digest of its names, so each one that the old names could have given is worked out. */
 export function jobRenamer(
   store: Store,
-  { family, chart: renamedChart, states, actions, delegates }: Renames,
+  { family, chart: renamedChart, places, states, actions, delegates }: Renames,
 ): (job: Job) => Partial<Job> {
   const { routes } = jobsOf(store);
   const byRoute = new Map<string, (job: Job) => Partial<Job>>();
   for (const place of chartStatesOf(family)) {
     const { chart, state } = place;
     const own = chart.name === renamedChart?.name ? states : NO_NAMES;
-    for (const name of formerly(own, state.name)) {
+    const isParent = state.index < 0;
+    // Parents come last, so a timer goes to the parent that a state became, if that has it, and else to its first state.
+    for (const name of formerly(isParent && own === states ? places : own, state.name)) {
       const was = { ...place, state: { name } };
       for (const { action } of state.after) {
         const now = { route: routes.digest(TIMER, routeOf(place, action)), name: action };
@@ -35,6 +37,7 @@ export function jobRenamer(
             tag: tag && timerTag(chart, state),
           }));
       }
+      if (isParent) continue;
       byRoute.set(routes.digest(BACKGROUND, routeOf(was)), ({ payload }) => {
         const move = JSON.parse(payload ?? 'null') as BackgroundPayload | null;
         const source = own.get(String(move?.from));

@@ -14,8 +14,9 @@ import { rotationSchema, type WorkRow, workSchema } from '../storage/tables/work
 import { parseStays } from '../storage/work/stay-rows';
 import { write } from '../storage/writing/writer';
 import { type Condition, where } from '../work/condition';
+import { ofChildClass } from '../work/entity-conditions';
 import { rotationId } from '../work/rotation';
-import type { ChartState } from '../workchart/stays';
+import type { ChartState, TimerStay } from '../workchart/stays';
 import { familyOf } from './family';
 import { Progress } from './progress';
 import { namingColumns, renameColumns } from './rename-columns';
@@ -32,6 +33,8 @@ class Rename {
     private readonly store: Store,
     private readonly binding: Binding,
     private readonly renames: Renames,
+    /** Keeps to what belongs to the rows of a child class. It is empty where the whole table is meant. */
+    private readonly scope: readonly Condition[],
     private readonly options: RenameOptions,
   ) {
     this.progress = new Progress({ rows: 0, history: 0, work: 0, jobs: 0 }, options);
@@ -41,10 +44,11 @@ class Rename {
     const { store, binding, options } = this;
     const columns = namingColumns(binding, this.renames);
     if (columns.length === 0) return;
-    const table = { shape: store.catalog.subjectShape(binding.key) as RowShape, tenant: undefined };
+    const shape =
+      this.scope.length > 0 ? binding.shape : (store.catalog.subjectShape(binding.key) as RowShape);
     const pages = recordsOf(
       store,
-      table,
+      { shape, tenant: undefined },
       columns.map(({ field }) => field),
       { manager: options.manager, withDeleted: true },
     );
@@ -98,19 +102,27 @@ class Rename {
   }
 
   async stays(): Promise<void> {
-    const { family, actions, delegates } = this.renames;
-    if (!family.some(({ model }) => model.rules.keepsStays)) return;
+    const { covered, chart, places, actions, delegates } = this.renames;
+    if (!covered.some(({ model }) => model.rules.keepsStays)) return;
     const inChart = <Entry extends ChartState>(entry: Entry): Entry => ({
       ...entry,
       state: this.stateIn(entry.chart, entry.state),
     });
+    // As with jobs, a timer goes to the parent that its state became, if that has it.
+    const timerOf = (entry: TimerStay): TimerStay => {
+      const action = renamed(actions, entry.action);
+      const name = entry.chart === chart?.name ? places.get(entry.state) : undefined;
+      const parent = chart?.parents.find((place) => place.name === name);
+      const isParents = parent?.after.some((timer) => timer.action === action);
+      return { ...inChart(entry), action, ...(isParents && { state: name as string }) };
+    };
     await this.rewrite(undefined, this.store.table(staySchema), ['stays'], [], (row) => {
       const { holds, visits, outcomes, timers } = parseStays(row.stays);
       const stays = {
         holds: holds.map(inChart),
         visits: visits.map(inChart),
         outcomes: outcomes.map((entry) => ({ ...entry, delegate: renamed(delegates, entry.delegate) })),
-        timers: timers.map((entry) => ({ ...inChart(entry), action: renamed(actions, entry.action) })),
+        timers: timers.map(timerOf),
       };
       return { stays: JSON.stringify(stays) };
     });
@@ -151,7 +163,14 @@ class Rename {
     changesOf: (row: Pick<Row, Column>) => Partial<Row>,
     alongside?: (rows: Pick<Row, Column>[]) => Promise<ChangeSet>,
   ): Promise<void> {
-    const pages = storedPages(this.store, table, columns, this.binding.key, conditions, this.options.manager);
+    const pages = storedPages(
+      this.store,
+      table,
+      columns,
+      this.binding.key,
+      [...this.scope, ...conditions],
+      this.options.manager,
+    );
     return this.progress.through(pages, async (rows) => {
       const changed = rows
         .map((row) => ({ row, changes: changesOf(row) }))
@@ -190,12 +209,12 @@ export async function rename(store: Store, type: unknown, options: RenameOptions
     'signal',
   ]);
   const binding = store.catalog.require(type);
-  const call = new Rename(
-    store,
-    binding,
-    readRenames(binding, familyOf(store, binding.key), options),
-    options,
+  const family = familyOf(store, binding.key);
+  const scope = ofChildClass(store, binding);
+  const covered = family.filter(
+    ({ metadata }) => scope.length === 0 || metadata.inheritanceTree.includes(binding.model.type),
   );
+  const call = new Rename(store, binding, readRenames(binding, family, covered, options), scope, options);
   // The rows come last, so that until the call has finished, `check` reports them and `reconcile` leaves them alone.
   for (const part of ['jobs', 'work', 'stays', 'history', 'rows'] as const) await call[part]();
   return call.progress.counts;

@@ -13,8 +13,13 @@ export type NameMap = ReadonlyMap<string, string>;
 /** The checked arguments of `flow.rename`. */
 export interface Renames {
   readonly family: readonly Binding[];
+  /** Those of the family whose rows are rewritten. */
+  readonly covered: readonly Binding[];
   /** Undefined where no state is renamed. */
   readonly chart: Chart | undefined;
+  /** States and parents. */
+  readonly places: NameMap;
+  /** The same for where only a plain state is stored. A state that becomes a parent means its first state there. */
   readonly states: NameMap;
   readonly actions: NameMap;
   readonly delegates: NameMap;
@@ -28,12 +33,12 @@ export function formerly(map: NameMap, name: State): string[] {
   return [String(name), ...[...map].flatMap(([old, now]) => (now === String(name) ? old : []))];
 }
 
-/** Only an old name that no class has any more is safe to look for, and so to look for twice. */
+/** Only an old name that none of the covered classes has any more is safe to look for, and so to look for twice. */
 function readMap(
   key: string,
   given: unknown,
   own: Model,
-  family: readonly Binding[],
+  covered: readonly Binding[],
   namesIn: (model: Model) => State[],
 ): NameMap {
   if (given === undefined) return new Map();
@@ -50,7 +55,7 @@ function readMap(
       throw new InvalidArgument(
         `${start}, which is renamed in turn. A swap or a chain takes one release for each step, through a name that is free.`,
       );
-    const holder = family.find(({ model }) => namesIn(model).map(String).includes(old));
+    const holder = covered.find(({ model }) => namesIn(model).map(String).includes(old));
     if (holder)
       throw new InvalidArgument(
         `${start}, since ${holder.model.name} still has "${old}" among its ${key}. Give the class its new names first.`,
@@ -63,9 +68,11 @@ function readMap(
   return map;
 }
 
+/** `covered` are the classes of `family` whose rows are rewritten. */
 export function readRenames(
   { model: own }: Binding,
   family: readonly Binding[],
+  covered: readonly Binding[],
   options: RenameOptions,
 ): Renames {
   const chart = options.states === undefined ? undefined : own.chart(options.chart);
@@ -73,13 +80,15 @@ export function readRenames(
     charts
       .flatMap(({ name, states, parents }) => (name === chart?.name ? [...states, ...parents] : []))
       .map(({ name }) => name);
-  const renames = {
-    states: readMap('states', options.states, own, family, placesIn),
-    actions: readMap('actions', options.actions, own, family, ({ actions }) => [...actions.keys()]),
-    delegates: readMap('delegates', options.delegates, own, family, ({ rules }) => [
-      ...rules.delegates.keys(),
-    ]),
-  };
-  if (Object.values(renames).some(({ size }) => size > 0)) return { family, chart, ...renames };
-  throw new InvalidArgument('flow.rename has nothing to rename. Give "states", "actions" or "delegates".');
+  const places = readMap('states', options.states, own, covered, placesIn);
+  const actions = readMap('actions', options.actions, own, covered, (model) => [...model.actions.keys()]);
+  const delegates = readMap('delegates', options.delegates, own, covered, ({ rules }) => [
+    ...rules.delegates.keys(),
+  ]);
+  if (places.size + actions.size + delegates.size === 0)
+    throw new InvalidArgument('flow.rename has nothing to rename. Give "states", "actions" or "delegates".');
+  const plain = (now: string): string =>
+    String(chart?.parents.find(({ name }) => name === now)?.states[0]?.name ?? now);
+  const states = new Map([...places].map(([old, now]) => [old, plain(now)]));
+  return { family, covered, chart, places, states, actions, delegates };
 }

@@ -85,7 +85,7 @@ describe.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
       const { flow, Claim, payOut } = current;
       const calls = {
         find: () => current.claim(2),
-        save: () => current.submit(9),
+        claim: async () => await flow.work.claimNext(await current.clerk()),
         work: () => flow.work.list(),
         jobs: () => flow.jobs.list(),
         runDue: () => flow.jobs.runDue(),
@@ -102,10 +102,6 @@ describe.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
           code: 'TABLES_OUTDATED',
           message: expect.stringContaining('migration:generate'),
         });
-        // The insert of a draft needs nothing of format 2, and only its move is refused.
-        if (name !== 'save') continue;
-        await flow.dataSource.query('DELETE FROM claims WHERE id = 9');
-        await flow.dataSource.manager.delete('FlowchartHistory', { subjectId: '9', toState: 'draft' });
       }
       expect(await old.rows()).toEqual(before);
     });

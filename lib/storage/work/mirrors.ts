@@ -30,7 +30,7 @@ export function mirrorValue(
   return isJson ? JSON.parse(json) : json;
 }
 
-function isOurs({ metadata }: Binding, value: unknown): boolean {
+function isOurs({ metadata }: Binding, tasks: TaskList, value: unknown): boolean {
   if (value === null || value === undefined || value === '') return true;
   let parsed: unknown = value;
   try {
@@ -42,10 +42,11 @@ function isOurs({ metadata }: Binding, value: unknown): boolean {
   const root = rootOf(metadata);
   const family = [root, ...root.childEntityMetadatas].map(({ target }) => target).filter(isCharted);
   const keys = Object.keys(parsed);
-  // One known delegate is enough, so that a renamed one does not lock the row.
+  // One delegate that the class has, or that this row has had, is enough, so that a changed chart does not lock the row.
   return (
     keys.length === 0 ||
-    keys.some((key) => family.some((type) => modelOf(type).workchart?.delegates.has(key)))
+    keys.some((key) => family.some((type) => modelOf(type).workchart?.delegates.has(key))) ||
+    tasks.findLast(({ delegate }) => keys.includes(delegate)) !== undefined
   );
 }
 
@@ -57,7 +58,7 @@ export function mirrorValues(
 ): (readonly [ColumnField, unknown])[] {
   return binding.mirrors.map((mirror) => {
     const { field, side } = mirror;
-    if (isOurs(binding, field.read(entity)) && isOurs(binding, row?.[field.slot])) {
+    if (isOurs(binding, tasks, field.read(entity)) && isOurs(binding, tasks, row?.[field.slot])) {
       return [field, mirrorValue(store, binding, mirror, tasks)] as const;
     }
     throw new InvalidDefinition(
