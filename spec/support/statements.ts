@@ -28,8 +28,10 @@ export async function statementsOf(
   return statements;
 }
 
-/** What a MariaDB block stands for, less its own bookkeeping. */
+/** What a MariaDB block or a PostgreSQL script stands for, less its own bookkeeping. */
 export function partsOf(sql: string): string[] {
+  if (/^(START TRANSACTION[^;]*|SELECT .* FOR NO KEY UPDATE); (SELECT|PREPARE|EXECUTE) /s.test(sql))
+    return sql.split('; ');
   const body = /^IF TRUE THEN (?:writes: BEGIN )?(.*?)(?:; END)?; END IF$/s.exec(sql)?.[1];
   return body?.replace(/; IF ROW_COUNT.*?END IF/g, '').split('; ') ?? [sql];
 }

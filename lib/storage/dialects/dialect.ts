@@ -8,28 +8,43 @@ export interface TableColumn {
   readonly type: ColumnType;
 }
 
+/** The columns that an INSERT sets. */
+export interface InsertColumns {
+  readonly list: readonly TableColumn[];
+  /** `INSERT INTO` with the table and the columns. */
+  readonly head: string;
+  readonly placeholders: string;
+  /** Where the dialect keeps its statement for one row. */
+  text?: string;
+}
+
 /** What is known of one of the driver's connections. */
 export interface ConnectionTraits {
   /** No pooler or proxy is in between, which would have to see where a transaction begins and ends. */
   readonly isDirect: boolean;
   /** The driver gives up on a slow statement, which the server then goes on running. */
   readonly timesOut: boolean;
+  /** Where the server takes no parameters with several statements: spells them as one, whose rows are theirs in lists. */
+  script?(this: void, parts: readonly Statement[]): Statement;
 }
 
 /** Which ends of its transaction a statement is to hold. */
-export interface TransactionControl extends Pick<ConnectionTraits, 'isDirect'> {
+export interface TransactionControl extends Pick<ConnectionTraits, 'isDirect' | 'script'> {
   readonly begins: boolean;
   readonly commits: boolean;
   readonly isolation: string | undefined;
 }
 
-/** How a database runs several statements in one round trip. One that has `queries` also takes a `control`. */
+/** How a database runs several statements in one round trip. */
 export interface Combiner {
+  /** It takes a `control` unless there is an `alone`. */
   writes(writes: readonly Write[], control?: TransactionControl): Combined<WriteResult>;
   /** The same as a statement that is all or nothing with no transaction around it. */
   alone?(writes: readonly Write[]): Combined<WriteResult>;
-  /** Each query sees what was committed while the one before it waited for a lock. */
-  queries?(queries: readonly Statement[], control?: TransactionControl): Combined<RawRow[][]>;
+  /** Each query sees what was committed while the one before it waited for a lock. Undefined if they must go apart. */
+  queries(queries: readonly Statement[], control?: TransactionControl): Combined<RawRow[][]> | undefined;
+  /** Queries are combined only on a connection that is known to be direct. */
+  readonly needsDirect?: boolean;
   traitsOf(runner: QueryRunner, options: DataSourceOptions): Promise<ConnectionTraits>;
 }
 
@@ -62,7 +77,7 @@ export interface Dialect {
   forEach?(query: (item: string) => string): string;
   /** Turns each `?` into the driver's own placeholder. */
   placeholders(sql: string): string;
-  insert(table: string, columns: readonly TableColumn[], rows: readonly RawRow[]): Statement;
+  insert(columns: InsertColumns, rows: readonly RawRow[]): Statement;
   /** Changes the rows whose `id` a query gives, and yields `selection` of each, where one statement can. */
   updateSelected?(update: string, id: string, query: string, selection: string): string;
   /** What a locking read also selects, given the escaped columns that writes may set. See `LockFacts`. */
@@ -78,6 +93,8 @@ export interface Dialect {
   readonly uncountedViews?: string;
   /** Selects a JSON column as text, which drivers would otherwise parse or not as they please. */
   jsonText(column: string): string;
+  /** Selects several values as the text of one JSON list, which costs a driver less than a column for each. */
+  jsonList(values: readonly string[]): string;
   /** A column as something that groups by its exact value, whatever its collation. */
   exactly(column: string): string;
   /** What to run in place of TypeORM's statement that begins a transaction. */

@@ -1,25 +1,11 @@
-import type { TableColumn } from './dialect';
+import type { InsertColumns } from './dialect';
 import type { RawRow, Statement } from './statement';
 
-/** The text of the usual INSERT of one row, by its columns. */
-const texts = new WeakMap<readonly TableColumn[], { tuple: string; sql: string }>();
-
 /** The standard `INSERT … VALUES`. */
-export function insertValues(
-  table: string,
-  columns: readonly TableColumn[],
-  rows: readonly RawRow[],
-): Statement {
-  let text = texts.get(columns);
-  if (!text) {
-    const head = `INSERT INTO ${table} (${columns.map(({ name }) => name).join(', ')}) VALUES `;
-    const tuple = `(${columns.map(() => '?').join(', ')})`;
-    texts.set(columns, (text = { tuple, sql: head + tuple }));
-  }
+export function insertValues(columns: InsertColumns, rows: readonly RawRow[]): Statement {
+  const { head, placeholders, list } = columns;
   const parameters = [];
-  for (const row of rows) for (const { property } of columns) parameters.push(row[property] ?? null);
-  return {
-    sql: rows.length === 1 ? text.sql : text.sql + `, ${text.tuple}`.repeat(rows.length - 1),
-    parameters,
-  };
+  for (const row of rows) for (const { property } of list) parameters.push(row[property] ?? null);
+  const one = (columns.text ??= `${head} VALUES (${placeholders})`);
+  return { sql: rows.length === 1 ? one : one + `, (${placeholders})`.repeat(rows.length - 1), parameters };
 }

@@ -14,7 +14,8 @@ interface Holder {
   waiters: (() => void)[] | undefined;
 }
 
-const holders = new WeakMap<object, Holder>();
+/** An entry goes when its save ends. A WeakMap would cost the garbage collector more. */
+const holders = new Map<object, Holder>();
 /** By connection, the holder that it waits for. */
 const awaited = new WeakMap<object, Holder>();
 

@@ -67,7 +67,7 @@ async function lockGroup(
   if (unsure.length > 0) await read(unsure, '', false);
   const present = unsure.length > 0 ? writes.filter(({ row }) => row !== null) : writes;
   // Where it costs no round trip, the read phase's first query goes with the lock.
-  const readsItems = dialect.combiner?.queries !== undefined && store.hasFollowers(binding);
+  const readsItems = transaction.combinesQueries && store.hasFollowers(binding);
   if (present.length > 0) await read(present, dialect.forUpdate, readsItems);
 }
 

@@ -1,4 +1,5 @@
 import { WriteIgnored } from '../../errors';
+import type { MaybePromise } from '../../flowchart/maybe-async';
 import { TaskList } from '../../workchart/task-list';
 import type { Change } from '../changes/change';
 import { storeChanges } from '../changes/store-changes';
@@ -29,14 +30,14 @@ export interface PersistOptions {
 }
 
 /** Holds the charted instances, and sets the point that a rollback returns each instance to. */
-export async function beginWrites(
+export function beginWrites(
   store: Store,
   transaction: Transaction,
   reached: readonly Reached[],
   own?: EntityWrite,
-): Promise<Map<EntityWrite, Reached>> {
+): MaybePromise<Map<EntityWrite, Reached>> {
   const waiting = holdInstances(transaction, chartedAmong(store.catalog, reached));
-  if (waiting) await waiting;
+  if (waiting) return waiting.then(() => beginWrites(store, transaction, reached, own));
   const writes = new Map<EntityWrite, Reached>();
   for (const entry of reached) {
     const { entity, shape } = entry;
@@ -85,7 +86,8 @@ export async function persist(
   native: Native,
   { own, since, needsTypeorm, last }: PersistOptions,
 ): Promise<void> {
-  const all = await beginWrites(store, transaction, reached, own);
+  const begun = beginWrites(store, transaction, reached, own);
+  const all = begun instanceof Map ? begun : await begun;
   const candidates = [...all.keys()].filter(({ entity }) => !isBeingSaved(entity));
   // In one statement on PostgreSQL, the trigger of one row could not write to another.
   const isOurs = !needsTypeorm && reached.length === 1 && candidates.length === 1 && reached[0]?.mayUpdate;

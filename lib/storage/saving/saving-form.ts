@@ -117,23 +117,38 @@ export class SavingForm implements Saver {
   }
 
   /** With `last`, nothing follows in the transaction. */
-  async save(last: boolean): Promise<unknown> {
+  save(last: boolean): Promise<unknown> {
     const { store, transaction, write, since } = this;
     const { binding, entity, rowId } = write;
-    let isRemoved = new InnerChanges(transaction, since).removalOf(binding, rowId) === 'remove';
-    if (this.isTableWritten && !isRemoved && write.previousRow && write.snapshot) {
-      const [row] = await readBack(store, transaction, binding.shape, [entity], binding.guarded);
-      write.latest = row ?? undefined;
-      isRemoved = !row;
-    }
-    if (isRemoved) return await storeChanges(store, transaction, [removalOf(write, store.now())], { last });
+    if (new InnerChanges(transaction, since).removalOf(binding, rowId) === 'remove')
+      return this.saveRemoved(last);
+    if (this.isTableWritten && write.previousRow && write.snapshot) return this.saveAfterHooks(last);
     const native = (manager: EntityManager): Promise<unknown> =>
       saveNatively(manager, binding.metadata.target, entity);
-    return await persist(store, transaction, reachedFrom(store, binding, entity), native, {
+    return persist(store, transaction, reachedFrom(store, binding, entity), native, {
       own: write,
       since,
       last,
     });
+  }
+
+  private async saveAfterHooks(last: boolean): Promise<unknown> {
+    const { store, transaction, write } = this;
+    const [row] = await readBack(
+      store,
+      transaction,
+      write.binding.shape,
+      [write.entity],
+      write.binding.guarded,
+    );
+    write.latest = row ?? undefined;
+    this.isTableWritten = false;
+    return await (row ? this.save(last) : this.saveRemoved(last));
+  }
+
+  private saveRemoved(last: boolean): Promise<unknown> {
+    const { store, transaction, write } = this;
+    return storeChanges(store, transaction, [removalOf(write, store.now())], { last });
   }
 }
 

@@ -1,6 +1,6 @@
 import type { DataSource, EntityMetadata, QueryRunner } from 'typeorm';
 import { type Database, send } from '../dialects/send';
-import type { TableColumn } from '../dialects/dialect';
+import type { InsertColumns, TableColumn } from '../dialects/dialect';
 import { cached, type QueryResult, type RawRow, type Statement } from '../dialects/statement';
 import { chunksWithin, TEXT_BUDGET, textLength } from './chunks';
 
@@ -32,6 +32,8 @@ export class Table<Row extends object> {
   private readonly bigints: string[];
   /** Those whose values may be long. */
   private readonly texts: string[];
+  /** By a bit for each of `columns`. */
+  private readonly inserts = new Map<number, InsertColumns>();
   private readonly sqlOf = cached((template) =>
     this.fragment(template).replaceAll('IN (...)', this.database.dialect.inList),
   );
@@ -95,7 +97,7 @@ export class Table<Row extends object> {
         textLength(this.texts.map((property) => row[property as keyof Row])) / TEXT_BUDGET,
       );
     return chunksWithin(rows, weightOf, 1).map((chunk) =>
-      this.database.dialect.insert(this.name, this.columns, chunk),
+      this.database.dialect.insert(this.columnsSetIn(chunk), chunk),
     );
   }
 
@@ -146,6 +148,22 @@ export class Table<Row extends object> {
 
   async delete(runner: QueryRunner, where: string, parameters: readonly unknown[]): Promise<number> {
     return (await this.run(runner, `DELETE FROM {table} WHERE ${where}`, parameters)).affected ?? 0;
+  }
+
+  /** Each value costs the driver and the server time, and no column has another default than null. */
+  private columnsSetIn(rows: readonly RawRow[]): InsertColumns {
+    let bits = 0;
+    for (const { property } of this.columns)
+      bits = bits * 2 + Number(rows.some((row) => (row[property] ?? null) !== null));
+    let known = this.inserts.get(bits);
+    if (!known) {
+      const list = this.columns.filter(({ property }) =>
+        rows.some((row) => (row[property] ?? null) !== null),
+      );
+      const head = `INSERT INTO ${this.name} (${list.map(({ name }) => name).join(', ')})`;
+      this.inserts.set(bits, (known = { list, head, placeholders: list.map(() => '?').join(', ') }));
+    }
+    return known;
   }
 }
 

@@ -17,7 +17,8 @@ const CONTROL =
 /** What a statement does to the transaction, if anything. */
 export function controlOf(sql: string): Control | undefined {
   const match = CONTROL.exec(sql);
-  if (!match) return undefined;
+  // A begin that has other statements behind it is one of ours, which the journal is told of directly.
+  if (!match || /^START TRANSACTION[^;]*; \w/.test(sql)) return undefined;
   const verb = (match[1] as string).toLowerCase();
   const name = (match[3] as string).toLowerCase();
   if (verb === 'savepoint' || verb === 'release') return { verb, name };

@@ -83,7 +83,7 @@ export class TransactionRunner implements Boundaries {
     else body.runner = runnerProxy(this.database.dataSource, connection.runner, { context: body });
     const transaction = new Transaction(this.database, connection, body, this);
     try {
-      if (!lazy && !ownsConnection) await this.acquire();
+      if (!lazy && !ownsConnection) this.held = await this.acquire();
       else if (!lazy && mayWait) this.traits = await this.connect();
       if (lazy || beforeSavepoint || (mayWait && !journal.active)) body.begin = () => this.begin();
       else await this.begin();
@@ -121,6 +121,7 @@ export class TransactionRunner implements Boundaries {
       commits: last,
       isolation: this.options.isolation,
       isDirect: traits.isDirect,
+      script: traits.script,
     };
   }
 
@@ -149,10 +150,10 @@ export class TransactionRunner implements Boundaries {
     return this.status === 'waiting' && this.options.deferred === true && !this.connection.journal.active;
   }
 
-  private async acquire(): Promise<void> {
+  private acquire(): Promise<ReadWriteLock> {
     const { connection } = this;
     const proxied = proxyOptionsOf(this.options.joined?.queryRunner)?.context;
-    this.held = await connection.acquireLock(connection.contextFor(proxied, this.parent));
+    return connection.acquireLock(connection.contextFor(proxied, this.parent));
   }
 
   /** The connection comes before the instances that a save holds, or the two could wait for each other. */
@@ -185,7 +186,7 @@ export class TransactionRunner implements Boundaries {
   private async begin(): Promise<void> {
     const { tracker, journal } = this.connection;
     const { isolation, announced, lazy, beforeSavepoint, onBegin } = this.options;
-    if (lazy && !this.ownsConnection) await this.acquire();
+    if (lazy && !this.ownsConnection) this.held = await this.acquire();
     // A caller that waited while the one statement of the whole transaction was under way comes too late for it.
     if (!lazy && this.traits && !this.body.lock.idle) await this.body.drain();
     if (this.status === 'ended') return;

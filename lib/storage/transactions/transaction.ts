@@ -44,39 +44,46 @@ export class Transaction {
     return !this.freshReads && this.database.dialect.readsFromSnapshot && this.connection.journal.depth > 0;
   }
 
+  /** Whether a second query would cost no round trip of its own. */
+  get combinesQueries(): boolean {
+    const { combiner } = this.database.dialect;
+    return (
+      combiner !== undefined &&
+      (!combiner.needsDirect || this.boundaries.controlFor(false)?.isDirect === true)
+    );
+  }
+
   /** Runs queries one after the other, in one round trip where the database can. */
   async query(queries: readonly Statement[]): Promise<RawRow[][]> {
     const { database, runner } = this;
     const { combiner } = database.dialect;
-    const control = combiner?.queries && this.boundaries.controlFor(false);
-    if (combiner?.queries && control?.begins && control.isDirect)
-      return await this.boundaries.send(combiner.queries(queries, control), true);
-    if (combiner?.queries && queries.length > 1) {
-      const combined = combiner.queries(queries);
-      return combined.read(await send(database, runner, combined));
-    }
+    const control = combiner && this.boundaries.controlFor(false);
+    const asked = database.prepares ? queries : queries.map(({ sql, parameters }) => ({ sql, parameters }));
+    const begins = control?.begins === true && control.isDirect;
+    const combined =
+      begins || queries.length > 1 ? combiner?.queries(asked, control && { ...control, begins }) : undefined;
+    if (combined)
+      return begins
+        ? await this.boundaries.send(combined, true)
+        : combined.read(await send(database, runner, combined));
     const results = [];
     for (const query of queries) results.push((await send(database, runner, query)).records);
     return results;
   }
 
   /** Runs writes in order, in one round trip where the database can. With `last`, nothing follows them. */
-  async write(writes: readonly Write[], last: boolean): Promise<WriteResult> {
+  write(writes: readonly Write[], last: boolean): Promise<WriteResult> {
     const { database, runner, boundaries } = this;
     const { combiner } = database.dialect;
     const control = combiner && boundaries.controlFor(last);
     if (combiner?.alone && control?.begins && control.commits)
-      return await boundaries.send(combiner.alone(writes), false, isWhole);
-    if (combiner?.queries && control?.isDirect && (control.begins || control.commits))
-      return await boundaries.send(
-        combiner.writes(writes, control),
-        control.begins,
-        last ? isWhole : undefined,
-      );
+      return boundaries.send(combiner.alone(writes), false, isWhole);
+    if (combiner && !combiner.alone && control?.isDirect && (control.begins || control.commits))
+      return boundaries.send(combiner.writes(writes, control), control.begins, last ? isWhole : undefined);
     if (!combiner || (writes.length === 1 && !writes[0]?.returning))
-      return await writeInTurn(database, runner, writes);
+      return writeInTurn(database, runner, writes);
     const combined = combiner.writes(writes);
-    return combined.read(await send(database, runner, combined));
+    return send(database, runner, combined).then((result) => combined.read(result));
   }
 
   /** Takes what a locking read of a table has found out. */

@@ -1,5 +1,6 @@
 import { type EntityManager, type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { InvalidArgument } from '../../errors';
+import { isThenable } from '../../flowchart/maybe-async';
 import type { Database } from '../dialects/send';
 import { dataSourceOf, onlyRunner } from '../typeorm/internals';
 import { proxyOptionsOf } from '../typeorm/runner-proxy';
@@ -129,7 +130,8 @@ export class Transactions {
   async runAfterCommit(hooks: readonly AfterCommit[]): Promise<void> {
     for (const hook of hooks) {
       try {
-        await hook();
+        const result = hook();
+        if (isThenable(result)) await result;
       } catch (error) {
         this.host.report(error);
       }

@@ -1,8 +1,11 @@
 import type { EventEmitter } from 'node:events';
 import type { QueryRunner } from 'typeorm';
 import { type ConnectionTraits, driverField } from '../dialects/dialect';
+import type { Statement } from '../dialects/statement';
 
 type Query = (statement: unknown, values?: unknown, ...rest: unknown[]) => Promise<{ rows: unknown[] }>;
+
+type Added = [sql: string, name: string][];
 
 /** As much of node-postgres's client as this takes. Its native one has no `processID` or `connection`. */
 interface Client extends EventEmitter {
@@ -11,12 +14,16 @@ interface Client extends EventEmitter {
   /** Holds the timeout wherever it came from: an option, a URL or `pg.defaults`. */
   readonly connectionParameters?: { readonly query_timeout?: unknown };
   query: Query;
+  escapeLiteral(text: string): string;
   end(): Promise<void>;
 }
 
 /** A plan that was made for a small table would read all of it for ever, in an import that statistics cannot see. */
 const RUNS_OF_A_PLAN = 500;
 const MOST_STATEMENTS = 200;
+
+/** The variant of the statements that a script has prepared, of which pg itself knows nothing. */
+const SCRIPT = 'script';
 
 /** The statement is gone, or its columns have other types now. */
 const SPOILT = /^(26000|42P05|0A000)$/;
@@ -25,6 +32,8 @@ const SUSPECT = /^(0A|22|26|42|XX)[\dA-Z]{3}$/;
 
 /** By its list of parameters, which TypeORM hands to the driver as it is, a statement that is to be prepared. */
 const requests = new WeakMap<object, { variant: string; inTransaction: boolean }>();
+/** The same for several statements in one text, with the names that the text prepares. */
+const scripts = new WeakMap<object, Added>();
 const sessions = new WeakMap<Client, Session>();
 
 export function prepareNext(parameters: readonly unknown[], variant: string, inTransaction: boolean): void {
@@ -54,6 +63,8 @@ class Session {
       if (typeof text !== 'string' || args.length > 2 || typeof values === 'function')
         return this.query(...args);
       const request = Array.isArray(values) && requests.get(values);
+      const added = Array.isArray(values) && scripts.get(values);
+      if (added) return this.inTurn(() => this.runScript(text, added));
       return this.inTurn(() =>
         request
           ? this.runPrepared(text, values, request.variant, request.inTransaction)
@@ -70,7 +81,8 @@ class Session {
     const { processID, connectionParameters } = this.client;
     const { rows } = await this.query('SELECT pg_backend_pid() AS pid');
     const isDirect = Number((rows[0] as { pid: unknown }).pid) === processID;
-    return (this.traits = { isDirect, timesOut: Boolean(connectionParameters?.query_timeout) });
+    const script = (parts: readonly Statement[]): Statement => this.script(parts);
+    return (this.traits = { isDirect, timesOut: Boolean(connectionParameters?.query_timeout), script });
   }
 
   /** Statements that are sent side by side wait here, since pg 9 drops the client's own queue. */
@@ -78,6 +90,45 @@ class Session {
     const result = this.pending++ > 0 ? this.last.then(send) : send();
     this.last = result.then(this.onAnswer, this.onAnswer);
     return result;
+  }
+
+  private namesOf(variant: string): Map<string, string> {
+    let names = this.names.get(variant);
+    if (!names) this.names.set(variant, (names = new Map<string, string>()));
+    return names;
+  }
+
+  /** Each part numbers its own parameters, which the driver quotes here. */
+  private script(parts: readonly Statement[]): Statement {
+    const added: Added = [];
+    const texts = parts.map(({ sql, parameters, prepareAs }) => {
+      const values = parameters.map((value) => this.client.escapeLiteral(String(value)));
+      const known = this.namesOf(SCRIPT).get(sql);
+      if (known) return `EXECUTE ${known}(${values.join(', ')})`;
+      if (prepareAs === undefined || this.named >= MOST_STATEMENTS)
+        return sql.replace(
+          /"[^"]*"|'[^']*'|\$(\d+)/g,
+          (match, number?: string) => values[Number(number) - 1] ?? match,
+        );
+      const name = this.prefix + ++this.named;
+      added.push([sql, name]);
+      return `PREPARE ${name} AS ${sql}; EXECUTE ${name}(${values.join(', ')})`;
+    });
+    const parameters: never[] = [];
+    scripts.set(parameters, added);
+    return { sql: texts.join('; '), parameters };
+  }
+
+  /** TypeORM expects one result, so it gets the rows of each query as a row of its own. */
+  private async runScript(text: string, added: Added): ReturnType<Query> {
+    try {
+      const results = [await this.query(text)].flat() as { command?: string; rows: unknown[] }[];
+      for (const [sql, name] of added) this.namesOf(SCRIPT).set(sql, name);
+      return { rows: results.filter(({ command }) => command === 'SELECT').map(({ rows }) => rows) };
+    } catch (error) {
+      if (SPOILT.test(String(driverField(error, 'code')))) this.names.delete(SCRIPT);
+      throw error;
+    }
   }
 
   /** Outside a transaction, one that a migration has spoilt is run again, unprepared. */
@@ -88,8 +139,7 @@ class Session {
     inTransaction: boolean,
   ): ReturnType<Query> {
     const { isDirect } = this.traits ?? (await this.learnTraits());
-    let names = this.names.get(variant);
-    if (!names) this.names.set(variant, (names = new Map<string, string>()));
+    const names = this.namesOf(variant);
     let name = names.get(text);
     if (!name && isDirect && this.named < MOST_STATEMENTS)
       names.set(text, (name = this.prefix + ++this.named));

@@ -19,7 +19,8 @@ export class DataSourceWrapper implements Wrappers {
   readonly store: Store;
   readonly hydration: Hydration;
   readonly overrides = new Overrides();
-  private readonly connections = new WeakMap<QueryRunner, ConnectionState>();
+  /** Names a runner's state. In a WeakMap, each short-lived runner would survive the quick garbage collections. */
+  private readonly connection = Symbol('connection');
 
   constructor(dataSource: DataSource, options: StoreOptions) {
     this.store = new Store(dataSource, options, (runner) => this.connectionOf(runner));
@@ -62,8 +63,9 @@ export class DataSourceWrapper implements Wrappers {
 
   private connectionOf(given: QueryRunner): ConnectionState {
     const runner = realRunner(given);
-    let connection = this.connections.get(runner);
-    if (!connection) this.connections.set(runner, (connection = wrapRunner(this, runner)));
-    return connection;
+    return ((runner as unknown as Record<symbol, ConnectionState>)[this.connection] ??= wrapRunner(
+      this,
+      runner,
+    ));
   }
 }

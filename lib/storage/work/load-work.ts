@@ -9,8 +9,7 @@ import { TaskList } from '../../workchart/task-list';
 import type { Binding } from '../binding';
 import type { Store } from '../store';
 import { groupBy } from '../tables/chunks';
-import type { WorkRow } from '../tables/work-tables';
-import { selectTasksOf } from './read-tasks';
+import { type ItemRow, selectTasksOf } from './read-tasks';
 import { parseStays, selectStays } from './stay-rows';
 
 /** Gives an instance its stored tasks, with its unsaved moves and assignments on top. */
@@ -46,7 +45,7 @@ export async function loadWork(
     }
     if (copies.size === 0) continue;
     const ids = [...copies.keys()];
-    const ownersOf = ({ subjectId }: WorkRow): readonly Workowner[] =>
+    const ownersOf = ({ subjectId }: ItemRow): readonly Workowner[] =>
       bindingOf(copies.get(subjectId)?.[0] ?? (group[0] as object)).model.rules.owners;
     const models = [...new Set(group.map((entity) => bindingOf(entity).model))];
     const hasTasks = models.some(({ workchart }) => workchart);

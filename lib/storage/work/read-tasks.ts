@@ -1,6 +1,7 @@
 import type { QueryRunner } from 'typeorm';
 import type { Workowner } from '../../workchart/compiled-workchart';
 import type { Task } from '../../workchart/task';
+import { send } from '../dialects/send';
 import { cached } from '../dialects/statement';
 import type { Wanted } from '../references';
 import type { Store } from '../store';
@@ -8,15 +9,38 @@ import { flatten, groupBy } from '../tables/chunks';
 import { type AssignmentRow, assignmentSchema, type WorkRow, workSchema } from '../tables/work-tables';
 import { parseDetails, splitDetails, type StoredDetails } from './task-details';
 
-type OwnersOf = (row: WorkRow) => readonly Workowner[];
+type OwnersOf<Row = ItemRow> = (row: Row) => readonly Workowner[];
 type Entry = Omit<AssignmentRow, 'workId'>;
 
-/** An item beside one of its assignments. The assignment's columns are null for an item that has none. */
-type JoinedRow = WorkRow & Omit<Entry, 'position' | 'note'> & { step: number | null; reason: string | null };
+/** What a task is made of. Its queue, sort key and owner follow from these. */
+const ITEM_FIELDS = [
+  ...([
+    'id',
+    'subjectId',
+    'position',
+    'revision',
+    'delegate',
+    'status',
+    'group',
+    'priority',
+    'hiddenFrom',
+    'note',
+  ] as const),
+  ...([
+    'openedAt',
+    'goalAt',
+    'deadlineAt',
+    'goalAlarmAt',
+    'deadlineAlarmAt',
+    'pausedAt',
+    'pausedFor',
+    'finishedAt',
+  ] as const),
+  ...(['handledIn', 'completedByType', 'completedById', 'tenant', 'details'] as const),
+];
+const ENTRY_FIELDS = ['position', 'toType', 'toId', 'byType', 'byId', 'note', 'loan', 'at'] as const;
 
-const JOINED =
-  ', a.{position} AS step, a.{note} AS reason, a.{toType} AS "toType", a.{toId} AS "toId", ' +
-  'a.{byType} AS "byType", a.{byId} AS "byId", a.{loan} AS loan, a.{at} AS "at"';
+export type ItemRow = Pick<WorkRow, (typeof ITEM_FIELDS)[number]>;
 
 const dateOf = (instant: number | null): Date | null => (instant === null ? null : new Date(instant));
 
@@ -29,19 +53,19 @@ function refsOf({ toType, toId, byType, byId }: Entry, owners: readonly Workowne
 
 /** Only for an item that has one. */
 export function completerOf(
-  { completedByType, completedById }: WorkRow,
+  { completedByType, completedById }: ItemRow,
   owners: readonly Workowner[],
 ): Wanted {
   return { owners, type: completedByType as string, id: completedById as string };
 }
 
 /** Loads the people in the rows' assignments, with one query for each model. */
-async function toTasks(
+async function toTasks<Row extends ItemRow>(
   store: Store,
   runner: QueryRunner,
-  rows: readonly WorkRow[],
-  entriesOf: (row: WorkRow) => Entry[],
-  ownersOf: OwnersOf,
+  rows: readonly Row[],
+  entriesOf: (row: Row) => Entry[],
+  ownersOf: OwnersOf<Row>,
 ): Promise<Task[]> {
   const traces = rows.map((row) =>
     entriesOf(row)
@@ -94,7 +118,7 @@ export async function readTasks(
   store: Store,
   runner: QueryRunner,
   rows: readonly WorkRow[],
-  ownersOf: OwnersOf,
+  ownersOf: OwnersOf<WorkRow>,
   lock = '',
 ): Promise<Task[]> {
   if (rows.length === 0) return [];
@@ -113,15 +137,23 @@ function joinOf(store: Store): (rest: string) => string {
   let join = joins.get(store);
   if (join === undefined) {
     const [items, assignments] = [store.table(workSchema), store.table(assignmentSchema)];
-    const columns = JOINED.replace(/"(\w+)"/g, (_, name: string) => store.dataSource.driver.escape(name));
-    const from = `${items.name} w LEFT JOIN {table} a ON a.{workId} = ${items.fragment('w.{id}')}`;
-    const head = `SELECT ${items.selectionFrom('w.')}${assignments.fragment(`${columns} FROM ${from}`)}`;
+    const { dialect } = store;
+    const columns = [
+      ...ITEM_FIELDS.map((name) =>
+        items.fragment(name === 'details' ? dialect.jsonText('w.{details}') : `w.{${name}}`),
+      ),
+      ...ENTRY_FIELDS.map((name) => assignments.fragment(`a.{${name}}`)),
+    ];
+    const from = assignments.fragment(
+      `${items.name} w LEFT JOIN {table} a ON a.{workId} = ${items.fragment('w.{id}')}`,
+    );
+    const head = `SELECT ${dialect.jsonList(columns)} AS item FROM ${from}`;
     joins.set(store, (join = cached((rest) => `${head} WHERE ${rest.replaceAll('{', 'w.{')}`)));
   }
   return join;
 }
 
-type Found = { row: WorkRow; task: Task }[];
+type Found = { row: ItemRow; task: Task }[];
 
 const ofSubject = (test: string): string =>
   `{subjectType} = ? AND {subjectId} ${test} AND {removedAt} IS NULL`;
@@ -162,26 +194,34 @@ async function queryTasks(
   parameters: readonly unknown[],
   ownersOf: OwnersOf,
 ): Promise<Found> {
-  const items = store.table(workSchema);
-  const statement = items.statement(template, parameters, '');
-  const byId = groupBy((await items.rows(runner, statement)) as JoinedRow[], ({ id }) => id);
-  if (byId.size === 0) return [];
-  const rows = Array.from(byId.values(), ([row]) => row as WorkRow).sort(
-    (left, right) => left.position - right.position,
+  const { records } = await send<{ item: string }>(
+    store,
+    runner,
+    store.table(workSchema).statement(template, parameters, ''),
   );
-  const entriesOf = ({ id }: WorkRow): Entry[] =>
+  if (records.length === 0) return [];
+  const byId = groupBy(
+    records.map(({ item }) => JSON.parse(item) as unknown[]),
+    ([id]) => id,
+  );
+  const rows = Array.from(byId.values(), ([values]) => named(ITEM_FIELDS, values as unknown[], 0) as ItemRow);
+  // An item with no assignment comes with one of nulls.
+  const entriesOf = ({ id }: ItemRow): Entry[] =>
     (byId.get(id) ?? [])
-      .filter(({ step }) => step !== null)
-      .map(({ step, reason, toType, toId, byType, byId: by, loan, at }) => ({
-        position: step as number,
-        note: reason,
-        toType,
-        toId,
-        byType,
-        byId: by,
-        loan,
-        at,
-      }));
-  const tasks = await toTasks(store, runner, rows, entriesOf, ownersOf);
+      .filter((values) => values[ITEM_FIELDS.length] !== null)
+      .map((values) => named(ENTRY_FIELDS, values, ITEM_FIELDS.length) as Entry);
+  const tasks = await toTasks(
+    store,
+    runner,
+    rows.sort((left, right) => left.position - right.position),
+    entriesOf,
+    ownersOf,
+  );
   return rows.map((row, position) => ({ row, task: tasks[position] as Task }));
+}
+
+function named(fields: readonly string[], values: readonly unknown[], start: number): object {
+  const row: Record<string, unknown> = {};
+  fields.forEach((field, position) => (row[field] = values[start + position]));
+  return row;
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { driver, isMysql, isSqlite, openDatabase, useDatabase } from '../../support/database';
+import { driver, isMysql, isPooled, isSqlite, openDatabase, useDatabase } from '../../support/database';
 import { statementsOf } from '../../support/statements';
 import {
   CLERK,
@@ -24,7 +24,7 @@ it('stores a move with an assignment in few statements, and keeps text as text',
   const code = "'; COMMIT; END IF; -- ? $1 \\";
   parcel.code = code;
   const sent = await statementsOf(db.dataSource, () => parcel.sendAndSave());
-  expect(sent).toHaveLength({ mariadb: isMysql ? 9 : 2, postgres: 5 }[driver] ?? 8);
+  expect(sent).toHaveLength({ mariadb: isMysql ? 9 : 2, postgres: isPooled ? 5 : 3 }[driver] ?? 8);
   expect(await stored(db, parcel)).toEqual({ ...SENT, code });
 });
 

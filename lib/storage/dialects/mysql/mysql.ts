@@ -32,13 +32,8 @@ export const mysql: Dialect = {
   // The driver spells a list out, and an empty one would be a syntax error.
   listParameter: (values) => (values.length > 0 ? values : [null]),
   placeholders: (sql) => sql,
-  // The driver spells every value out for the server to parse, and no column has another default than null.
-  insert: (table, columns, rows) =>
-    insertValues(
-      table,
-      columns.filter(({ property }) => rows.some((row) => (row[property] ?? null) !== null)),
-      rows,
-    ),
+  insert: insertValues,
+  jsonList: (values) => `CAST(JSON_ARRAY(${values.join(', ')}) AS CHAR)`,
   jsonText: (column) => `CAST(${column} AS CHAR)`,
   exactly: (column) => `CAST(${column} AS BINARY)`,
   begin: (statement) => statement,

@@ -1,27 +1,18 @@
-import type { TableColumn } from '../dialect';
+import type { InsertColumns } from '../dialect';
 import type { RawRow, Statement } from '../statement';
-
-const texts = new WeakMap<readonly TableColumn[], { one: string; many: string }>();
 
 /**
  * An INSERT that ends in a WHERE clause, so that it can be made to depend on another write. Many rows go as one
  * array for each column, which keeps the text the same for any number of them.
  */
-export function insertSelect(
-  table: string,
-  columns: readonly TableColumn[],
-  rows: readonly RawRow[],
-): Statement {
-  let text = texts.get(columns);
-  if (!text) {
-    const head = `INSERT INTO ${table} (${columns.map(({ name }) => name).join(', ')}) SELECT`;
-    const one = `${head} ${columns.map(() => '?').join(', ')} WHERE TRUE`;
-    const many = `${head} * FROM unnest(${columns.map(({ type }) => `?::${type as string}[]`).join(', ')}) WHERE TRUE`;
-    texts.set(columns, (text = { one, many }));
-  }
+export function insertSelect(columns: InsertColumns, rows: readonly RawRow[]): Statement {
+  const { head, placeholders, list } = columns;
   const [row] = rows;
-  if (row && rows.length === 1)
-    return { sql: text.one, parameters: columns.map(({ property }) => row[property] ?? null), prepareAs: '' };
-  const parameters = columns.map(({ property }) => rows.map((each) => each[property] ?? null));
-  return { sql: text.many, parameters, prepareAs: '' };
+  if (row && rows.length === 1) {
+    const sql = (columns.text ??= `${head} SELECT ${placeholders} WHERE TRUE`);
+    return { sql, parameters: list.map(({ property }) => row[property]), prepareAs: '' };
+  }
+  const arrays = list.map(({ type }) => `?::${type as string}[]`).join(', ');
+  const parameters = list.map(({ property }) => rows.map((each) => each[property] ?? null));
+  return { sql: `${head} SELECT * FROM unnest(${arrays}) WHERE TRUE`, parameters, prepareAs: '' };
 }

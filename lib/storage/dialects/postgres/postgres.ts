@@ -1,7 +1,7 @@
 import { cancelOnPostgres } from '../../typeorm/cancel-statement';
 import { closePgClient, pgTraits, prepareNext, watchPgPool } from '../../typeorm/pg-client';
 import { type Dialect, driverField } from '../dialect';
-import { cached } from '../statement';
+import { combineQueries, placeholders } from './combine-queries';
 import { combineAlone, combineWrites } from './combine-writes';
 import { insertSelect } from './insert-select';
 
@@ -23,15 +23,18 @@ export const postgres: Dialect = {
   padsChar: true,
   hasPlainJsonb: true,
   inList: '= ANY(?)',
-  combiner: { writes: combineWrites, alone: combineAlone, traitsOf: pgTraits },
+  combiner: {
+    writes: combineWrites,
+    alone: combineAlone,
+    queries: combineQueries,
+    needsDirect: true,
+    traitsOf: pgTraits,
+  },
   listParameter: (values) => values,
   // On a table with no statistics, a test against a list would read every row of the class. OFFSET keeps it a loop.
   forEach: (query) =>
     `SELECT found.* FROM unnest(?::text[]) AS wanted(item), LATERAL (${query('wanted.item')} OFFSET 0) AS found`,
-  placeholders: cached((sql) => {
-    let count = 0;
-    return sql.replace(/"[^"]*"|'[^']*'|\?/g, (match) => (match === '?' ? `$${++count}` : match));
-  }),
+  placeholders,
   insert: insertSelect,
   // As an array the ids are found once, and the planner cannot choose a join that reads the whole table.
   updateSelected: (update, id, query, selection) =>
@@ -41,6 +44,7 @@ export const postgres: Dialect = {
     `ARRAY[${columns.map((column) => `pg_typeof(${column})`).join(', ')}]::oid[]::text AS flowchart_column_types`,
   unlessVisible: ' ON CONFLICT DO NOTHING',
   deferredConstraints: 'SELECT 1 FROM pg_constraint WHERE condeferred LIMIT 1',
+  jsonList: (values) => `json_build_array(${values.join(', ')})::text`,
   jsonText: (column) => `${column}::text`,
   exactly: (column) => `${column}::text`,
   begin: (statement) => statement,

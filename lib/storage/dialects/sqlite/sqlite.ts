@@ -18,6 +18,7 @@ export const sqlite: Dialect = {
   placeholders: (sql) => sql,
   insert: insertValues,
   uncountedViews: "SELECT name FROM sqlite_master WHERE type = 'view'",
+  jsonList: (values) => `json_array(${values.join(', ')})`,
   jsonText: (column) => `CAST(${column} AS TEXT)`,
   exactly: (column) => `${column} COLLATE BINARY`,
   // A deferred transaction that reads and then writes fails at once when another process wrote in between.
