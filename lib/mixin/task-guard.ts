@@ -16,6 +16,13 @@ export interface TaskVerdict {
   readonly completes: readonly string[];
 }
 
+const completing = new WeakMap<object, string>();
+
+/** Has the actions on this instance complete only one task, though their actor may own others that list them. */
+export function completeOnly(entity: object, delegate: string): void {
+  completing.set(entity, delegate);
+}
+
 /** Loads the work and the stays of an entity that was loaded without them. */
 export function loadMissingWork(
   entity: object,
@@ -81,8 +88,11 @@ export async function judgeByTasks(
   const guarding = listing.filter(({ delegate }) => delegateOf(rules, delegate).ownerOnly);
   if (guarding.length === 0) return { completes: [] };
   const theirs = await tasksOf(entity, entityState, listing, call);
-  if (theirs.length > 0) return { completes: theirs.map(({ delegate }) => delegate) };
+  const named = theirs.filter(({ delegate }) => delegate === completing.get(entity));
+  if (theirs.length > 0)
+    return { completes: (named.length > 0 ? named : theirs).map(({ delegate }) => delegate) };
   const names = listing.map(({ delegate }) => `"${delegate}"`).join(' or ');
-  const message = `Only the owner of ${names} may "${action}"${call.by ? '' : ', and the call has no "by"'}`;
+  const loan = listing.some((task) => lendersOf(task).length > 0) ? ', once it is back from its loan' : '';
+  const message = `Only the owner of ${names} may "${action}"${call.by ? loan : ', and the call has no "by"'}`;
   return { refusal: { code: 'NOT_OWNER', message }, completes: [] };
 }

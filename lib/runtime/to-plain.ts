@@ -52,7 +52,7 @@ function plainEntity(
  * those hold the whole row of every person in them.
  *
  * @example
- * response.json(toPlain(await flow.work.list({ for: user }), { describe: (entity) => entity.name }));
+ * response.json(toPlain(await flow.work.list({ for: user }), { describe: (entity) => (entity instanceof User ? entity.name : null) }));
  */
 export function toPlain(value: unknown, options: ToPlainOptions = {}): unknown {
   checkOptions('toPlain', options, ['describe']);

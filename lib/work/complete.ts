@@ -1,6 +1,7 @@
 import { InvalidArgument, WorkForbidden, WorkNotOpen } from '../errors';
 import { fireAndSave } from '../mixin/fire';
 import { entityStateOf } from '../mixin/entity-state';
+import { completeOnly } from '../mixin/task-guard';
 import { storedNote } from '../storage/note';
 import { delegateOf } from '../workchart/compiled-workchart';
 import { isOpen, lendersOf } from '../workchart/task';
@@ -53,6 +54,7 @@ async function completeWith(
   const { transaction, row, editor } = locked;
   const handovers = locked.task.trace.length;
   await locked.write();
+  completeOnly(editor.entity, row.delegate);
   if (!(await fireAndSave(editor.entity, action, { by: user, input, note, manager: transaction.manager })))
     throw new Refused();
 

@@ -59,16 +59,16 @@ export function passingOn(
     query: PageQuery,
     { manager, note }: HandoverCall,
     apply: (locked: LockedWorkItem) => boolean | Promise<boolean>,
-  ): Promise<{ changed: number; refused: number }> {
+  ): Promise<{ changed: number; refusals: Error[] }> {
     storedNote(note);
-    const counts = { changed: 0, refused: 0 };
+    const counts = { changed: 0, refusals: [] as Error[] };
     for await (const { id, tenant } of openRows(store, query, manager, PAGE)) {
       try {
         counts.changed += await withItem(workContext, id, { manager, tenant }, async (locked) =>
           (await apply(locked)) ? (await locked.write(), 1) : 0,
         );
       } catch (error) {
-        if (error instanceof WorkForbidden || error instanceof InvalidWorkOwner) counts.refused++;
+        if (error instanceof WorkForbidden || error instanceof InvalidWorkOwner) counts.refusals.push(error);
         else if (!(error instanceof WorkNotOpen || error instanceof NotFound)) throw error;
       }
     }
@@ -129,10 +129,10 @@ export function passingOn(
       for (const person of by ? [to, by] : [to]) identitiesOf(workContext, person);
       const outsider = store.tenancy.refusal(to, store.tenancy.of(from) ?? undefined);
       if (outsider) throw new WorkForbidden(`These items may not go to someone who ${outsider}.`);
-      const { changed, refused } = await changeAll(await itemsOf(from), call, (locked) =>
+      const { changed, refusals } = await changeAll(await itemsOf(from), call, (locked) =>
         isOwner(store, locked, from) ? (give(locked, to, by, call.note), true) : false,
       );
-      return { reassigned: changed, refused };
+      return { reassigned: changed, refused: refusals.length };
     },
 
     async releaseAll(person, by = null, given) {
@@ -152,6 +152,8 @@ export function passingOn(
       const lent = await readItemFilter(workContext, { lender: person });
       const loans = await changeAll({ ...lent, order: 'priority', streams: undefined }, call, release);
       const own = await changeAll(await itemsOf(person), call, release);
+      const [refusal] = [...loans.refusals, ...own.refusals];
+      if (refusal) throw refusal;
       return { released: loans.changed + own.changed };
     },
   };

@@ -5,7 +5,7 @@ import { postpone } from './pause';
 import { retimed } from './retime';
 import { dueTimes } from './sla';
 import { outcomeOf } from './stays';
-import { lastOwner, lendersOf, type Settable, type Task } from './task';
+import { lastOwner, type Settable, type Task } from './task';
 import { askedTimes, type TaskEditor } from './task-editor';
 import { withinPriorityLimit } from './values';
 
@@ -33,9 +33,8 @@ function refreshTask(editor: TaskEditor, delegate: Delegate, task: Task): void {
   )
     return;
   const changed = editor.change(task, changes, { asked, excluded });
-  const isExcluded = (person: object | null): boolean =>
-    excluded?.some((key) => isSameKey(key, keyOfOwner(rules.owners, person))) ?? false;
-  if ([lastOwner(task), ...lendersOf(task)].some(isExcluded))
+  const owner = keyOfOwner(rules.owners, lastOwner(task));
+  if (excluded?.some((key) => isSameKey(key, owner)))
     editor.hand(changed, { assignedTo: null, assignedBy: null });
 }
 

@@ -1,5 +1,6 @@
-import { WorkForbidden, WorkNotOpen } from '../errors';
+import { InvalidDefinition, WorkForbidden, WorkNotOpen } from '../errors';
 import { calendarFor } from '../flowchart/calendar-rule';
+import { isThenable } from '../flowchart/maybe-async';
 import type { State } from '../flowchart/names';
 import type { BusinessCalendar } from '../time/calendar';
 import { type Delegate, delegateOf, type SlaRule, type WorkRules } from './compiled-workchart';
@@ -151,8 +152,12 @@ export class TaskEditor {
     return owners.length === 1 ? owners[0] : workownerOf(owners, trace[0]?.assignedTo);
   }
 
-  isWanted({ when }: Delegate): boolean {
-    return !when || Boolean(when(this.entity));
+  isWanted({ name, when }: Delegate): boolean {
+    const answer = !when || when(this.entity);
+    if (!isThenable(answer)) return Boolean(answer);
+    throw new InvalidDefinition(
+      `when of ${this.rules.className}.${name} gave a promise. Have it answer at once, from the entity's columns.`,
+    );
   }
 
   /** Whether a hold keeps the delegate's tasks waiting while the entity is in `state`. */
