@@ -39,7 +39,8 @@ export class ChartTrail {
     return this.states.has(state);
   }
 
-  took(action: string, from: State, to: State): boolean {
+  /** With no action and no source, it asks whether the row was inserted in that state. */
+  took(action: string | null, from: State | null, to: State): boolean {
     return this.moves.has(JSON.stringify([action, from, to]));
   }
 

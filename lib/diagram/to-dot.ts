@@ -1,4 +1,13 @@
-import { type Edge, type GraphNode, linesOf, linesWithCount, nestedLines } from './graph';
+import {
+  clusterEnds,
+  type Edge,
+  type GraphNode,
+  type Group,
+  parentSettings,
+  linesOf,
+  linesWithCount,
+  nestedLines,
+} from './graph';
 import { graphOf } from './graph-of';
 import type { DiagramOptions, DiagramSubject } from './options';
 import { COLOURS, paintOf } from './palette';
@@ -6,6 +15,7 @@ import { oneLine } from './words';
 
 const SHAPES: Readonly<Record<GraphNode['shape'], string>> = {
   state: '',
+  any: ', style="rounded,filled,dotted", fontsize=10, height=0.3',
   step: '',
   wait: ', style="rounded,filled,dashed"',
   choice: ', shape=diamond, style=filled, margin=0.02, fontsize=10',
@@ -25,17 +35,24 @@ function nodeLine(node: GraphNode): string {
   const paint = `fillcolor="${fill}", color="${stroke}", fontcolor="${text}"`;
   const link =
     node.href === undefined ? '' : `, URL=${quote(node.href.replace(/["<>\\]/g, encodeURIComponent))}`;
-  return `${node.id} [label=${quote(...linesWithCount(node))}${SHAPES[node.shape]}${node.final ? ', peripheries=2' : ''}, ${paint}${link}];`;
+  return `${node.id} [label=${quote(...linesWithCount(node))}${SHAPES[node.hold ? 'wait' : node.shape]}${node.final ? ', peripheries=2' : ''}, ${paint}${link}];`;
 }
 
 function edgeLine(edge: Edge): string {
   const lines = linesOf(edge);
   const attributes = [
     ...(lines.length > 0 ? [`label=${quote(...lines)}`] : []),
-    ...(edge.timer ? ['style=dashed'] : []),
+    ...(edge.timer ? ['style=dashed'] : edge.auto ? ['style=dotted'] : []),
+    ...clusterEnds(edge),
     ...(edge.visited ? [`color="${COLOURS.accent}"`, 'penwidth=2'] : []),
   ];
   return `${edge.from.id} -> ${edge.to.id}${attributes.length > 0 ? ` [${attributes.join(', ')}]` : ''};`;
+}
+
+function clusterLine(group: Group): string {
+  const style = group.state === undefined ? 'rounded,dashed' : 'rounded';
+  const colour = group.hasCurrent ? COLOURS.accent : COLOURS.border;
+  return `subgraph cluster_${group.id} { label=${quote(...linesOf(group))}; style="${style}"; color="${colour}";`;
 }
 
 /**
@@ -47,15 +64,10 @@ function edgeLine(edge: Edge): string {
 export function toDot(subject: DiagramSubject, options: DiagramOptions = {}): string {
   const graph = graphOf(subject, options);
   const body = [
-    `graph [rankdir=${graph.direction === 'down' ? 'TB' : 'LR'}, fontname="Helvetica", fontsize=10, labeljust=l];`,
+    `graph [rankdir=${graph.direction === 'down' ? 'TB' : 'LR'}, fontname="Helvetica", fontsize=10, ${['labeljust=l', ...parentSettings(graph)].join(', ')}];`,
     'node [shape=box, style="rounded,filled", fontname="Helvetica", fontsize=12];',
     `edge [color="${COLOURS.line}", fontcolor="${COLOURS.text}", fontname="Helvetica", fontsize=10, arrowsize=0.7];`,
-    ...nestedLines(graph, {
-      node: nodeLine,
-      open: ({ id, name }) =>
-        `subgraph cluster_${id} { label=${quote(name)}; style="rounded,dashed"; color="${COLOURS.border}";`,
-      close: '}',
-    }),
+    ...nestedLines(graph, { node: nodeLine, open: clusterLine, close: '}' }),
     ...graph.edges.map(edgeLine),
   ];
   // Graphviz copies a graph's name into SVG with little escaping.

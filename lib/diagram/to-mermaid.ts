@@ -1,4 +1,12 @@
-import { type Edge, type Graph, type GraphNode, linesOf, linesWithCount, nestedLines } from './graph';
+import {
+  type Edge,
+  type Graph,
+  type GraphNode,
+  type Group,
+  linesOf,
+  linesWithCount,
+  nestedLines,
+} from './graph';
 import { graphOf } from './graph-of';
 import type { DiagramOptions, DiagramSubject } from './options';
 import { COLOURS, PAINTS } from './palette';
@@ -24,23 +32,39 @@ function highlights({ nodes }: Graph, canMark: (node: GraphNode) => boolean): st
   });
 }
 
+function stateArrow(edge: Edge): string {
+  const { from, to, fromGroup = from, toGroup = to } = edge;
+  // A choice has no label of its own in Mermaid.
+  const lines = [...linesOf(edge), ...(to.shape === 'choice' ? [`${to.name}?`] : [])];
+  return `${from.shape === 'start' ? '[*]' : fromGroup.id} --> ${toGroup.id}${lines.length > 0 ? `: ${label(lines)}` : ''}`;
+}
+
 function stateDiagram(graph: Graph): string[] {
+  // Mermaid takes [*] for the start of the block that it is written in.
+  const isEntry = ({ from }: Edge): boolean => from.shape === 'start' && from.group !== undefined;
   const declare = (node: GraphNode): string[] => {
     if (node.shape === 'start') return [];
     if (node.shape === 'choice') return [`state ${node.id} <<choice>>`];
     const text = label(linesWithCount(node));
     return [text === node.id ? node.id : `state "${text}" as ${node.id}`];
   };
-  const arrow = (edge: Edge): string => {
-    const { from, to } = edge;
-    // A choice has no label of its own in Mermaid.
-    const lines = [...linesOf(edge), ...(to.shape === 'choice' ? [`${to.name}?`] : [])];
-    return `${from.shape === 'start' ? '[*]' : from.id} --> ${to.id}${lines.length > 0 ? `: ${label(lines)}` : ''}`;
+  const entryOf = (node: GraphNode): string[] =>
+    graph.edges.filter((edge) => edge.from === node && isEntry(edge)).map(stateArrow);
+  const open = (parent: Group): string => {
+    // The title of a box has room for one line.
+    const text = label([linesOf(parent).join(' / ')]);
+    return text === parent.id ? `state ${parent.id} {` : `state "${text}" as ${parent.id} {`;
   };
+  // Mermaid lays out the arrows of a box as if they left the state that it declares first.
+  const exits = graph.edges.flatMap(({ from, fromGroup }) => (fromGroup ? [from] : []));
+  const nodes = [...new Set([...exits, ...graph.nodes])];
   return [
     `direction ${graph.direction === 'down' ? 'TB' : 'LR'}`,
-    ...graph.nodes.flatMap(declare),
-    ...graph.edges.map(arrow),
+    ...nestedLines(
+      { ...graph, nodes },
+      { node: (node) => [...declare(node), ...entryOf(node)], open, close: '}' },
+    ),
+    ...graph.edges.filter((edge) => !isEntry(edge)).map(stateArrow),
     ...graph.nodes.filter(({ final }) => final).map(({ id }) => `${id} --> [*]`),
     ...highlights(graph, ({ shape }) => shape === 'state'),
   ];
@@ -56,6 +80,7 @@ function flowchartNode(node: GraphNode): string {
     wait: `([${text}])`,
     step: `(${text})`,
     state: `(${text})`,
+    any: `([${text}])`,
   };
   return node.id + shapes[node.shape];
 }

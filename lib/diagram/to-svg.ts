@@ -38,7 +38,7 @@ export async function toSvg(subject: DiagramSubject, options: DiagramOptions = {
   const content = [
     element('desc', {}, escapeXml(graphInWords(graph))),
     element('rect', { class: 'fc-canvas', ...canvas, fill: COLOURS.canvas, stroke: COLOURS.frame }),
-    ...layout.groups.map(drawFrame),
+    ...groups.map((group, index) => drawFrame(group, layout.groups[index] as Box)),
     ...edges.map((edge, index) => drawEdge(edge, layout.edges[index] as EdgePath)),
     ...groups.map((group, index) => drawTag(group, layout.groups[index] as Box)),
     ...nodes.map((node, index) => drawNode(node, layout.nodes[index] as Point, graph.direction)),

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { toMermaid } from 'typeorm-flowchart/diagram';
 import { operation } from 'typeorm-flowchart/operations';
-import { chainOf, checkout, MARKUP, shipping, Ticket } from './subjects';
+import { chainOf, checkout, Claim, MARKUP, shipping, Ticket } from './subjects';
 
 let browser: Browser;
 let page: Page;
@@ -42,6 +42,17 @@ it('draws a highlighted entity, an operation and a trace', async () => {
   expect((await drawn(toMermaid(shipping))).labels).toContain('detach: not awaited');
   const { trace } = await checkout.call({ total: 1, express: true, items: ['a'] });
   expect((await drawn(toMermaid(checkout, { history: trace }))).labels).toContain('book courier');
+});
+
+it('draws parents within parents, with their tasks and timers', async () => {
+  expect((await drawn(toMermaid(Claim))).labels).toEqual(
+    expect.arrayContaining([
+      'Being handled / task: watch / abandon after 30 days',
+      'repair',
+      'any state',
+      'test\nautomatic',
+    ]),
+  );
 });
 
 it('draws states whose names are keywords, or no identifiers', async () => {

@@ -95,3 +95,36 @@ export const MARKUP = [
   'style x:#fff;',
   'état 状態 🚀',
 ];
+
+/** It has parents within parents, and every way in which an arrow can meet one. */
+@Flowchart({
+  startsIn: ['new', 'imported'],
+  flowstates: {
+    active: { label: 'Being handled', after: { wait: '30 days', action: 'abandon' } },
+    testing: { after: { wait: '2 days', action: 'abandon' } },
+    paused: { hold: true },
+    done: { final: true },
+  },
+  actions: {
+    open: { from: 'new', to: 'active' },
+    sort: { from: 'imported', to: ['repair', 'done'], branch: () => 'repair' },
+    accept: { from: 'triage', to: 'repair' },
+    test: { from: 'fixing', to: 'testing', auto: true },
+    restart: { from: 'repair', to: 'active' },
+    retry: { from: 'repair', to: 'repair' },
+    pause: { from: 'repair', to: 'paused' },
+    proceed: { from: 'paused', to: 'active', resume: true },
+    finish: { from: 'testing', to: 'done' },
+    abandon: { from: ['active', 'testing'], to: 'done' },
+  },
+})
+@Workchart({ delegates: { watch: { during: 'active' }, verify: { during: 'testing' } } })
+export class Claim extends withFlow({
+  states: ['new', 'imported', 'triage', 'fixing', 'testing', 'paused', 'done'],
+  parents: { repair: ['fixing', 'testing'], active: ['triage', 'repair', 'paused'] },
+  actions: ['open', 'sort', 'accept', 'test', 'restart', 'retry', 'pause', 'proceed', 'finish', 'abandon'],
+  delegates: ['watch', 'verify'],
+  owners: { agent: () => Agent },
+}) {
+  processStatus = 'new';
+}

@@ -17,19 +17,25 @@ function arrowhead(base: Point, tip: Point): string {
 }
 
 export function drawEdge(edge: Edge, { points, tip, label }: EdgePath): string {
-  const { timer, visited } = edge;
+  const { timer, auto, resume, visited } = edge;
+  const classes = ['edge', timer && 'timer', auto && 'auto', resume && 'resume', visited && 'visited'];
   const colour = visited ? COLOURS.accent : COLOURS.line;
   const [start = tip, ...curves] = points;
   return element(
     'g',
-    { class: `fc-edge${timer ? ' fc-timer' : ''}${visited ? ' fc-visited' : ''}` },
+    {
+      class: classes
+        .filter(Boolean)
+        .map((name) => `fc-${name}`)
+        .join(' '),
+    },
     element('path', {
       class: 'fc-line',
       d: `M${pair(start)}C${curves.map(pair).join(' ')}`,
       fill: 'none',
       stroke: colour,
       'stroke-width': visited ? 2.2 : 1.2,
-      'stroke-dasharray': timer ? '5 4' : undefined,
+      'stroke-dasharray': timer ? '5 4' : auto ? '2 3' : undefined,
     }),
     element('path', { class: 'fc-arrow', d: arrowhead(curves.at(-1) ?? start, tip), fill: colour }),
     label ? edgeText(edge).draw(label, PAINTS.plain) : '',

@@ -4,9 +4,22 @@ import { element } from '../xml';
 import type { Box } from './layout';
 import { groupText } from './measure';
 
-export function drawFrame(box: Box): string {
-  const look = { rx: 12, fill: 'none', stroke: COLOURS.border, 'stroke-dasharray': '3 4' };
-  return element('g', { class: 'fc-group' }, element('rect', { class: 'fc-shape', ...box, ...look }));
+export function drawFrame({ state, hasCurrent }: Group, box: Box): string {
+  const isParent = state !== undefined;
+  const look = {
+    rx: 12,
+    fill: 'none',
+    stroke: hasCurrent ? COLOURS.accent : COLOURS.border,
+    'stroke-dasharray': isParent ? undefined : '3 4',
+  };
+  return element(
+    'g',
+    {
+      class: `fc-group${isParent ? ' fc-parent' : ''}${hasCurrent ? ' fc-active' : ''}`,
+      'data-parent': state?.toString(),
+    },
+    element('rect', { class: 'fc-shape', ...box, ...look }),
+  );
 }
 
 /** It has a ground of its own, as arrows into the group pass under it. */

@@ -30,7 +30,13 @@ function lozenge({ x, y }: Point, { width, height }: Size, look: Attributes): st
 
 function outline(node: GraphNode, middle: Point, size: Size): string {
   const { fill, stroke } = paintOf(node);
-  const look = { class: 'fc-shape', fill, stroke, 'stroke-width': node.mark === 'visited' ? 1.5 : 1 };
+  const look = {
+    class: 'fc-shape',
+    fill,
+    stroke,
+    'stroke-width': node.mark === 'visited' ? 1.5 : 1,
+    'stroke-dasharray': node.hold ? '5 3' : undefined,
+  };
   const ring = { class: 'fc-ring', fill: 'none', stroke };
   const inset = (by: number): Size => ({ width: size.width - 2 * by, height: size.height - 2 * by });
   switch (node.shape) {
@@ -38,6 +44,7 @@ function outline(node: GraphNode, middle: Point, size: Size): string {
       return lozenge(middle, size, look);
     case 'end':
       return box(middle, size, size.height / 2, ring) + box(middle, inset(4), size.height / 2, look);
+    case 'any':
     case 'start':
     case 'fork':
     case 'wait':
@@ -64,10 +71,12 @@ function badge(count: number, middle: Point, width: number): string {
 }
 
 export function drawNode(node: GraphNode, middle: Point, direction: Graph['direction']): string {
-  const { shape, final, mark, state, count, href } = node;
+  const { shape, final, hold, mark, state, count, href } = node;
   const size = nodeSize(node, direction);
   const room = badgeWidth(node);
-  const classes = ['node', shape, final && 'final', mark].filter(Boolean).map((name) => `fc-${name}`);
+  const classes = ['node', shape, final && 'final', hold && 'hold', mark]
+    .filter(Boolean)
+    .map((name) => `fc-${name}`);
   const drawn = element(
     'g',
     { class: classes.join(' '), 'data-state': state?.toString() },

@@ -1,5 +1,5 @@
 import type * as Viz from '@viz-js/viz' with { 'resolution-mode': 'import' };
-import { type Graph, type GraphNode, nestedLines } from '../graph';
+import { clusterEnds, type Graph, type GraphNode, nestedLines, parentSettings } from '../graph';
 import { edgeText, groupText, nodeSize } from './measure';
 import type { Point, Size } from './text-block';
 
@@ -50,7 +50,7 @@ function skeletonOf(graph: Graph): string {
     },
     open(group) {
       const { width, height } = groupText(group);
-      return `subgraph cluster_${group.id} { id=${group.id} margin=14 label=${blank(width, height)}`;
+      return `subgraph cluster_${group.id} { id=g${graph.groups.indexOf(group)} margin=14 label=${blank(width, height)}`;
     },
     close: '}',
   });
@@ -61,10 +61,19 @@ function skeletonOf(graph: Graph): string {
     entered.add(edge.to);
     const { width, height } = edgeText(edge);
     const label = width > 0 ? ` label=${blank(width + 12, height + 4)}` : '';
-    return `${ids.get(edge.from)} -> ${ids.get(edge.to)} [id=e${index} weight=${weight}${label}]`;
+    const { from, to, fromGroup, toGroup } = edge;
+    // An arrow that resumes is laid out backwards, so that its hold comes after the box and not beside it.
+    const isBack = edge.resume && toGroup;
+    const laid = isBack ? { ...edge, from: to, to: from, fromGroup: toGroup, toGroup: fromGroup } : edge;
+    const attributes = [
+      `id=e${index} weight=${weight}${label}${isBack ? ' dir=back' : ''}`,
+      ...clusterEnds(laid),
+    ];
+    return `${ids.get(laid.from)} -> ${ids.get(laid.to)} [${attributes.join(' ')}]`;
   });
   return [
     `digraph { rankdir=${down ? 'TB' : 'LR'} nodesep=0.36 ranksep=${down ? 0.42 : 0.36} labeljust=l`,
+    ...parentSettings(graph),
     EFFORT[graph.edges.length - graph.nodes.length > MAX_CURVED_EXTRA_EDGES ? 'quick' : 'full'],
     'node [label="" fixedsize=true] edge [arrowsize=0.75]',
     ...nodes,
@@ -95,12 +104,12 @@ function readLayout(graph: Graph, json: string): Layout {
       const [tip = '', ...points] = pos.split(' ');
       return {
         tip: point(tip.slice('e,'.length)),
-        points: points.map(point),
+        points: (tip.startsWith('s,') ? points.reverse() : points).map(point),
         label: lp === undefined ? lp : point(lp),
       };
     }),
-    groups: graph.groups.map(({ id }) => {
-      const [x1 = 0, y1 = 0, x2 = 0, y2 = 0] = numbers(placed.get(id)?.bb);
+    groups: graph.groups.map((_, index) => {
+      const [x1 = 0, y1 = 0, x2 = 0, y2 = 0] = numbers(placed.get(`g${index}`)?.bb);
       return { ...point(`${x1},${y2}`), width: x2 - x1, height: y2 - y1 };
     }),
   };
