@@ -1,6 +1,7 @@
 import { toMilliseconds } from '../time/duration';
 import type { Action, Chart, Flowstate, Rule, Timer } from './chart';
 import { describeValue } from './definition-reader';
+import { isCertain, liveAutomaticRules, liveRules } from './live-rules';
 import type { State } from './names';
 import { inputProblems } from './schema';
 
@@ -35,17 +36,11 @@ export function chartProblem(
   return { ...found, className, chart: name || null, message };
 }
 
-/** The transitions that can be taken: none after the first that has no condition. */
-function liveRules(action: Action, state: Flowstate): readonly Rule[] {
-  const rules = action.rulesFrom.get(state) ?? [];
-  const certain = rules.findIndex(({ conditions }) => conditions.length === 0);
-  return certain < 0 ? rules : rules.slice(0, certain + 1);
-}
-
 function unreachableStates(chart: Chart): ChartProblem[] {
   const reached = new Set([chart.init, ...(chart.startsIn ?? [])]);
   for (const state of reached) {
-    for (const { to, resume } of chart.actions.flatMap((action) => liveRules(action, state))) {
+    const fired = chart.actions.flatMap((action) => liveRules(action, state));
+    for (const { to, resume } of [...fired, ...liveAutomaticRules(chart, state)]) {
       // Resuming reaches no new state but its first.
       for (const target of resume ? to.slice(0, 1) : to) reached.add(target);
     }
@@ -107,6 +102,12 @@ function fixedWait({ wait, calendar }: Timer): number {
   return typeof wait === 'function' || calendar ? NaN : toMilliseconds(wait, 'wait');
 }
 
+/** Whether one of these transitions is always taken, and ends a stay in `place`. After a hold the stay goes on. */
+function endsStay(rules: readonly Rule[], place: Flowstate): boolean {
+  const isOutside = ({ hold, lineage }: Flowstate): boolean => !hold && !lineage.slice(1).includes(place);
+  return rules.some(isCertain) && rules.every(({ to }) => to.every(isOutside));
+}
+
 function whyDead(chart: Chart, state: Flowstate, timer: Timer): string | undefined {
   const actionOf = ({ action }: Timer): Action | undefined =>
     chart.actions.find(({ name }) => name === action);
@@ -115,17 +116,20 @@ function whyDead(chart: Chart, state: Flowstate, timer: Timer): string | undefin
   if (!action) return undefined;
   if (!state.states.some((inner) => action.rulesFrom.has(inner)))
     return 'the action has no transition from that state. Add the state to its "from".';
-  const earlier = state.after.find((other) => {
-    const rival = actionOf(other);
-    const certain = rival?.rulesFrom.get(state)?.find(({ conditions }) => conditions.length === 0);
-    // After a hold the stay goes on.
-    return (
-      rival &&
-      certain?.to.every(({ hold }) => !hold) &&
-      fixedWait(other) < fixedWait(timer) &&
-      !inputFault(rival, other)
-    );
-  });
+  if (state.states.every((inner) => endsStay(liveAutomaticRules(chart, inner), state)))
+    return 'an automatic transition always ends the stay at once. Give that one a condition, or remove the timer.';
+  // The timer of a parent starts no later than those of the states inside it.
+  const [earlier] = state.lineage.flatMap((place) =>
+    place.after.filter((other) => {
+      const rival = actionOf(other);
+      return (
+        rival &&
+        place.states.every((inner) => endsStay(liveRules(rival, inner), place)) &&
+        fixedWait(other) < fixedWait(timer) &&
+        !inputFault(rival, other)
+      );
+    }),
+  );
   if (!earlier) return inputFault(action, timer);
   return `the timer for "${earlier.action}" always ends the stay before it. Shorten its wait, or remove it.`;
 }
