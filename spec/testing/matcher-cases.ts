@@ -41,6 +41,7 @@ enum Payment {
 class Order extends withFlow(
   withFlow({
     states: ['init', 'open', 'closed'],
+    parents: { uploaded: ['open', 'closed'] },
     actions: ['upload', 'close'],
     inputs: { close: z.object({ reason: z.string() }) },
     delegates: ['pack', 'review'],
@@ -78,6 +79,21 @@ test('toHaveState reads the unnamed chart or a named one', async () => {
   );
   expect(await failureOf(() => expect(order()).not.toHaveState(Payment.Due, { chart: 'payment' }))).toBe(
     'Expected the payment of Order not to be in state 0.\nIt is in state 0.',
+  );
+});
+
+test('a parent may be named wherever a state is', async () => {
+  const moving = order();
+  expect(moving).not.toHaveState('uploaded');
+  await expect(moving).not.toTransition('upload', { from: 'uploaded', by: ann });
+  await expect(moving).toTransition('upload', { to: 'uploaded', by: ann });
+  expect(moving).toHaveState('uploaded');
+  await expect(moving).toTransition('close', { from: 'uploaded', to: 'closed', input: { reason: 'Done' } });
+  expect(await failureOf(() => expect(order()).toHaveState('uploaded'))).toBe(
+    "Expected Order to be in state 'uploaded'.\nIt is in state 'init'.",
+  );
+  expect(await failureOf(() => expect(order()).not.toHaveState('uplaoded' as never))).toMatch(
+    /"?closed"?, "?uploaded/,
   );
 });
 

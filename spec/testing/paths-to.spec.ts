@@ -57,3 +57,52 @@ test('it refuses what is no state, no chart or no limit', () => {
   expect(() => pathsTo(Date as never, 'new' as never)).toThrow('Date has no chart');
   expect(() => pathsTo(Parcel, 'new', { limit: 0 })).toThrow(InvalidArgument);
 });
+
+describe('in a chart with parents, holds and automatic moves', () => {
+  @Flowchart({
+    startsIn: ['draft', 'imported'],
+    flowstates: { onHold: { hold: true } },
+    actions: {
+      submit: { from: 'draft', to: 'received' },
+      route: { from: 'received', to: 'inReview', auto: true },
+      waive: { from: 'first', to: 'approved', auto: true, condition: () => false },
+      endorse: { from: 'first', to: 'second' },
+      hold: { from: 'inReview', to: 'onHold' },
+      resume: { from: 'onHold', to: 'inReview', resume: true },
+      file: { from: 'imported', to: 'filed' },
+    },
+  })
+  class Permit extends withFlow({
+    states: ['draft', 'received', 'first', 'second', 'onHold', 'approved', 'imported', 'filed'],
+    parents: { inReview: ['first', 'second'] },
+    actions: ['submit', 'route', 'waive', 'endorse', 'hold', 'resume', 'file'],
+  }) {}
+
+  test('a parent is reached in any of its states, and as a start it means its first', () => {
+    expect(pathsTo(Permit, 'inReview', { from: 'second' })).toEqual([[]]);
+    expect(pathsTo(Permit, 'second', { from: 'inReview' })).toEqual([['endorse']]);
+    expect(pathsTo(Permit, 'onHold')).toEqual([['submit', 'hold']]);
+  });
+
+  test('automatic moves are left to the save, which never ends in a state that one always leaves', () => {
+    expect(pathsTo(Permit, 'inReview')).toEqual([['submit']]);
+    expect(pathsTo(Permit, 'approved')).toEqual([['submit']]);
+    expect(pathsTo(Permit, 'first', { from: 'received' })).toEqual([[]]);
+    expect(pathsTo(Permit, 'received')).toEqual([]);
+  });
+
+  test('a path for a fixture in memory lists the automatic moves', () => {
+    expect(pathsTo(Permit, 'approved', { inMemory: true })).toEqual([['submit', 'route', 'waive']]);
+    expect(pathsTo(Permit, 'received', { inMemory: true })).toEqual([['submit']]);
+  });
+
+  test('resuming leads to the first state only where the entity has been in none', () => {
+    expect(pathsTo(Permit, 'second', { from: 'onHold' })).toEqual([['resume', 'endorse']]);
+    expect(pathsTo(Permit, 'first', { from: 'second' })).toEqual([]);
+  });
+
+  test('a state that only another start leads to asks for that start', () => {
+    expect(() => pathsTo(Permit, 'filed')).toThrow('Start the fixture in "imported"');
+    expect(pathsTo(Permit, 'filed', { from: 'imported' })).toEqual([['file']]);
+  });
+});

@@ -9,6 +9,9 @@ expect.extend({ toHaveState });
 export async function typed(order: Order, found: Order | null, untyped: any): Promise<void> {
   expect(order).toHaveState('open');
   expect(found).not.toHaveState('paid', { chart: 'payment' });
+  expect(order).toHaveState('active');
+  expect(order).toHaveState('settled', { chart: 'payment' });
+  await expect(order).toTransition('pay', { to: 'settled', save: true });
   expect(untyped).toHaveState('anything');
   await expect(Promise.resolve(order)).resolves.toHaveState('open');
   await expect(order).toAllowAction('upload', { by: new User(), input: { file: 'a' } });
@@ -21,6 +24,8 @@ export async function typed(order: Order, found: Order | null, untyped: any): Pr
   expect(found).toHaveState('opne');
   // @ts-expect-error A state of the other chart.
   expect(order).toHaveState('open', { chart: 'payment' });
+  // @ts-expect-error A parent of the other chart.
+  expect(order).toHaveState('settled');
   // @ts-expect-error No such state, behind a promise.
   await expect(Promise.resolve(order)).resolves.toHaveState('opne');
   // @ts-expect-error No such action.
@@ -41,3 +46,6 @@ export const options: FlowOptions = { clock: testClock('2026-01-05') };
 export const paths: ('upload' | 'pay')[][] = pathsTo(Order, 'paid', { chart: 'payment', from: 'due' });
 // @ts-expect-error A state of the other chart.
 pathsTo(Order, 'paid');
+pathsTo(Order, 'active', { from: 'active', inMemory: true });
+// @ts-expect-error A parent of the other chart.
+pathsTo(Order, 'settled');

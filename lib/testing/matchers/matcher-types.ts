@@ -4,11 +4,12 @@ import type {
   AnyCharted,
   Charted,
   ChartNameOf,
-  ChartStateOf,
   DelegateOf,
   InputOf,
   OwnerOf,
+  ParentOf,
   StateOf,
+  StateOrParentOf,
 } from '../../flowchart/names';
 import type { Call } from '../../flowchart/transition';
 
@@ -25,7 +26,7 @@ export type CallFor<S extends Charted, A extends ActionOf<S>> = Call<ActorOf<S>>
   readonly input?: InputOf<S, A>;
 };
 
-export type AnyStateOf<S extends Charted> = ChartStateOf<S, ChartNameOf<S>>;
+export type AnyStateOf<S extends Charted> = StateOrParentOf<S, ChartNameOf<S>>;
 
 /** The fields of a result's data. Their values may be asymmetric matchers, which have no type. */
 export type FieldsFor<T> =
@@ -36,13 +37,15 @@ export type FieldsFor<T> =
 /** The matchers on `expect(value)`, where `T` is the type of the value. */
 export interface FlowchartMatchers<R = void, T = unknown> {
   /**
+   * Checks that it is in a state, or inside a parent.
+   *
    * @example
    * expect(order).toHaveState('open');
    * expect(order).toHaveState('paid', { chart: 'payment' });
    */
-  toHaveState(state: StateOf<Subject<T>>): R;
+  toHaveState(state: StateOf<Subject<T>> | ParentOf<Subject<T>>): R;
   toHaveState<C extends ChartNameOf<Subject<T>>>(
-    state: ChartStateOf<Subject<T>, C>,
+    state: StateOrParentOf<Subject<T>, C>,
     options: { chart: C },
   ): R;
 
@@ -55,7 +58,7 @@ export interface FlowchartMatchers<R = void, T = unknown> {
   toAllowAction<A extends ActionOf<Subject<T>>>(action: A, call?: CallFor<Subject<T>, A>): Promise<void>;
 
   /**
-   * Fires the action in memory, with its hooks, and checks that the entity moved.
+   * Fires the action with its hooks, in memory by default, and checks that the entity moved.
    *
    * @example
    * await expect(order).toTransition('upload', { from: 'init', to: 'uploaded', by: ann });
@@ -67,11 +70,13 @@ export interface FlowchartMatchers<R = void, T = unknown> {
       | (CallFor<Subject<T>, A> & {
           readonly from?: AnyStateOf<Subject<T>>;
           readonly to?: AnyStateOf<Subject<T>>;
+          /** Fires the saving form, so `to` is where automatic moves leave the entity. */
+          readonly save?: boolean;
         }),
   ): Promise<void>;
 
   /**
-   * Checks the owner of one task, or of any.
+   * Checks the owner of one task, or of any. In an approval, each approver who has yet to vote is an owner.
    *
    * @example
    * expect(order).toBeAssignedTo(bob, 'review');

@@ -31,10 +31,15 @@ export function toBeAssignedTo(received: unknown, owner: unknown, delegate?: str
   requireWorkowner(workchart.owners, owner, 'The first argument of toBeAssignedTo');
   const names = delegate === undefined ? [...workchart.delegates.keys()] : [model.delegate(delegate).name];
   const tasks = entityStateOf(received as object).loadedTasks();
-  const latest = names.map((name) => tasks.findLast((task) => task.delegate === name));
+  // An approval has an open item for each approver who has yet to vote.
+  const latest = names.flatMap((name) => {
+    const open = tasks.openTasks(name);
+    const shown = open.length > 0 ? open : [tasks.findLast((task) => task.delegate === name)];
+    return shown.map((task) => ({ name, task }));
+  });
 
   const wanted = identityOf(model, owner as object);
-  const pass = latest.some((task) => {
+  const pass = latest.some(({ task }) => {
     const actual = currentAssignment(task)?.assignedTo;
     return actual && identityOf(model, actual) === wanted;
   });
@@ -42,6 +47,6 @@ export function toBeAssignedTo(received: unknown, owner: unknown, delegate?: str
     pass,
     `${delegate === undefined ? 'a task' : show(delegate)} of ${model.name}`,
     `be assigned to ${showOwner(owner as object)}`,
-    names.map((name, index) => `${show(name)} ${describeTask(latest[index])}.`).join('\n'),
+    latest.map(({ name, task }) => `${show(name)} ${describeTask(task)}.`).join('\n'),
   );
 }
