@@ -13,9 +13,9 @@ import {
 import { InjectRepository } from '@nestjs/typeorm';
 import { IsNotEmpty, IsString, validateSync } from 'class-validator';
 import type { Repository } from 'typeorm';
-import { type Flow, TransitionRefused } from 'typeorm-flowchart';
+import { type Flow, toPlain, TransitionRefused } from 'typeorm-flowchart';
 import { InjectFlow } from 'typeorm-flowchart/nestjs';
-import { Article, type Employee } from './entities';
+import { Article, describe, type Employee } from './entities';
 
 class Draft {
   @IsString() @IsNotEmpty() title!: string;
@@ -46,10 +46,15 @@ export class ArticlesController {
     throw new TransitionRefused('Article', 'submit', await article.whyNot('submit', { by: user }));
   }
 
+  /** Without `toPlain`, an item would send the whole row of each person in it. */
+  @Get('inbox')
+  async inbox(@Req() { user }: { user: Employee }): Promise<unknown> {
+    return toPlain(await this.flow.work.list({ for: user, entity: Article }), { describe });
+  }
+
   @Get(':id/history')
-  async history(@Param('id', ParseIntPipe) id: number): Promise<object[]> {
-    const moves = await this.flow.history(await this.find(id));
-    return moves.map(({ action, to, by }) => ({ action, to, by: by?.name ?? null }));
+  async history(@Param('id', ParseIntPipe) id: number): Promise<unknown> {
+    return toPlain(await this.flow.history(await this.find(id)), { describe });
   }
 
   private async find(id: number): Promise<Article> {

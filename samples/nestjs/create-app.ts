@@ -5,7 +5,7 @@ import type { Flow } from 'typeorm-flowchart';
 import { createConsole } from 'typeorm-flowchart/console';
 import { getFlowToken } from 'typeorm-flowchart/nestjs';
 import { AppModule } from './app.module';
-import { Article, Employee } from './entities';
+import { describe, type Employee } from './entities';
 import { Staff } from './staff';
 
 type SignedIn = Request & { user?: Employee | null };
@@ -24,7 +24,7 @@ export async function createApp(options?: NestApplicationOptions): Promise<INest
   const ui = createConsole(app.get<Flow>(getFlowToken()), {
     basePath: '/flow',
     authenticate: (_request, raw) => (raw as SignedIn).user,
-    describe: (it) => (it instanceof Article ? it.title : it instanceof Employee ? it.name : undefined),
+    describe,
   });
   app.use('/flow', ui.handler);
   return app;

@@ -52,3 +52,9 @@ export class Article extends withFlow({
   @Column() title!: string;
   @Column('text') text!: string;
 }
+
+/** The title of an article or a person, for the console and for `toPlain`. */
+export function describe(entity: object): string | undefined {
+  if (entity instanceof Article) return entity.title;
+  return entity instanceof Employee ? entity.name : undefined;
+}

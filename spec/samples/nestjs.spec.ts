@@ -38,15 +38,28 @@ test('ann submits, bob publishes in the console, and the worker tells the notifi
   expect((await ask('bob', '/flow')).body).toContain('Tides &lt;b&gt;');
   const [item] = (await ask('bob', '/flow/api/work')).body.items;
   expect(await ask('bob', `/flow/api/work/${item.id}/claim`, {})).toMatchObject({ status: 200 });
+  const [own] = (await ask('bob', '/articles/inbox')).body.items;
+  expect([own.subject, own.owner]).toEqual([
+    { class: 'Article', id, title: 'Tides <b>' },
+    { class: 'Employee', id: 2, title: 'bob' },
+  ]);
   const action = `/flow/api/records/Article/${id}/actions`;
   expect(await ask('bob', `${action}/reject`, { input: { reason: '' } })).toMatchObject({ status: 422 });
   expect(await ask('bob', `${action}/publish`, { note: 'Good' })).toMatchObject({ status: 200 });
 
   expect(await announced).toMatchObject({ id, title: 'Tides <b>' });
   expect((await ask('ann', `/articles/${id}/history`)).body).toEqual([
-    { action: null, to: 'draft', by: null },
-    { action: 'submit', to: 'inReview', by: 'ann' },
-    { action: 'publish', to: 'published', by: 'bob' },
+    expect.objectContaining({ action: null, to: 'draft', by: null }),
+    expect.objectContaining({
+      action: 'submit',
+      to: 'inReview',
+      by: { class: 'Employee', id: 1, title: 'ann' },
+    }),
+    expect.objectContaining({
+      action: 'publish',
+      to: 'published',
+      by: { class: 'Employee', id: 2, title: 'bob' },
+    }),
   ]);
 });
 

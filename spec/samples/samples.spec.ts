@@ -53,6 +53,19 @@ test('the helpdesk shows an inbox, an escalation and an automatic close', () => 
   expect(lines.filter((line) => wanted.includes(line))).toEqual(wanted);
 });
 
+test('purchasing shows automatic moves, a hold, a vote and an expiry', () => {
+  const lines = outputOf('purchasing/main.ts').split('\n');
+  const wanted = [
+    '2026-01-05  Pens: waive -> approved',
+    '2026-02-04  Laptops: resume -> checks',
+    '2026-02-04  Laptops: clear -> board',
+    '2026-02-04  Laptops: approve -> approved',
+    '2026-02-14  Sofa: expire -> rejected',
+  ];
+  expect(lines.filter((line) => wanted.includes(line))).toEqual(wanted);
+  expect(JSON.parse(lines.at(-2) ?? '').by).toEqual({ class: 'Employee', id: 7, title: 'Dee' });
+});
+
 test('the replay of the small log', () => {
   const output = outputOf('incidents/main.ts');
   expect(output).toMatch(/^Critical +1 +1 +0 +1\.2 h/m);
