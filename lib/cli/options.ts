@@ -12,6 +12,14 @@ export interface PageOptions {
   readonly after?: string;
 }
 
+/** The key is absent unless `--tenant` is given, as the library refuses one with no value. */
+export interface TenantOptions {
+  readonly tenant?: string;
+}
+
+export const tenantOption = (description = "only this tenant's"): Option =>
+  new Option('--tenant <key>', description);
+
 export const globalsOf = (command: Command): GlobalOptions => command.optsWithGlobals<GlobalOptions>();
 
 /** A mistake in the command line itself, which has an exit code of its own. */
@@ -53,6 +61,15 @@ export function jsonObject(text: string): object {
   }
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
   throw new InvalidArgumentError(`Give a JSON object, quoted for the shell: '{"name":"Ann"}'.`);
+}
+
+/** Collects `old=new` arguments. */
+export function namePair(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, old, now] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (old === undefined || now === undefined)
+    throw new InvalidArgumentError('Write it like oldName=newName.');
+  if (Object.hasOwn(earlier, old)) throw new InvalidArgumentError(`"${old}" is renamed twice.`);
+  return { ...earlier, [old]: now };
 }
 
 export function choice(flags: string, description: string, choices: readonly string[]): Option {

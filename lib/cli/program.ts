@@ -6,6 +6,8 @@ import { addConsole } from './commands/console';
 import { addDiagram } from './commands/diagram';
 import { addExport } from './commands/export';
 import { addJobs } from './commands/jobs';
+import { addReconcile } from './commands/reconcile';
+import { addRename } from './commands/rename';
 import { addRun } from './commands/run';
 import { addRuns } from './commands/runs';
 import { addWork } from './commands/work';
@@ -36,6 +38,8 @@ function createProgram(): Command {
   for (const add of [
     addDiagram,
     addCheck,
+    addRename,
+    addReconcile,
     addWorker,
     addConsole,
     addWork,

@@ -108,6 +108,8 @@ export function specifyCommands({ flowchart, succeed, json, start, read, write, 
     expect(names).toEqual([
       'diagram',
       'check',
+      'rename',
+      'reconcile',
       'worker',
       'console',
       'work',

@@ -9,7 +9,7 @@ export function addCheck(program: Command): void {
   program
     .command('check')
     .description(
-      'find unreachable states, shadowed transitions, dead timers and stored states that a chart lacks',
+      'find unreachable states, shadowed transitions, dead timers and stored states, jobs and tasks that a chart lacks',
     )
     .action((_options, command: Command) =>
       useFlow(command, async (flow, { file }) => {

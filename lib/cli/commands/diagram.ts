@@ -8,7 +8,7 @@ import type { Flow } from '../../runtime/flow';
 import { type Application, loadApplication } from '../application/application';
 import { findSubject } from '../application/records';
 import { useFlow } from '../application/use-flow';
-import { choice, globalsOf, misuse } from '../options';
+import { choice, globalsOf, misuse, tenantOption, type TenantOptions } from '../options';
 import { printJson } from '../output/print';
 import { extensionOf, writeOutput } from '../output/write-output';
 import { readPipeline } from '../pipeline/read-pipeline';
@@ -17,7 +17,7 @@ import { requireRun } from './runs';
 const FORMATS = { mermaid: toMermaid, dot: toDot, svg: toSvg };
 const BY_EXTENSION: Readonly<Record<string, keyof typeof FORMATS>> = { svg: 'svg', dot: 'dot', gv: 'dot' };
 
-interface Options extends Pick<DiagramOptions, 'chart' | 'direction'> {
+interface Options extends Pick<DiagramOptions, 'chart' | 'direction'>, TenantOptions {
   readonly format?: keyof typeof FORMATS;
   readonly output?: string;
   readonly counts?: boolean;
@@ -44,12 +44,14 @@ async function declaredClasses({ dataSource, classes }: Application): Promise<An
   return [...classes, ...(dataSource?.entityMetadatas ?? []).map(({ target }) => target).filter(isCharted)];
 }
 
+const tenantOf = ({ tenant }: Options): TenantOptions => (tenant === undefined ? {} : { tenant });
+
 async function findStored(flow: Flow, reference: string, options: Options): Promise<Found> {
   const subject = await findSubject(flow, reference);
   const type = (typeof subject === 'function' ? subject : subject?.constructor) as AnyClass<AnyCharted>;
   const { charts } = modelOf(type);
   const chart = options.chart ?? (charts.some(({ name }) => name === '') ? '' : charts[0]?.name);
-  const counts = options.counts ? await flow.countByState(type, { chart }) : undefined;
+  const counts = options.counts ? await flow.countByState(type, { chart, ...tenantOf(options) }) : undefined;
   return [
     subject,
     { counts, history: subject === type ? undefined : await flow.history(subject as AnyCharted) },
@@ -59,12 +61,14 @@ async function findStored(flow: Flow, reference: string, options: Options): Prom
 async function find(name: string | undefined, options: Options, command: Command): Promise<Found> {
   const { run: id } = options;
   if (id !== undefined && name !== undefined) misuse('Give a subject or --run, not both.');
+  if (options.tenant !== undefined && id === undefined && !options.counts)
+    misuse('--tenant needs --counts or --run.');
   if (/^(ya?ml|json)$/.test(extensionOf(name)))
     return [(await readPipeline(name as string, options.participants)).operation];
   if (id !== undefined) {
     return await useFlow(command, async (flow) => [
-      await requireRun(flow, id),
-      { history: await flow.runs.history(id) },
+      await requireRun(flow, id, tenantOf(options)),
+      { history: await flow.runs.history(id, tenantOf(options)) },
     ]);
   }
   const application = await loadApplication(command);
@@ -97,6 +101,7 @@ export function addDiagram(program: Command): void {
     .addOption(choice('--direction <direction>', 'which way it reads', ['right', 'down']))
     .option('--counts', 'show how many rows are in each state')
     .option('--run <id>', 'draw a run, with its position and path')
+    .addOption(tenantOption("with --counts or --run: only this tenant's"))
     .option('--participants <file>', 'for a YAML or JSON file: a module that exports its participants')
     .action(async (name: string | undefined, options: Options, command: Command) => {
       const { output, chart, direction, format = BY_EXTENSION[extensionOf(output)] ?? 'mermaid' } = options;

@@ -6,7 +6,7 @@ import { findBinding } from '../application/records';
 import { useFlow } from '../application/use-flow';
 import { LOG_FORMATS } from '../export/log-formats';
 import type { EventFilter, LogEvent } from '../export/read-events';
-import { choice, globalsOf, instant, misuse } from '../options';
+import { choice, globalsOf, instant, misuse, tenantOption } from '../options';
 import { counted, printJson, printLine } from '../output/print';
 import { Progress } from '../output/progress';
 import { extensionOf, writeOutput } from '../output/write-output';
@@ -19,13 +19,15 @@ interface Options extends Omit<EventFilter, 'bindings'> {
 }
 
 /** Classes that share a table share their history, which goes by the first of them. */
-function bindingsFor(flow: Flow, name: string | undefined, chart: string | undefined): Binding[] {
+function bindingsFor(flow: Flow, name: string | undefined, { chart, tenant }: Options): Binding[] {
   if (name === undefined) {
     if (chart !== undefined) misuse('--chart needs a class: flowchart export Order --chart payment');
     const { bindings } = storeOf(flow).catalog;
     return bindings.filter(
       (binding) =>
-        binding.model.charts.length > 0 && binding === bindings.find(({ key }) => key === binding.key),
+        binding.model.charts.length > 0 &&
+        (tenant === undefined || binding.tenant) &&
+        binding === bindings.find(({ key }) => key === binding.key),
     );
   }
   const binding = findBinding(flow, name);
@@ -87,6 +89,7 @@ export function addExport(program: Command): void {
     .option('--chart <name>', 'only this chart of the class')
     .option('--from <time>', 'only moves from then on', instant)
     .option('--to <time>', 'only moves before then', instant)
+    .addOption(tenantOption('only the records of this tenant'))
     .action(
       async (
         name: string | undefined,
@@ -100,7 +103,11 @@ export function addExport(program: Command): void {
         const { events, cases } = await useFlow(command, (flow) =>
           exportLog(
             flow,
-            { ...eventFilter, bindings: bindingsFor(flow, name, eventFilter.chart) },
+            {
+              ...eventFilter,
+              tenant: storeOf(flow).tenancy.read(eventFilter),
+              bindings: bindingsFor(flow, name, eventFilter),
+            },
             format,
             output,
           ),

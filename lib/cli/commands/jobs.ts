@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Job, JobFilter } from '../../jobs/job-types';
 import { findSubject } from '../application/records';
 import { answer } from '../application/use-flow';
-import { choice, listCommand, wholeNumber } from '../options';
+import { choice, listCommand, tenantOption, type TenantOptions, wholeNumber } from '../options';
 import { type Columns, counted, printLine, printPage } from '../output/print';
 import { stopSignal } from '../stop-signal';
 
@@ -53,6 +53,7 @@ export function addJobs(program: Command): void {
     .addOption(choice('--status <status...>', 'default: scheduled, running and failed', STATUSES))
     .option('--kind <kind>', 'such as timer, background or escalation')
     .option('--entity <subject>', 'a class or a record: Order, Order:17')
+    .addOption(tenantOption())
     .action((options: Omit<JobFilter, 'entity'> & { entity?: string }, command: Command) =>
       answer(
         command,
@@ -72,10 +73,11 @@ export function addJobs(program: Command): void {
     jobs
       .command(`${verb} <id>`)
       .description(description)
-      .action((id: string, _options, command: Command) =>
+      .addOption(tenantOption())
+      .action((id: string, options: TenantOptions, command: Command) =>
         answer(
           command,
-          (flow) => flow.jobs[verb](id),
+          (flow) => flow.jobs[verb](id, options),
           ({ status }) => printLine(`Job ${id} is ${status}.`),
         ),
       );

@@ -4,7 +4,7 @@ import { type Run, RUN_STATUSES, type RunFilter, type RunStep } from '../../oper
 import type { Flow } from '../../runtime/flow';
 import { printable } from '../application/records';
 import { answer } from '../application/use-flow';
-import { choice, jsonObject, listCommand } from '../options';
+import { choice, jsonObject, listCommand, tenantOption, type TenantOptions } from '../options';
 import { type Columns, printLine, printPage, printTable } from '../output/print';
 
 const COLUMNS: Columns<Run> = {
@@ -32,8 +32,8 @@ const CONTROLS = [
   ['kill', 'stop a run with nothing undone'],
 ] as const;
 
-export async function requireRun(flow: Flow, id: string): Promise<Run> {
-  const run = await flow.runs.get(id);
+export async function requireRun(flow: Flow, id: string, call: TenantOptions = {}): Promise<Run> {
+  const run = await flow.runs.get(id, call);
   if (run) return run;
   throw new NotFound(`There is no run "${id}". "flowchart runs" lists them.`);
 }
@@ -71,11 +71,14 @@ export function addRuns(program: Command): void {
   runs
     .command('show <id>')
     .description('show a run with its data and history')
-    .action((id: string, _options, command: Command) =>
+    .action((id: string, options: TenantOptions, command: Command) =>
       answer(
         command,
         async (flow) =>
-          printable(flow, { ...(await requireRun(flow, id)), history: await flow.runs.history(id) }),
+          printable(flow, {
+            ...(await requireRun(flow, id, options)),
+            history: await flow.runs.history(id, options),
+          }),
         printRun,
       ),
     );
@@ -84,27 +87,40 @@ export function addRuns(program: Command): void {
     .description('start a run, for workers to carry out')
     .option('--input <json>', 'its input', jsonObject)
     .option('--key <key>', 'launching with the same key again gives the same run')
-    .action((name: string, { input, key }: { input?: object; key?: string }, command: Command) =>
-      change(command, (all) => all.launch(name, input, { key })),
+    .action(
+      (
+        name: string,
+        { input, ...options }: TenantOptions & { input?: object; key?: string },
+        command: Command,
+      ) => change(command, (all) => all.launch(name, input, options)),
     );
   runs
     .command('signal <id> <name>')
     .description('send a run a signal')
     .option('--payload <json>', 'what the signal carries', jsonObject)
-    .action((id: string, name: string, { payload }: { payload?: object }, command: Command) =>
-      change(command, (all) => all.signal(id, name, payload)),
+    .action(
+      (
+        id: string,
+        name: string,
+        { payload, ...options }: TenantOptions & { payload?: object },
+        command: Command,
+      ) => change(command, (all) => all.signal(id, name, payload, options)),
     );
   runs
     .command('retry <id>')
     .description('take a failed run on from the step that threw')
     .option('--data <json>', 'fields to change first', jsonObject)
-    .action((id: string, options: { data?: object }, command: Command) =>
+    .action((id: string, options: TenantOptions & { data?: object }, command: Command) =>
       change(command, (all) => all.retry(id, options)),
     );
   for (const [verb, description] of CONTROLS) {
     runs
       .command(`${verb} <id>`)
       .description(description)
-      .action((id: string, _options, command: Command) => change(command, (all) => all[verb](id)));
+      .action((id: string, options: TenantOptions, command: Command) =>
+        change(command, (all) => all[verb](id, options)),
+      );
   }
+  for (const command of runs.commands)
+    command.addOption(tenantOption(command.name() === 'launch' ? 'the tenant that it is for' : undefined));
 }

@@ -4,7 +4,7 @@ import type { WorkFigures, WorkFilter, WorkKeys } from '../../work/types';
 import type { WorkItem } from '../../workchart/item';
 import { findPerson, findSubject, printable, referenceTo } from '../application/records';
 import { answer } from '../application/use-flow';
-import { choice, instant, listCommand } from '../options';
+import { choice, instant, listCommand, tenantOption } from '../options';
 import { type Cell, type Columns, printLine, printPage, printTable } from '../output/print';
 
 type Item = Omit<WorkItem<string, string>, 'trace'>;
@@ -50,7 +50,8 @@ function withFilterOptions(command: Command): Command {
     .option('--entity <subject>', 'a class or a record: Order, Order:17')
     .option('--delegate <name>', 'only this task')
     .option('--group <name>', "only this group's")
-    .option('--owner <person>', 'only what this person holds: User:7');
+    .option('--owner <person>', 'only what this person holds: User:7')
+    .addOption(tenantOption());
 }
 
 async function filterOf(
@@ -61,25 +62,36 @@ async function filterOf(
 }
 
 function addList(work: Command): void {
-  withFilterOptions(listCommand(work, 'list open work, the most urgent first'))
+  withFilterOptions(listCommand(work, 'list open work, by default the most urgent first'))
     .option('--for <person>', "this person's inbox: User:7")
     .addOption(
       choice('--status <status>', 'default: what is open', ['offered', 'assigned', 'completed', 'cancelled']),
     )
     .addOption(choice('--sla <status...>', 'only these', ['onTrack', 'pastGoal', 'pastDeadline']))
-    .action((options: FilterOptions & Pick<WorkFilter, 'status'> & { for?: string }, command: Command) =>
-      answer(
-        command,
-        async (flow) => {
-          const { for: reference, ...rest } = options;
-          const person = await findPerson(flow, reference);
-          // `for: undefined` is refused, lest a missing user see everyone's work.
-          const filter = { ...rest, ...(await filterOf(flow, options)), ...(person && { for: person }) };
-          const { items, next } = await flow.work.list(filter);
-          return { items: items.map((item) => printableItem(flow, item)), next };
-        },
-        (page) => printPage(page, COLUMNS, 'No work.'),
-      ),
+    .addOption(choice('--order <order>', 'default: priority', ['priority', 'deadline', 'oldest', 'newest']))
+    .option('--lender <person>', 'only what this person has lent out: User:7')
+    .action(
+      (
+        options: FilterOptions & Pick<WorkFilter, 'status'> & { for?: string; lender?: string },
+        command: Command,
+      ) =>
+        answer(
+          command,
+          async (flow) => {
+            const { for: viewer, lender: lenderName, ...rest } = options;
+            const [person, lender] = [await findPerson(flow, viewer), await findPerson(flow, lenderName)];
+            // `for: undefined` is refused, lest a missing user see everyone's work.
+            const filter = {
+              ...rest,
+              ...(await filterOf(flow, options)),
+              ...(person && { for: person }),
+              ...(lender && { lender }),
+            };
+            const { items, next } = await flow.work.list(filter);
+            return { items: items.map((item) => printableItem(flow, item)), next };
+          },
+          (page) => printPage(page, COLUMNS, 'No work.'),
+        ),
     );
 }
 

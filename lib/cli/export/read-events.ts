@@ -1,4 +1,6 @@
 import type { Binding } from '../../storage/binding';
+import { recordsOf } from '../../storage/reading/pages';
+import type { RowShape } from '../../storage/rows/row-shape';
 import type { Store } from '../../storage/store';
 import { type HistoryRow, historySchema } from '../../storage/tables/history-table';
 
@@ -22,12 +24,15 @@ export interface EventFilter {
   readonly chart?: string | undefined;
   readonly from?: Date | undefined;
   readonly to?: Date | undefined;
+  readonly tenant?: string | undefined;
 }
 
-function conditionOf(
-  { key }: Binding,
-  { chart, from, to }: EventFilter,
-): [where: string, parameters: unknown[]] {
+/** The conditions that together cover a class's events. History has no tenant, so a tenant's is found through its rows. */
+async function* conditionsOf(
+  store: Store,
+  { key, tenant: field }: Binding,
+  { chart, from, to, tenant }: EventFilter,
+): AsyncGenerator<[where: string, parameters: unknown[]]> {
   const tests = Object.entries({
     '{subjectType} = ?': key,
     '{chart} = ?': chart,
@@ -35,7 +40,13 @@ function conditionOf(
     '{at} < ?': to?.getTime(),
   });
   const given = tests.filter(([, value]) => value !== undefined);
-  return [given.map(([test]) => test).join(' AND '), given.map(([, value]) => value)];
+  const [where, parameters] = [given.map(([test]) => test).join(' AND '), given.map(([, value]) => value)];
+  if (tenant === undefined || !field) return yield [where, parameters];
+  const shape = store.catalog.subjectShape(key) as RowShape;
+  for await (const records of recordsOf(store, { shape, tenant: field }, [], { tenant, withDeleted: true })) {
+    const ids = records.map((record) => shape.key.ofRecord(record));
+    yield [`${where} AND {subjectId} IN (...) AND {removedAt} IS NULL`, [...parameters, ids]];
+  }
 }
 
 function resourceOf({ byType, byId, byValue }: HistoryRow): string | null {
@@ -60,13 +71,14 @@ function eventOf(row: HistoryRow, prefix: string): LogEvent {
 export async function countEvents(store: Store, eventFilter: EventFilter): Promise<number> {
   let total = 0;
   for (const binding of eventFilter.bindings) {
-    const [where, parameters] = conditionOf(binding, eventFilter);
-    const { records } = await store.transactions.read((runner) =>
-      store
-        .table(historySchema)
-        .run(runner, `SELECT COUNT(*) AS total FROM {table} WHERE ${where}`, parameters),
-    );
-    total += Number(records[0]?.total);
+    for await (const [where, parameters] of conditionsOf(store, binding, eventFilter)) {
+      const { records } = await store.transactions.read((runner) =>
+        store
+          .table(historySchema)
+          .run(runner, `SELECT COUNT(*) AS total FROM {table} WHERE ${where}`, parameters),
+      );
+      total += Number(records[0]?.total);
+    }
   }
   return total;
 }
@@ -75,18 +87,19 @@ export async function countEvents(store: Store, eventFilter: EventFilter): Promi
 export async function* readEvents(store: Store, eventFilter: EventFilter): AsyncGenerator<LogEvent[]> {
   for (const binding of eventFilter.bindings) {
     const prefix = eventFilter.bindings.length > 1 ? `${binding.model.name}:` : '';
-    const [where, parameters] = conditionOf(binding, eventFilter);
-    let last: HistoryRow | undefined;
-    do {
-      const onward = last ? ' AND {subjectId} >= ? AND ({subjectId} > ? OR {id} > ?)' : '';
-      const values = last ? [...parameters, last.subjectId, last.subjectId, last.id] : parameters;
-      const rows = await store.transactions.read((runner) =>
-        store
-          .table(historySchema)
-          .select(runner, `WHERE ${where}${onward} ORDER BY {subjectId}, {id} LIMIT ${PAGE}`, values),
-      );
-      yield rows.map((row) => eventOf(row, prefix));
-      last = rows[PAGE - 1];
-    } while (last);
+    for await (const [where, parameters] of conditionsOf(store, binding, eventFilter)) {
+      let last: HistoryRow | undefined;
+      do {
+        const onward = last ? ' AND {subjectId} >= ? AND ({subjectId} > ? OR {id} > ?)' : '';
+        const values = last ? [...parameters, last.subjectId, last.subjectId, last.id] : parameters;
+        const rows = await store.transactions.read((runner) =>
+          store
+            .table(historySchema)
+            .select(runner, `WHERE ${where}${onward} ORDER BY {subjectId}, {id} LIMIT ${PAGE}`, values),
+        );
+        yield rows.map((row) => eventOf(row, prefix));
+        last = rows[PAGE - 1];
+      } while (last);
+    }
   }
 }
