@@ -48,7 +48,7 @@ export function namingColumns(
   return [{ field: binding.stateField(chart), rewrite }, ...mirrors];
 }
 
-/** The writes for one page of rows. They move neither a version nor an update date. */
+/** The writes for one page of rows. They set neither a version nor an update date. */
 export function renameColumns(
   binding: Binding,
   columns: readonly NamingColumn[],

@@ -27,6 +27,8 @@ export class TransactionTracker {
   private lost: Error | undefined = undefined;
   /** The server ended the transaction, by this error or by a commit of its own, while it held nothing of ours. */
   private interrupted: Error | 'committed' | undefined = undefined;
+  /** It began before its statements were followed, as in a migration, and one of those may have committed it. */
+  private mayHaveCommitted: boolean;
   private sawError = false;
   /** Tells one transaction on the connection from the next. */
   private endings = 0;
@@ -37,6 +39,7 @@ export class TransactionTracker {
     private readonly originals: Originals,
   ) {
     this.journal = new Journal(runner.isTransactionActive);
+    this.mayHaveCommitted = runner.isTransactionActive && dialect.commitsImplicitly !== undefined;
     this.freshReads = !dialect.readsFromSnapshot;
   }
 
@@ -82,6 +85,8 @@ export class TransactionTracker {
   }
 
   async savepoint(name: string): Promise<void> {
+    if (this.mayHaveCommitted && !this.interrupted && !(await this.isOpen())) this.interrupted = 'committed';
+    this.mayHaveCommitted = false;
     // Statements are committing one by one, though TypeORM thinks otherwise, and a savepoint would guard nothing.
     if (this.interrupted === 'committed') await this.originals.query('START TRANSACTION');
     else if (this.interrupted) this.lost = this.translate(this.interrupted) as Error;
@@ -149,6 +154,15 @@ export class TransactionTracker {
     return this.dialect.isConflict(error) ? new TransactionConflict(error as Error) : error;
   }
 
+  /** MySQL has no way to ask, but forgets at once a savepoint that was set outside a transaction. */
+  private async isOpen(): Promise<boolean> {
+    await this.originals.query('SAVEPOINT flowchart_probe');
+    return await this.originals.query('RELEASE SAVEPOINT flowchart_probe').then(
+      () => true,
+      () => false,
+    );
+  }
+
   /** A subscriber that throws leaves the transaction open, and the next user of the connection inside it. */
   private async abandon(): Promise<void> {
     if (!this.journal.active) return;
@@ -174,6 +188,7 @@ export class TransactionTracker {
     this.endings++;
     this.lost = undefined;
     this.interrupted = undefined;
+    this.mayHaveCommitted = false;
     this.sawError = false;
     this.freshReads = !this.dialect.readsFromSnapshot;
   }
