@@ -88,7 +88,7 @@ export class Move {
 
 export function refuseLateChain(action: string): never {
   throw new InvalidArgument(
-    `transition.next("${action}") works only in a preprocess or postprocess hook of an action under way. ` +
+    `transition.next("${action}") works only in a preprocess, postprocess or run hook of an action under way. ` +
       'Anywhere else, call the action itself.',
   );
 }

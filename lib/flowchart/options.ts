@@ -20,7 +20,7 @@ export type CalendarOption<T> = BusinessCalendar | ((entity: T) => BusinessCalen
 /** Fires `action` if the entity is still in the state after `wait`. */
 export type TimerOptions<T extends Charted> = {
   [A in ActionOf<T>]: {
-    /** A function that gives null sets no timer. */
+    /** A function that gives null sets no timer. Undefined throws, since it means that something was not loaded. */
     readonly wait: Duration | ((entity: T) => Duration | Date | null | undefined);
     readonly action: A;
     readonly calendar?: CalendarOption<T>;

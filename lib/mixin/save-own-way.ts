@@ -1,6 +1,7 @@
 import { Move } from '../flowchart/move';
 import type { Call } from '../flowchart/transition';
 import { afterCommitHooks, warnOf } from './after-commit';
+import { moveAutomatically } from './automatic';
 import type { Firing } from './firing';
 import type { EntityState } from './entity-state';
 import { plainMove } from './plain-move';
@@ -9,8 +10,7 @@ async function callOwnSave(entity: { save?: unknown }): Promise<void> {
   if (typeof entity.save === 'function') await (entity as { save: () => unknown }).save();
 }
 
-/** The saving form on a class that is no entity: its own `save()`, if it has one, stands for the commit. */
-export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boolean> {
+async function moveAndSave(firing: Firing, call: Call): Promise<boolean> {
   const { entity, entityState } = firing;
   firing.keepsMoves = true;
   try {
@@ -36,6 +36,17 @@ export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boo
   return true;
 }
 
+async function followSave(entity: object): Promise<void> {
+  for (let made = 0; await moveAutomatically(entity, made, (firing) => moveAndSave(firing, {}));) made++;
+}
+
+/** The saving form on a class that is no entity: its own `save()`, if it has one, stands for the commit. */
+export async function fireAndSaveOwnWay(firing: Firing, call: Call): Promise<boolean> {
+  const moved = await moveAndSave(firing, call);
+  if (moved && firing.entityState.model.followsEdits) await followSave(firing.entity);
+  return moved;
+}
+
 export async function assignAndSaveOwnWay(
   entity: object,
   entityState: EntityState,
@@ -49,6 +60,7 @@ export async function assignAndSaveOwnWay(
     entityState.tasks = tasks;
     throw error;
   }
+  if (entityState.model.followsEdits) await followSave(entity);
 }
 
 export function saveOwnWay(entity: object): () => Promise<void> {

@@ -10,14 +10,22 @@ export interface ChartState {
   readonly state: string;
 }
 
-/** A timer that is live, or that a hold has stopped. `state` may be a parent. */
+/** A timer that is live, or that a hold has stopped or may stop. `state` may be a parent. */
 export interface TimerStay extends ChartState {
   readonly action: string;
   /** How many earlier timers of its state fire the same action. */
   readonly repeat: number;
-  /** Of a live timer: when its stay began, the milliseconds in holds since, and its due time before those. */
+  /** Whether its `wait` gave a date. The copy that is put on hold may not have loaded what `wait` reads. */
+  readonly isDate?: boolean | undefined;
+  /** Of a live timer: when its stay began, the milliseconds in holds since, and its due time before those. `hasFired` outlasts a time with no due time. */
   readonly live?:
-    { readonly since: number; readonly heldFor: number; readonly due: number | null } | undefined;
+    | {
+        readonly since: number;
+        readonly heldFor: number;
+        readonly due: number | null;
+        readonly hasFired?: boolean;
+      }
+    | undefined;
   /** While it is held: since when, and when it was due. That is null for one that had fired or was not set. */
   readonly held?:
     { readonly since: number; readonly runAt: number | null; readonly isDate: boolean } | undefined;

@@ -1,6 +1,16 @@
 import { IsString } from 'class-validator';
 import { BaseEntity, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import { type Flow, Flowchart, inState, refuse, type Transition, withFlow } from 'typeorm-flowchart';
+import {
+  describeChart,
+  type Flow,
+  Flowchart,
+  inState,
+  type ParentOf,
+  refuse,
+  type Transition,
+  withFlow,
+  workDone,
+} from 'typeorm-flowchart';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { exactly } from './same-type';
@@ -195,3 +205,74 @@ export function enums(lamp: Lamp) {
   // @ts-expect-error The keys name the predicates, not the states.
   return state === 'Off';
 }
+
+const Review = withFlow({
+  states: ['draft', 'withManager', 'checks', 'onHold'],
+  parents: { inReview: ['withManager', 'checks'], active: ['inReview', 'onHold'] },
+  actions: ['submit', 'clear', 'resume'],
+  inputs: { submit: CloseInput },
+  delegates: ['finance', 'legal'],
+  owners: { claim: () => Claim },
+});
+
+@Flowchart({
+  startsIn: ['draft', 'inReview'],
+  flowstates: {
+    inReview: {
+      meta: { colour: 'amber' },
+      after: { wait: (request) => request.validUntil, action: 'clear', live: true },
+    },
+    onHold: { hold: true },
+  },
+  actions: {
+    submit: {
+      from: 'draft',
+      to: 'inReview',
+      run: ['takeNumber', (_request, { input }) => exactly<string>()(input.reason)],
+    },
+    clear: { from: 'active', to: 'draft', auto: true, condition: [workDone('finance', 'legal'), 'isChecks'] },
+    resume: { from: 'onHold', to: 'inReview', resume: true },
+  },
+})
+export class Request extends Review {
+  validUntil: Date | null = null;
+
+  takeNumber() {
+    return this.isInReview();
+  }
+}
+
+export function parents(request: Request) {
+  exactly<boolean>()(request.isActive());
+  exactly<'draft' | 'withManager' | 'checks' | 'onHold'>()(request.currentState);
+  exactly<'inReview' | 'active'>()('active' as ParentOf<Request>);
+  exactly<string | null>()(describeChart(Request).states.inReview.label);
+  inState(Request, 'inReview');
+  // @ts-expect-error A parent is misspelt.
+  inState(Request, 'inReveiw');
+  // @ts-expect-error Its description has no such state.
+  return describeChart(Request).states.inReveiw;
+}
+
+// @ts-expect-error A member of a parent is misspelt.
+withFlow({ states: ['open', 'closed'], parents: { any: ['open', 'closd'] } });
+// @ts-expect-error The same, on a base class.
+withFlow(BaseEntity, { states: ['open', 'closed'], parents: { any: ['open', 'closd'] } });
+withFlow(Request, { states: ['board'], parents: { inReview: ['board'], late: ['draft'] } });
+withFlow({ states: Light, parents: { lit: [Light.FullBeam] } });
+
+@Flowchart({
+  // @ts-expect-error A parent is misspelt.
+  startsIn: 'inReveiw',
+  // @ts-expect-error A parent is misspelt.
+  flowstates: { inReveiw: {} },
+  actions: {
+    // @ts-expect-error A parent is misspelt.
+    submit: { from: 'draft', to: 'inReveiw' },
+    // @ts-expect-error A task is misspelt.
+    clear: { from: 'checks', to: 'draft', condition: workDone('finance', 'legl') },
+    // @ts-expect-error Both would choose the target.
+    resume: { from: 'onHold', to: ['checks'], resume: true, branch: () => 'checks' as const },
+  },
+})
+export class Misspelt extends Review {}

@@ -5,7 +5,7 @@ import { heldBy, NO_STAYS } from '../../workchart/stays';
 import type { JobScheduler } from '../job-scheduler';
 import { BACKGROUND, backgroundHooks, backgroundJob, backgroundKind } from './background-kind';
 import { chartStatesOf } from './state-routes';
-import { type Stay, staysAfter, staysIn } from './stays-after';
+import { heldBefore, type Stay, staysAfter, staysIn } from './stays-after';
 import { TimerEditor } from './timer-editor';
 import { isTimerOf, timersOf, timerTag } from './timer-jobs';
 import { timerKind } from './timer-kind';
@@ -27,15 +27,14 @@ function followTimers(
   editor: TimerEditor,
   chart: Chart,
 ): void {
-  const { binding, deleted, work, cause } = change;
+  const { binding, deleted, cause } = change;
   for (const { place: state } of cause === 'live' ? presentStays(change, chart) : [])
     for (const timer of timersOf({ binding, chart, state })) if (timer.timer.live) editor.refresh(timer);
   const moves = change.moves.filter((move) => move.chart === chart);
   const [first] = moves;
   if (!first && !(deleted && change.kind !== 'update')) return;
 
-  const from = first?.from === null ? undefined : chart.stateByValue.get(first?.from);
-  const stays = deleted ? [] : staysAfter(moves, heldBy(work?.stored.stays ?? NO_STAYS, chart, from));
+  const stays = deleted || !first ? [] : staysAfter(moves, heldBefore(change, first));
   const lasting = stays.filter(({ isNew }) => !isNew);
   editor.forget(
     (timer) => timer.chart === chart.name && !lasting.some(({ place }) => String(place.name) === timer.state),

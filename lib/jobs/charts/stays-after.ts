@@ -1,6 +1,7 @@
 import type { Flowstate } from '../../flowchart/chart';
 import { crossingOf } from '../../flowchart/crossing';
-import type { StoredMove } from '../../storage/changes/change';
+import type { Change, StoredMove } from '../../storage/changes/change';
+import { heldBy, NO_STAYS } from '../../workchart/stays';
 
 /** An entity's stay in a state or a parent. */
 export interface Stay {
@@ -22,10 +23,10 @@ export function staysIn(state: Flowstate | undefined, held: Flowstate | undefine
 }
 
 /** The same after some moves of one chart. A state that they only pass through has no stay. */
-export function staysAfter(moves: readonly StoredMove[], heldBefore: Flowstate | undefined): Stay[] {
+export function staysAfter(moves: readonly StoredMove[], heldAtFirst: Flowstate | undefined): Stay[] {
   const { chart, from: first } = moves[0] as StoredMove;
   let state = first === null ? undefined : chart.stateByValue.get(first);
-  let held = heldBefore;
+  let held = heldAtFirst;
   let lasting = staysIn(state, held);
   for (const { action, to } of moves) {
     let going: readonly Flowstate[];
@@ -51,4 +52,23 @@ export function staysAfter(moves: readonly StoredMove[], heldBefore: Flowstate |
     const before = lasting.find((stay) => stay.place === place);
     return { place, isNew: !before, wasHeld: before?.wasHeld ?? false, isHeld };
   });
+}
+
+/** The state that was held before a change made this move, the first of its chart. */
+export function heldBefore({ work }: Change, { chart, from }: StoredMove): Flowstate | undefined {
+  return from === null
+    ? undefined
+    : heldBy(work?.stored.stays ?? NO_STAYS, chart, chart.stateByValue.get(from));
+}
+
+/** The parents and the state whose stay begins with one move of a change, outermost first. A held stay only goes on. */
+export function staysBegunBy(change: Change, move: StoredMove): Flowstate[] {
+  const earlier = change.moves
+    .slice(0, change.moves.indexOf(move))
+    .filter(({ chart }) => chart === move.chart);
+  const first = heldBefore(change, earlier[0] ?? move);
+  const held = earlier.length > 0 ? staysAfter(earlier, first).find(({ isHeld }) => isHeld)?.place : first;
+  return staysAfter([move], held)
+    .flatMap(({ place, isNew }) => (isNew ? place : []))
+    .reverse();
 }

@@ -9,7 +9,7 @@ import type { JobScheduler } from '../job-scheduler';
 import { routeOf } from './state-routes';
 import { type ChartTimer, dueOf, TIMER, timerAt, timerJob } from './timer-jobs';
 
-type Known = Pick<TimerStay, 'live' | 'held'>;
+type Known = Pick<TimerStay, 'live' | 'held' | 'isDate'>;
 
 function nameOf({ chart, state, timer }: ChartTimer): Omit<TimerStay, keyof Known> {
   const repeat = state.after.filter(({ action }) => action === timer.action).indexOf(timer);
@@ -37,12 +37,16 @@ export class TimerEditor {
   /** Begins a timer's stay now. */
   start(timer: ChartTimer, isHeld = false): void {
     const { entity, at } = this.change;
-    const { at: due, isDate } = dueOf(timer, entity, at);
+    const { live, wait } = timer.timer;
+    // A live timer is asked again in this transaction, on the whole row.
+    const { at: due, isDate } = dueOf(timer, entity, at, live);
     const since = at.getTime();
-    if (isHeld || timer.timer.live) {
-      const live = timer.timer.live ? { since, heldFor: 0, due } : undefined;
-      this.remember(timer, { live, held: isHeld ? { since, runAt: due, isDate } : undefined });
-    }
+    const mayBeHeld = typeof wait === 'function' && timer.chart.states.some(({ hold }) => hold);
+    this.remember(timer, {
+      live: live ? { since, heldFor: 0, due } : undefined,
+      held: isHeld ? { since, runAt: due, isDate } : undefined,
+      isDate: mayBeHeld ? isDate : undefined,
+    });
     if (!isHeld) this.schedule(timer, due);
   }
 
@@ -50,7 +54,7 @@ export class TimerEditor {
   hold(timer: ChartTimer): void {
     const { entity, at } = this.change;
     const runAt = this.jobOf(timer)?.runAt ?? null;
-    const isDate = runAt !== null && dueOf(timer, entity, at).isDate;
+    const isDate = runAt !== null && (this.entryOf(timer)?.isDate ?? dueOf(timer, entity, at).isDate);
     this.remember(timer, { live: this.recall(timer)?.live, held: { since: at.getTime(), runAt, isDate } });
   }
 
@@ -64,6 +68,7 @@ export class TimerEditor {
     const left = runAt === null || isDate ? undefined : workingTime(calendar, since, new Date(runAt));
     this.remember(timer, {
       live: live && { ...live, heldFor: live.heldFor + workingTime(calendar, since, at) },
+      isDate,
     });
     this.schedule(timer, left === undefined ? runAt : (postpone(calendar, at, left) as Date).getTime());
   }
@@ -77,29 +82,35 @@ export class TimerEditor {
     const since = known?.since ?? job?.createdAt ?? at.getTime();
     const { at: due, isDate } = dueOf(timer, entity, new Date(since));
     const was = known ? known.due : (job?.runAt ?? due);
-    const live = { since, heldFor: known?.heldFor ?? 0, due };
-    if (due === was) return this.remember(timer, { live, held });
+    const live = { ...known, since, heldFor: known?.heldFor ?? 0, due };
+    if (due === was) return this.remember(timer, { live, held, isDate });
     const calendar = calendarFor(timer.timer.calendar, entity);
     const moved =
       due === null || isDate ? due : (postpone(calendar, new Date(due), live.heldFor) as Date).getTime();
-    const hasFired = was !== null && (held ? held.runAt === null : !job);
+    const hasFired = was === null ? known?.hasFired === true : held ? held.runAt === null : !job;
     const runAt = hasFired && moved !== null && moved <= (held?.since ?? at.getTime()) ? null : moved;
     this.scheduler.cancelOf(this.set, this.change, ({ id }) => id === job?.id);
-    this.remember(timer, { live, held: held && { ...held, runAt, isDate } });
+    this.remember(timer, { live: { ...live, hasFired }, held: held && { ...held, runAt, isDate }, isDate });
     if (!held) this.schedule(timer, runAt);
   }
 
+  /** What is remembered of a timer that is live or held. */
   recall(timer: ChartTimer): TimerStay | undefined {
-    const { chart, state, action, repeat } = nameOf(timer);
-    return this.change.work?.editor.tasks.stays.timers.find(
-      (other) =>
-        other.chart === chart && other.state === state && other.action === action && other.repeat === repeat,
-    );
+    const entry = this.entryOf(timer);
+    return entry?.live || entry?.held ? entry : undefined;
   }
 
   /** Forgets the timers of stays that have ended. */
   forget(isEnded: (timer: TimerStay) => boolean): void {
     this.edit((timers) => timers.filter((timer) => !isEnded(timer)));
+  }
+
+  private entryOf(timer: ChartTimer): TimerStay | undefined {
+    const { chart, state, action, repeat } = nameOf(timer);
+    return this.change.work?.editor.tasks.stays.timers.find(
+      (other) =>
+        other.chart === chart && other.state === state && other.action === action && other.repeat === repeat,
+    );
   }
 
   private jobOf(timer: ChartTimer): JobRow | undefined {
@@ -110,9 +121,10 @@ export class TimerEditor {
     if (runAt !== null) this.jobs.push(timerJob(timer, runAt));
   }
 
-  private remember(timer: ChartTimer, { live, held }: Known): void {
-    const known = this.recall(timer);
-    const entry = live || held ? [{ ...nameOf(timer), live, held }] : [];
+  private remember(timer: ChartTimer, { live, held, isDate }: Known): void {
+    if (!timer.chart.keepsStays) return;
+    const known = this.entryOf(timer);
+    const entry = live || held || isDate !== undefined ? [{ ...nameOf(timer), live, held, isDate }] : [];
     this.edit((timers) =>
       known ? timers.flatMap((other) => (other === known ? entry : other)) : [...timers, ...entry],
     );

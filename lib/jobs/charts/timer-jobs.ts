@@ -46,11 +46,16 @@ export function dueOf(
   { chart, state, timer }: ChartTimer,
   entity: object,
   since: Date,
+  mayLackColumns = false,
 ): { at: number | null; isDate: boolean } {
   const { wait, calendar } = timer;
-  const time = (typeof wait === 'function' ? wait(entity) : wait) ?? null;
-  if (time === null) return { at: null, isDate: false };
+  const time = typeof wait === 'function' ? wait(entity) : wait;
+  if (time === null || (time === undefined && mayLackColumns)) return { at: null, isDate: false };
   const setting = `flowstates.${state.name}.after.wait of ${chart.className}`;
+  if (time === undefined)
+    throw new InvalidDefinition(
+      `${setting} gave undefined. Load what it reads, or return null for no timer.`,
+    );
   const isDate = time instanceof Date;
   const at = (isDate ? time : addDuration(since, time, calendarFor(calendar, entity), setting)).getTime();
   if (Number.isNaN(at)) throw new InvalidDefinition(`${setting} gave an invalid Date.`);

@@ -1,7 +1,7 @@
 import { InvalidArgument, InvalidDefinition } from '../../errors';
 import type { Flowstate } from '../../flowchart/chart';
-import { crossingOf } from '../../flowchart/crossing';
 import { describeValue } from '../../flowchart/definition-reader';
+import { staysBegunBy } from '../../jobs/charts/stays-after';
 import type { Binding } from '../../storage/binding';
 import { type Change, type StoredMove, tenantOf } from '../../storage/changes/change';
 import type { Extension } from '../../storage/changes/extension';
@@ -86,11 +86,7 @@ export function launchOnEntry(engine: Engine): Extension {
       if (change.deleted || change.kind === 'recover') return;
       // A state that was set by hand or forced runs no hook, and so launches nothing.
       for (const move of change.moves.filter(({ action, from }) => action !== null || from === null)) {
-        const { entered } = crossingOf(
-          move.from === null ? undefined : move.chart.stateByValue.get(move.from),
-          move.to,
-        );
-        for (const wanted of entered.flatMap((place) => launches.get(place) ?? []))
+        for (const wanted of staysBegunBy(change, move).flatMap((place) => launches.get(place) ?? []))
           await start(engine, transaction, change, move, wanted);
       }
     },

@@ -1,7 +1,8 @@
-import { ChainTooLong, WriteIgnored } from '../../errors';
-import { type Action, type Chart, hasLiveTimer } from '../../flowchart/chart';
+import { WriteIgnored } from '../../errors';
+import { hasLiveTimer } from '../../flowchart/chart';
+import { automaticFrom, moveAutomatically } from '../../mixin/automatic';
 import { entityStateOf } from '../../mixin/entity-state';
-import { CHAIN_LIMIT, Firing } from '../../mixin/firing';
+import type { Firing } from '../../mixin/firing';
 import { currentState } from '../../mixin/members';
 import type { Model } from '../../mixin/model';
 import { refreshLive } from '../../workchart/refresh-live';
@@ -26,11 +27,6 @@ const following = new WeakSet<object>();
 const isLive = ({ rules, charts }: Model): boolean =>
   [...rules.delegates.values()].some(({ live }) => live) ||
   charts.some(({ states }) => states.some(hasLiveTimer));
-
-function automaticFrom(chart: Chart, value: unknown): Action[] {
-  const state = chart.stateByValue.get(value);
-  return chart.automatic.filter(({ rulesFrom }) => state && rulesFrom.has(state));
-}
 
 /** It goes by the locked row, since a copy that has only edited a column may hold an old state. */
 function mayMove({ binding, entity, moves, row }: Change): boolean {
@@ -66,46 +62,26 @@ async function askLiveSettings(
   if (!(await storeChanges(store, transaction, [change]))) throw new WriteIgnored(name);
 }
 
-/** Makes the first automatic move whose conditions pass, and resolves its action. */
-async function moveOnce(
-  store: Store,
-  transaction: Transaction,
-  binding: Binding,
-  entity: object,
-): Promise<Action | undefined> {
-  for (const action of binding.model.charts.flatMap((chart) =>
-    automaticFrom(chart, currentState(entity, chart)),
-  )) {
-    const form = new SavingForm(store, transaction, new EntityWrite(binding, entity));
-    const firing = new Firing(entity, entityStateOf(entity), action, undefined);
-    firing.isAutomatic = true;
-    const move = async (): Promise<boolean> =>
-      (await form.fire(firing, {})) && (await form.save(false), true);
-    if (await traceTransition(firing, move).finally(() => firing.end())) return action;
-  }
-  return undefined;
-}
-
 async function follow(
   store: Store,
   transaction: Transaction,
   binding: Binding,
   entity: object,
 ): Promise<void> {
-  const entityState = entityStateOf(entity);
-  const { firing } = entityState;
+  const fireAndSave = (firing: Firing): Promise<boolean> =>
+    traceTransition(firing, async () => {
+      const form = new SavingForm(store, transaction, new EntityWrite(binding, entity));
+      const moved = await form.fire(firing, {});
+      if (moved) await form.save(false);
+      return moved;
+    });
   following.add(entity);
-  // The action that was saved is over, though its call has yet to return.
-  entityState.firing = undefined;
   try {
-    for (let length = 1; entityState.snapshot && !binding.deletedAt?.read(entity); length++) {
+    for (let made = 0; entityStateOf(entity).snapshot && !binding.deletedAt?.read(entity); made++) {
       if (isLive(binding.model)) await askLiveSettings(store, transaction, binding, entity);
-      const action = await moveOnce(store, transaction, binding, entity);
-      if (!action) return;
-      if (length > CHAIN_LIMIT) throw new ChainTooLong(binding.model.name, action.name, CHAIN_LIMIT);
+      if (!(await moveAutomatically(entity, made, fireAndSave))) return;
     }
   } finally {
-    entityState.firing = firing;
     following.delete(entity);
   }
 }
@@ -118,9 +94,12 @@ async function followOnCopy(
 ): Promise<void> {
   const [copy] = (await selectByKey(transaction.manager, binding.shape, [id])).values();
   if (!copy) return;
+  const whole = store.catalog.require(copy);
+  // A caller's snapshot may be older than the lock.
+  if (!transaction.freshReads) await refresh(store, transaction, new EntityWrite(whole, copy));
   const [own, copied] = [entityStateOf(entity), entityStateOf(copy)];
   const before = binding.shape.snapshot(copy);
-  await follow(store, transaction, store.catalog.require(copy), copy);
+  await follow(store, transaction, whole, copy);
   const snapshot = [...(own.snapshot as Snapshot)];
   for (const field of binding.shape.columns) {
     if (!field.changed(copy, before) || snapshot[field.slot] === undefined) continue;

@@ -87,7 +87,11 @@ export class SavingForm implements Saver {
     const chart = (this.chart = firing.action.chart);
     transaction.onLeave(() => firing.end());
     firing.saver = this;
-    if (chart.lock && !write.row && !isBeingSaved(write.entity)) await refresh(store, transaction, write);
+    if (chart.lock && !write.row && !isBeingSaved(write.entity)) {
+      // Refreshing would hide from `optimistic` that the copy was stale.
+      if (write.binding.model.optimistic) await this.lock(chart);
+      await refresh(store, transaction, write);
+    }
     const { context } = transaction;
     const { onStatement } = context;
     context.onStatement = (sql, connection) => {

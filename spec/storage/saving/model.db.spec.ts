@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { isSqlite, useDatabase } from '../../support/database';
 import { newUsers, User } from '../../support/orders';
 import { commands, type Level } from './model/commands';
-import { Bare, Hooked, REMOVALS, Versioned } from './model/entities';
+import { Bare, Holding, Hooked, REMOVALS, Versioned } from './model/entities';
 import { Trial } from './model/trial';
 
-const db = useDatabase([Hooked, Bare, Versioned, User]);
+const db = useDatabase([Hooked, Bare, Versioned, Holding, User]);
 
 /** Set FLOWCHART_RUNS and FLOWCHART_SEED for a longer search. */
 const numRuns = Number(process.env.FLOWCHART_RUNS ?? 12);
@@ -16,8 +16,9 @@ const timeLimit = 60_000 + numRuns * 1_000;
 async function search(type: unknown, choices: Omit<Parameters<typeof commands>[0], 'work'>, runs: number) {
   const users = await newUsers('ann', 'bob', 'cid');
   const tally: Record<string, number> = {};
-  const property = fc.asyncProperty(commands({ work: type === Hooked, ...choices }), (list) =>
-    new Trial(db, type, users, tally).run(list),
+  const property = fc.asyncProperty(
+    commands({ work: type === Hooked, holds: type === Holding, ...choices }),
+    (list) => new Trial(db, type, users, tally).run(list),
   );
   await fc.assert(property, { seed, numRuns: Math.ceil(runs) });
   expect(db.errors).toEqual([]);
@@ -44,15 +45,26 @@ it(
   timeLimit,
 );
 
+it(
+  'makes each automatic move once, and stops and starts clocks with each hold, whatever is rolled back',
+  async () => {
+    const happened = await search(Holding, {}, numRuns);
+    expect(happened).toEqual(
+      expect.arrayContaining(['settle', 'resume', 'planned', 'rollback', 'StaleState']),
+    );
+  },
+  timeLimit,
+);
+
 const LEVELS: Level[] = isSqlite
   ? ['SERIALIZABLE']
   : ['READ UNCOMMITTED', 'READ COMMITTED', 'REPEATABLE READ', 'SERIALIZABLE'];
 
 describe.each(LEVELS)('at %s, with rivals that commit after the first read,', (level) => {
-  it.each([Hooked, Bare, Versioned])(
+  it.each([Hooked, Bare, Versioned, Holding])(
     'agrees with the model or rejects TransactionConflict, for %p',
     async (type) => {
-      const happened = await search(type, { level }, numRuns / (type === Hooked ? 2 : 4));
+      const happened = await search(type, { level }, numRuns / (type === Hooked || type === Holding ? 2 : 4));
       expect(happened).toEqual(expect.arrayContaining(['done', 'rollback']));
     },
     timeLimit,

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { type Action, type Removal, REMOVALS, STATES } from './entities';
+import { type Action, type Removal, REMOVALS, SETTLED, STATES } from './entities';
 
 /** The hook throws, or the statement with this number does. */
 export type Fault = 'hook' | number | null;
@@ -27,6 +27,8 @@ export type Command = Step | Transaction;
 
 interface Choices {
   work: boolean;
+  /** The chart has a hold and an automatic move. */
+  holds?: boolean;
   /** A hook may remove the row. */
   removals?: boolean;
   /** Outermost transactions run at this level, and have rivals. */
@@ -35,7 +37,7 @@ interface Choices {
 
 export const COPIES = 3;
 
-export function commands({ work, removals, level }: Choices): fc.Arbitrary<Command[]> {
+export function commands({ work, holds, removals, level }: Choices): fc.Arbitrary<Command[]> {
   const fault = fc.oneof(
     { weight: 3, arbitrary: fc.constant(null) },
     fc.constantFrom<Fault>('hook', 0, 1, 2, 3, 4, 5, 6, 7),
@@ -59,6 +61,14 @@ export function commands({ work, removals, level }: Choices): fc.Arbitrary<Comma
     step(4, 'save'),
     step(6, 'reload'),
     ...(work ? [step(1, 'assign', { user: fc.nat(2) }), step(3, 'assignAndSave', { user: fc.nat(2) })] : []),
+    ...(holds
+      ? [
+          step(4, 'actAndSave', { action: fc.constant('hold') }),
+          step(1, 'act', { action: fc.constant('hold') }),
+          step(8, 'actAndSave', { action: fc.constant('resume') }),
+          step(2, 'edit', { value: fc.constant(SETTLED) }),
+        ]
+      : []),
     ...(removals
       ? [step(4, 'actAndSave', { action, removal: fc.constantFrom(...Object.keys(REMOVALS)) })]
       : []),

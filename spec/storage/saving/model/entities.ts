@@ -16,7 +16,7 @@ export const ACTIONS = {
   back: { b: 'a', c: 'b' },
   stay: { b: 'b' },
 } as const;
-export type Action = keyof typeof ACTIONS;
+export type Action = keyof typeof ACTIONS | 'hold' | 'resume';
 
 const otherCopy = ({ id }: Columns, manager: EntityManager) => manager.findOneByOrFail(Hooked, { id });
 
@@ -85,3 +85,32 @@ export class Bare extends withFlow(Columns, names) {}
 export class Versioned extends withFlow(Columns, names) {
   @VersionColumn() version!: number;
 }
+
+/** The minutes that its parent's timer and task are given. */
+export const WAIT = 100_000;
+/** The amount at which it moves on by itself. */
+export const SETTLED = 2;
+
+@Entity()
+@Flowchart<any>({
+  ...chart,
+  flowstates: {
+    '*': { preprocess: visit },
+    early: { after: { wait: { minutes: WAIT }, action: 'forward' } },
+    h: { hold: true },
+  },
+  actions: {
+    ...chart.actions,
+    hold: { from: STATES, to: 'h' },
+    resume: { from: 'h', to: 'early', resume: true },
+    settle: { from: 'b', to: 'c', auto: true, condition: ({ amount }: Columns) => amount === SETTLED },
+  },
+})
+@Workchart({ delegates: { review: { during: 'early', deadline: { minutes: WAIT } } } })
+export class Holding extends withFlow(Columns, {
+  states: [...STATES, 'h'],
+  parents: { early: ['a', 'b'] },
+  actions: [...names.actions, 'hold', 'resume', 'settle'],
+  delegates: ['review'],
+  owners: { user: () => User },
+}) {}

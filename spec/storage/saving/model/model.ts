@@ -1,4 +1,4 @@
-import { type Action, ACTIONS } from './entities';
+import { type Action, ACTIONS, SETTLED, WAIT } from './entities';
 
 export interface Fields {
   processStatus: string;
@@ -23,8 +23,11 @@ interface Row {
   history: string[];
   owners: number[];
   removed?: 'soft' | 'hard';
+  /** Of the parent: the state that was last left, and the minute at which it is due, or those left while it is held. */
+  parent: { last: string; due: number | null; left: number | null };
 }
 
+const isEarly = (state: string) => state === 'a' || state === 'b';
 const same = (left: unknown, right: unknown) => JSON.stringify(left) === JSON.stringify(right);
 export const clone = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
@@ -35,10 +38,13 @@ export class Model {
     version: 1,
     history: ['null null a'],
     owners: [],
+    parent: { last: 'a', due: WAIT, left: null },
   };
+  /** Minutes since the insert. */
+  now = 0;
   copies: Copy[] = [];
 
-  constructor(private readonly has: { hook: boolean; version: boolean }) {}
+  constructor(private readonly has: { hook: boolean; version: boolean; automatic: boolean }) {}
 
   load(position: number) {
     const { fields, owners, version } = this.row;
@@ -54,7 +60,7 @@ export class Model {
 
   act(copy: Copy, action: Action) {
     const from = copy.held.processStatus;
-    const to = (ACTIONS[action] as Record<string, string>)[from];
+    const to = this.targetOf(copy, action);
     if (!to) throw new Error('InvalidTransition');
     copy.moves.push({ from, action, to });
     copy.held.processStatus = to;
@@ -73,10 +79,10 @@ export class Model {
 
     let state = seen.processStatus;
     for (const { from, action, to } of moves) {
-      if (from !== state) row.history.push(`${state} null ${from}`);
-      row.history.push(`${from} ${action} ${(state = to)}`);
+      if (from !== state) this.record(state, null, from);
+      this.record(from, action, (state = to));
     }
-    if (state !== held.processStatus) row.history.push(`${state} null ${held.processStatus}`);
+    if (state !== held.processStatus) this.record(state, null, held.processStatus);
     const changes = Object.entries(held).filter(([name, value]) => !same(value, seen[name as keyof Fields]));
     const fields = { ...row.fields, ...clone(Object.fromEntries(changes)) };
     if (moves.length > 0 || !same(fields, row.fields)) {
@@ -91,5 +97,34 @@ export class Model {
       moves: [],
       assignments: [],
     });
+    if (this.has.automatic && fields.processStatus === 'b') this.settle(copy);
+  }
+
+  /** The automatic move goes by the row, which the copy then shows. */
+  private settle(copy: Copy) {
+    const { fields } = this.row;
+    if (fields.amount === SETTLED) {
+      this.record('b', 'settle', 'c');
+      Object.assign(fields, { processStatus: 'c', visits: fields.visits + 1 });
+    }
+    Object.assign(copy, { held: clone(fields), seen: clone(fields) });
+  }
+
+  private targetOf({ held, moves }: Copy, action: Action): string | undefined {
+    const isHeld = held.processStatus === 'h';
+    if (action === 'hold') return isHeld ? undefined : 'h';
+    if (action !== 'resume') return (ACTIONS[action] as Record<string, string>)[held.processStatus];
+    return isHeld ? (moves.findLast(({ from }) => isEarly(from))?.from ?? this.row.parent.last) : undefined;
+  }
+
+  private record(from: string, action: string | null, to: string) {
+    const { history, parent } = this.row;
+    history.push(`${from} ${action} ${to}`);
+    const left = parent.due === null ? parent.left : parent.due - this.now;
+    this.row.parent = {
+      last: isEarly(from) ? from : parent.last,
+      due: isEarly(to) ? this.now + (left ?? WAIT) : null,
+      left: to === 'h' ? left : null,
+    };
   }
 }

@@ -1,9 +1,9 @@
 import type { EntityManager } from 'typeorm';
-import { isSqlite, type SpecDatabase } from '../../../support/database';
+import { isSqlite, type SpecDatabase, START } from '../../../support/database';
 import { User } from '../../../support/orders';
 import { watchStatements } from '../../../support/statements';
 import { type Command, COPIES, type Fault, type Step, type Transaction } from './commands';
-import { Hooked, probe, Versioned } from './entities';
+import { Holding, Hooked, probe, Versioned } from './entities';
 import { clone, Model } from './model';
 
 const fieldsOf = ({ processStatus, amount, visits, notes }: any) => ({
@@ -39,11 +39,16 @@ export class Trial {
     /** How often each thing happened. */
     private readonly tally: Record<string, number>,
   ) {
-    this.model = new Model({ hook: type === Hooked, version: type === Versioned });
+    this.model = new Model({
+      hook: type === Hooked || type === Holding,
+      version: type === Versioned,
+      automatic: type === Holding,
+    });
   }
 
   async run(commands: Command[]) {
     probe.committed = [];
+    this.db.now = START;
     this.id = (await this.type.create({ notes: [] }).save()).id;
     this.rowsInTable = await this.type.count({ withDeleted: true });
     for (let position = 0; position < COPIES; position++) {
@@ -55,8 +60,10 @@ export class Trial {
       this.undos.length = 0;
       if (this.model.row.removed) return await this.checkRemoval();
       await this.checkRow();
+      if (this.type === Holding) await this.checkParent();
     }
     const history = (await this.db.flow.history(this.copies[0])) as any[];
+    for (const { action } of history) if (action === 'settle' || action === 'resume') this.count(action);
     expect(history.map(({ from, action, to }) => `${from} ${action} ${to}`)).toEqual(this.model.row.history);
     expect([...history.map(({ from }) => from), this.model.row.fields.processStatus]).toEqual([
       null,
@@ -128,6 +135,8 @@ export class Trial {
 
   private async step(step: Step) {
     const { model } = this;
+    model.now += 1;
+    this.db.advance('1m');
     const [row, copy] = [clone(model.row), clone(model.copies[step.copy])];
     const undo = () => void (model.copies[step.copy] = copy);
     probe.removal = 'removal' in step ? step.removal : undefined;
@@ -220,6 +229,24 @@ export class Trial {
       owners.map((user) => this.users[user].id),
       history.filter((entry) => !entry.includes('null')),
     ]);
+  }
+
+  /** The parent's timer and task are due together, and stand still together. */
+  private async checkParent() {
+    const { due, left } = this.model.row.parent;
+    const filter = { entity: this.copies[0], limit: 1000 };
+    const [jobs, work] = [await this.db.flow.jobs.list(filter), await this.db.flow.work.list(filter)];
+    const minutes = (from: Date, to: Date) => (to.getTime() - from.getTime()) / 60_000;
+    expect({
+      timers: jobs.items.filter(({ finishedAt }) => !finishedAt).map(({ runAt }) => minutes(START, runAt)),
+      tasks: work.items.map(({ pausedAt, deadlineAt }) => [
+        !pausedAt,
+        minutes(pausedAt ?? START, deadlineAt!),
+      ]),
+    }).toEqual({
+      timers: due === null ? [] : [due],
+      tasks: (due ?? left) === null ? [] : [[left === null, due ?? left]],
+    });
   }
 
   private async checkRemoval() {
