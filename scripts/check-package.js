@@ -62,9 +62,10 @@ function checkMissingPeers(cwd) {
   }
 }
 
-function checkInstalled(source, from) {
+function checkInstalled(source, from, { withTutorial = false } = {}) {
   check(`${source}: installs`, () => {
-    const { folder, remove } = installPackage({ from: from(), packages: ['better-sqlite3', '@types/node'] });
+    const packages = ['better-sqlite3', '@types/node', ...(withTutorial ? ['typescript'] : [])];
+    const { folder, remove } = installPackage({ from: from(), packages });
     check(`${source}: the README's example compiles, and runs from CommonJS and ESM`, () =>
       checkExample(folder),
     );
@@ -76,6 +77,10 @@ function checkInstalled(source, from) {
         assert.match(run(tool(folder, bin), ['--help'], { cwd: folder }), /Usage/),
       );
     }
+    if (withTutorial)
+      check(`${source}: the tutorial works as written`, () =>
+        node([require.resolve('./check-tutorial'), folder]),
+      );
     remove();
   });
 }
@@ -85,7 +90,7 @@ try {
   const tarball = pack(scratch);
   check('publint', () => run(tool(root, 'publint'), ['run', tarball, '--strict']));
   check('attw', () => run(tool(root, 'attw'), [tarball, '--no-definitely-typed']));
-  checkInstalled('tarball', () => tarball);
+  checkInstalled('tarball', () => tarball, { withTutorial: true });
   checkInstalled('git URL', gitUrl);
   checkPeers(tarball);
 } finally {

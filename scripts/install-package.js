@@ -70,4 +70,4 @@ function installPackage({ from, packages = [], versions = {} } = {}) {
   }
 }
 
-module.exports = { gitUrl, installPackage, pack };
+module.exports = { gitUrl, installPackage, pack, userEnv: env };

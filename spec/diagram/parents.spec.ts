@@ -1,4 +1,6 @@
 import 'reflect-metadata';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { instance } from '@viz-js/viz';
 import fc from 'fast-check';
 import { Flowchart, withFlow } from 'typeorm-flowchart';
@@ -64,6 +66,11 @@ it('Mermaid has a parent as a composite state, with its timer and the arrows at 
   inReview --> onHold: hold
   onHold --> inReview: resume<br>resumes the last state
 `);
+});
+
+it('the picture in the docs is the SVG of the purchasing sample', async () => {
+  const picture = readFileSync(join(__dirname, '../../docs/images/purchasing.svg'), 'utf8');
+  expect(picture.trim()).toBe(await toSvg(PurchaseRequest));
 });
 
 it('DOT has a parent as a cluster, which Graphviz draws with the words of the SVG and no warning', async () => {
