@@ -104,11 +104,19 @@ async function assemble(dataSource: DataSource, options: FlowOptions): Promise<F
       connected.delete(dataSource);
     }
   };
+  const core = coreCalls(store);
   const flow: Flow = {
-    ...coreCalls(store),
+    ...core,
     ...jobs.api,
     ...work.api,
     ...operations.api,
+    async reconcile(type, given = {}) {
+      const counts = await core.reconcile(type, given);
+      const { where, dryRun, manager, signal } = given;
+      if (store.catalog.require(type).tenant && where === undefined && !dryRun)
+        await operations.fillTenants({ tenant: store.tenancy.read(given), manager, signal });
+      return counts;
+    },
     async prune(given) {
       const before = instantOf('before', (given as Partial<typeof given> | undefined)?.before);
       const scope = { before, tenant: store.tenancy.read(given) };

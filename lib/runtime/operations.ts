@@ -2,6 +2,7 @@ import { InvalidArgument } from '../errors';
 import { jobsOf } from '../jobs/jobs-of';
 import type { FlowDefinitions } from '../operations/durable/definitions';
 import { Engine } from '../operations/durable/engine';
+import { type FillOptions, fillTenants } from '../operations/durable/fill-tenants';
 import type { FlowRuns } from '../operations/durable/flow-runs';
 import { launchOnEntry } from '../operations/durable/launch-on-entry';
 import { runHost } from '../operations/durable/people';
@@ -36,7 +37,10 @@ export interface OperationsEvents {
   run: RunEvent;
 }
 
-export function connectOperations(store: Store, options: OperationsOptions): Part<OperationsApi> {
+export function connectOperations(
+  store: Store,
+  options: OperationsOptions,
+): Part<OperationsApi> & { fillTenants(options: FillOptions): Promise<void> } {
   const { operations = [], participants, commands = false } = options;
   if (!Array.isArray(operations))
     throw new InvalidArgument('The "operations" option of connectFlowchart must be a list.');
@@ -61,6 +65,7 @@ export function connectOperations(store: Store, options: OperationsOptions): Par
   return {
     api: { runs, definitions },
     prune: (scope) => pruneRuns(store, scope),
+    fillTenants: (given) => fillTenants(engine, schedules, given),
     close: () => Promise.resolve(watcher.close()),
   };
 }

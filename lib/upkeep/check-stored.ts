@@ -5,6 +5,7 @@ import { jobsOf } from '../jobs/jobs-of';
 import type { Store } from '../storage/store';
 import { jobSchema } from '../storage/tables/job-tables';
 import { workSchema } from '../storage/tables/work-tables';
+import { RUN } from '../work/subject-types';
 import { CHART_JOBS, familyOf } from './family';
 
 const REMEDY = 'After a change of name call flow.rename(), and otherwise cancel them with flow.reconcile().';
@@ -56,13 +57,18 @@ export async function strayTasks(store: Store): Promise<ChartProblem[]> {
         rows,
         message: `${counted(rows, 'open item')} of "${delegate}" ${what}`,
       });
+    const lacking = store.tenancy.covers(type) ? Number(items) - Number(owned) : 0;
+    if (type === RUN && lacking > 0) {
+      const message = `${counted(lacking, 'open item')} of "${delegate}" can be seen by no tenant. flow.reconcile() fills the tenant in where a run's input has a tenant's entity. Launch the others again with "tenant".`;
+      const found = { code: 'MISSING_TENANT', state: '', delegate, rows: lacking, message } as const;
+      return [chartProblem({ className: 'Run', name: '' }, found)];
+    }
     if (!familyOf(store, type).some(({ model }) => model.rules.delegates.has(delegate)))
       return finding(
         'UNKNOWN_TASK',
         Number(items),
         `will never end, as the chart no longer has that task. ${REMEDY}`,
       );
-    const lacking = store.tenancy.covers(type) ? Number(items) - Number(owned) : 0;
     return lacking > 0
       ? finding(
           'MISSING_TENANT',

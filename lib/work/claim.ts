@@ -74,7 +74,7 @@ function attempt(
       await locked.write();
       return locked.item();
     },
-    { manager, tenant },
+    { manager, tenant: tenant ?? store.tenancy.of(user) },
   );
 }
 
@@ -121,13 +121,28 @@ export async function claimNext(
     'manager',
   ]);
   const { manager, sla } = filter;
-  const scope = await readItemFilter(workContext, filter, user);
+  const tenant = store.tenancy.of(user) ?? store.tenancy.read(filter);
+  const [scope, known] = await store.transactions.forTenant(
+    tenant,
+    manager,
+    async () =>
+      [
+        await readItemFilter(workContext, filter, user),
+        await identitiesInGroups(workContext, user, manager),
+      ] as const,
+  );
   const conditions = [
     ...scope.conditions,
     ...(sla === undefined ? [] : [slaCondition(sla, store.now().getTime())]),
   ];
-  const identities = within(scope, await identitiesInGroups(workContext, user, manager));
-  const query = { ...scope, conditions, order: 'priority' as const, streams: offeredStreams(identities) };
+  const identities = within(scope, known);
+  const query = {
+    ...scope,
+    conditions,
+    order: 'priority' as const,
+    streams: offeredStreams(identities),
+    readsIn: filter.where === undefined && filter.entity === undefined ? undefined : tenant,
+  };
 
   const mayPause = identities.some(
     ({ rules }) => rules.keepsStays || [...rules.delegates.values()].some(({ pauseIn }) => pauseIn),

@@ -40,8 +40,8 @@ async function loadSubjects(
   return subjects;
 }
 
-/** Gives rows their subjects and people, in a number of queries that depends only on their classes. */
-export async function loadItems(
+/** Takes a number of queries that depends only on the classes of the rows. */
+async function loadTogether(
   workContext: WorkContext,
   runner: QueryRunner,
   rows: readonly WorkRow[],
@@ -75,4 +75,21 @@ export async function loadItems(
     const entity = subjects.get(row) as object;
     return withCurrentActions(itemOf(tasks.get(row) as Task, { kind, entity, rules: rulesOf(row) }, now));
   });
+}
+
+/** Gives rows their subjects and people. Under `inTenant`, those of each tenant are read in a transaction of theirs. */
+export async function loadItems(
+  workContext: WorkContext,
+  runner: QueryRunner,
+  rows: readonly WorkRow[],
+  now: Date,
+): Promise<WorkItem[]> {
+  const { tenancy, transactions } = workContext.store;
+  if (!tenancy.mayHideRows) return await loadTogether(workContext, runner, rows, now);
+  const items = new Map<string, WorkItem>();
+  for (const [tenant, group] of groupBy(rows, (row) => row.tenant)) {
+    const load = (): Promise<WorkItem[]> => loadTogether(workContext, runner, group, now);
+    for (const item of await transactions.forTenant(tenant, runner.manager, load)) items.set(item.id, item);
+  }
+  return rows.map(({ id }) => items.get(id) as WorkItem);
 }

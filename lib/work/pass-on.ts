@@ -56,6 +56,7 @@ export function passingOn(
 
   /** Changes items one at a time. `apply` gives false for one that is no longer the person's. */
   async function changeAll(
+    person: object,
     query: PageQuery,
     { manager, note }: HandoverCall,
     apply: (locked: LockedWorkItem) => boolean | Promise<boolean>,
@@ -64,8 +65,11 @@ export function passingOn(
     const counts = { changed: 0, refusals: [] as Error[] };
     for await (const { id, tenant } of openRows(store, query, manager, PAGE)) {
       try {
-        counts.changed += await withItem(workContext, id, { manager, tenant }, async (locked) =>
-          (await apply(locked)) ? (await locked.write(), 1) : 0,
+        counts.changed += await withItem(
+          workContext,
+          id,
+          { manager, tenant: tenant ?? store.tenancy.of(person) },
+          async (locked) => ((await apply(locked)) ? (await locked.write(), 1) : 0),
         );
       } catch (error) {
         if (error instanceof WorkForbidden || error instanceof InvalidWorkOwner) counts.refusals.push(error);
@@ -129,7 +133,7 @@ export function passingOn(
       for (const person of by ? [to, by] : [to]) identitiesOf(workContext, person);
       const outsider = store.tenancy.refusal(to, store.tenancy.of(from) ?? undefined);
       if (outsider) throw new WorkForbidden(`These items may not go to someone who ${outsider}.`);
-      const { changed, refusals } = await changeAll(await itemsOf(from), call, (locked) =>
+      const { changed, refusals } = await changeAll(from, await itemsOf(from), call, (locked) =>
         isOwner(store, locked, from) ? (give(locked, to, by, call.note), true) : false,
       );
       return { reassigned: changed, refused: refusals.length };
@@ -150,8 +154,13 @@ export function passingOn(
       };
       // What they have lent out would come back to them.
       const lent = await readItemFilter(workContext, { lender: person });
-      const loans = await changeAll({ ...lent, order: 'priority', streams: undefined }, call, release);
-      const own = await changeAll(await itemsOf(person), call, release);
+      const loans = await changeAll(
+        person,
+        { ...lent, order: 'priority', streams: undefined },
+        call,
+        release,
+      );
+      const own = await changeAll(person, await itemsOf(person), call, release);
       const [refusal] = [...loans.refusals, ...own.refusals];
       if (refusal) throw refusal;
       return { released: loans.changed + own.changed };

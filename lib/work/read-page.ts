@@ -10,6 +10,8 @@ export interface PageQuery extends ItemFilter {
   /** The queues to merge. Undefined for all open work. */
   readonly streams: readonly Condition[] | undefined;
   readonly order: WorkOrder;
+  /** The tenant that `openRows` reads in, where the conditions look into the application's tables. */
+  readonly readsIn?: string | undefined;
 }
 
 /** Open items in their order, from behind a cursor. One statement takes the head of each range and merges them. */
@@ -78,6 +80,7 @@ export async function* openRows(
     const rows = await store.transactions.read(
       (runner) => readOpenPage(store, runner, query, from, size),
       manager,
+      query.readsIn,
     );
     yield* rows;
     if (rows.length < size) return;

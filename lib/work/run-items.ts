@@ -4,10 +4,12 @@ import { NAME_LIMIT } from '../mixin/read-names';
 import type { ChangeSet } from '../storage/changes/change-set';
 import { computeTasks } from '../storage/changes/compute-tasks';
 import type { Store } from '../storage/store';
+import { workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 import { ownerRef } from '../storage/work/owner-ref';
 import type { BusinessCalendar } from '../time/calendar';
 import { plainDelegate } from '../workchart/compiled-workchart';
+import { lastOwner, lendersOf } from '../workchart/task';
 import { TaskEditor } from '../workchart/task-editor';
 import { TaskList } from '../workchart/task-list';
 import { openAlone } from './locked-work-item';
@@ -84,4 +86,31 @@ export async function cancelRunItem(
   if (locked?.row.finishedAt !== null) return;
   locked.editor.finish(locked.task, 'cancelled');
   await locked.write();
+}
+
+/** Gives the items of a locked run the tenant that it has just been given. An owner from elsewhere loses theirs. */
+export async function fillRunItems(
+  store: Store,
+  transaction: Transaction,
+  runId: string,
+  tenant: string,
+): Promise<void> {
+  const table = store.table(workSchema);
+  const ofRun = '{subjectType} = ? AND {subjectId} BETWEEN ? AND ?';
+  const parameters = [RUN, runSubjectId(runId, '0'), runSubjectId(runId, 'g')];
+  for (const row of await table.select(
+    transaction.runner,
+    `WHERE ${ofRun} AND {finishedAt} IS NULL`,
+    parameters,
+  )) {
+    const locked = await openAlone(store, transaction, row, RUN_RULES, () => ({ id: runId }));
+    if (locked?.row.finishedAt !== null) continue;
+    const task = locked.editor.change(locked.task, { tenant });
+    if (
+      [lastOwner(task), ...lendersOf(task)].some((person) => person && store.tenancy.refusal(person, tenant))
+    )
+      locked.editor.hand(task, { assignedTo: null, assignedBy: null });
+    await locked.write();
+  }
+  await table.update(transaction.runner, { tenant }, `${ofRun} AND {finishedAt} IS NOT NULL`, parameters);
 }

@@ -42,6 +42,7 @@ import { createDatabase, type ScratchDatabase } from '../support/servers';
 class Letter extends withFlow({ states: ['new', 'sent'], actions: ['send'] }) {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ default: 'new' }) processStatus!: string;
+  @Column({ default: 1 }) tenantId!: number;
 }
 
 /** A service of the hooks that itself needs the flow. */
@@ -215,4 +216,13 @@ test("the filter can be left out, or put ahead of the application's own", async 
     new FlowchartExceptionFilter(),
   );
   expect(await answers(started)).toMatchObject({ stale: { status: 409 }, setup: { status: 418 } });
+});
+
+test('the module passes "tenant" and "inTenant" on', async () => {
+  const inTenant = jest.fn();
+  const started = await withPost(FlowchartModule.forRoot({ tenant: 'tenantId', inTenant, worker: false }));
+  const { flow, letters } = (await started.init()).get(Post);
+  await letters.create({ tenantId: 7 }).sendAndSave();
+  expect(inTenant.mock.calls).toEqual([[7, expect.anything()]]);
+  expect((await flow.jobs.list({ tenant: 7 })).items).toMatchObject([{ kind: 'background', tenant: '7' }]);
 });

@@ -1,6 +1,6 @@
 import { BaseEntity, Column, Entity, type EntityManager, PrimaryGeneratedColumn } from 'typeorm';
-import { Flowchart, type TenantKey, withFlow, Workchart } from 'typeorm-flowchart';
-import { operation } from 'typeorm-flowchart/operations';
+import type { TenantKey } from 'typeorm-flowchart';
+import { currentLibrary, type Library } from '../schema/released';
 
 /** Two tenants for each type of column. */
 export const TENANTS = {
@@ -11,8 +11,9 @@ export const TENANTS = {
 
 export type KeyType = keyof typeof TENANTS;
 
-/** The classes and operations of a helpdesk whose tenants have keys of one type. */
-export function helpdesk(type: KeyType | 'bigint') {
+/** The classes and operations of a helpdesk whose tenants have keys of one type, for today's code or the released. */
+export function helpdesk(type: KeyType | 'bigint', released?: Library) {
+  const { Flowchart, operation, withFlow, Workchart } = released ?? currentLibrary();
   const tenantColumn = () => Column(type, { nullable: true });
 
   @Entity('agent')
@@ -78,7 +79,7 @@ export function helpdesk(type: KeyType | 'bigint') {
         group: 'support',
         actions: 'solve',
         deadline: '4 hours',
-        background: (ticket, { manager, status }) => note(manager, ticket, status),
+        ...(!released && { background: (ticket, { manager, status }) => note(manager, ticket, status) }),
         onDeadlineMissed: {
           run: (ticket, { manager }) => note(manager, ticket, 'late'),
           assignTo: ({ leadId }, { manager }) => (leadId ? manager.findOneBy(Agent, { id: leadId }) : null),

@@ -47,11 +47,12 @@ function applyInstruction(
 ): Promise<unknown> {
   const instruction = Object(given) as AmqpInstruction;
   const key = (instruction as { key?: string }).key ?? (messageId ? `amqp:${messageId}` : undefined);
+  const call = 'tenant' in instruction ? { tenant: instruction.tenant } : {};
   if ('launch' in instruction)
-    return runs.launch(instruction.launch as string, instruction.input as object, { key });
+    return runs.launch(instruction.launch as string, instruction.input as object, { ...call, key });
   if ('signal' in instruction)
-    return runs.signal(instruction.run, instruction.signal, instruction.payload, { key });
-  if ('fail' in instruction) return runs.fail(instruction.run, instruction.fail).catch(unlessEnded);
+    return runs.signal(instruction.run, instruction.signal, instruction.payload, { ...call, key });
+  if ('fail' in instruction) return runs.fail(instruction.run, instruction.fail, call).catch(unlessEnded);
   throw new InvalidArgument(
     `"route" must give { launch }, { run, signal }, { run, fail } or null, and gave ${describeValue(given)}.`,
   );

@@ -2,6 +2,7 @@ import type { connect, Options } from 'amqplib';
 import type { StepContext } from '../../operations/context';
 import type { RunFailure } from '../../operations/durable/run-types';
 import type { AnyOperation } from '../../operations/is-operation';
+import type { TenantCall } from '../../storage/tenancy';
 import type { Duration } from '../../time/duration';
 
 export interface AmqpOptions {
@@ -56,10 +57,12 @@ export interface AmqpMessage {
 }
 
 /** What a message is to do. A `key` makes a repeat harmless, and is made of the `messageId` by default. */
-export type AmqpInstruction =
-  | { readonly launch: AnyOperation | string; readonly input?: unknown; readonly key?: string }
-  | { readonly run: string; readonly signal: string; readonly payload?: unknown; readonly key?: string }
-  | { readonly run: string; readonly fail: RunFailure };
+export type AmqpInstruction = TenantCall &
+  (
+    | { readonly launch: AnyOperation | string; readonly input?: unknown; readonly key?: string }
+    | { readonly run: string; readonly signal: string; readonly payload?: unknown; readonly key?: string }
+    | { readonly run: string; readonly fail: RunFailure }
+  );
 
 export interface ReceiveOptions {
   /** Declared as a durable queue if it is missing. */

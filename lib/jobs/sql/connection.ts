@@ -18,8 +18,9 @@ export async function onOwnConnection<T>(
 export function inOwnTransaction<T>(
   store: Store,
   work: (transaction: Transaction) => Promise<T>,
+  tenant?: string | null,
 ): Promise<T> {
-  return store.transactions.run(work, { lazy: true });
+  return store.transactions.run(work, { lazy: true, tenant });
 }
 
 /** Reads the application's tables for a job, outside the job's own transaction. */

@@ -18,6 +18,12 @@ function entitiesIn(data: unknown): Map<object, string> {
   return entities;
 }
 
+/** The one tenant that the entities in an input have. Undefined if they have none, or several. */
+export function soleTenantIn({ tenancy }: Store, input: unknown): string | undefined {
+  const tenants = new Set([...entitiesIn(input).keys()].flatMap((entity) => tenancy.of(entity) ?? []));
+  return tenants.size === 1 ? [...tenants][0] : undefined;
+}
+
 /**
  * The tenant of a new run or schedule: the one that it is given, else that of the entities in its input, else that of
  * the step or hook that starts it.

@@ -93,7 +93,9 @@ export class SavingForm implements Saver {
       await refresh(store, transaction, write);
     }
     const { context } = transaction;
-    const { onStatement } = context;
+    const { onStatement, tenant } = context;
+    // A page holds the rows of many tenants, and a run that a hook launches takes that of its own row.
+    context.tenant = store.tenancy.storedIn(write.binding, write.entity) ?? tenant;
     context.onStatement = (sql, connection) => {
       this.isTableWritten ||= writesTo(sql, [write.binding.metadata]);
       return onStatement?.(sql, connection);
@@ -101,6 +103,7 @@ export class SavingForm implements Saver {
     const outcome = firing.run(call);
     const moved = typeof outcome === 'boolean' ? outcome : await outcome;
     context.onStatement = onStatement;
+    context.tenant = tenant;
     if (!moved) return false;
     const validating = this.validate();
     if (validating) await validating;

@@ -1,6 +1,8 @@
-import { InvalidDefinition, InvalidInput, NotFound } from '../../../errors';
+import type { EntityManager } from 'typeorm';
+import { InvalidArgument, InvalidDefinition, InvalidInput, NotFound } from '../../../errors';
 import type { JobKind, RunningJob } from '../../../jobs/job-kind';
 import { jobsOf } from '../../../jobs/jobs-of';
+import { jobSchema } from '../../../storage/tables/job-tables';
 import { newId } from '../../../storage/tables/new-id';
 import { runValueSchema, type ScheduleRow, scheduleSchema } from '../../../storage/tables/run-tables';
 import type { Table } from '../../../storage/tables/table';
@@ -12,13 +14,13 @@ import { Decoder } from '../encoding/decoder';
 import { Encoder } from '../encoding/encoder';
 import type { Engine } from '../engine';
 import { launchIn, requireInput } from '../calls/launch';
-import { tenantOfNew } from '../run-tenant';
+import { soleTenantIn, tenantOfNew } from '../run-tenant';
 import { firstFiring, nextFiring } from './next-firing';
 import { checkKey, isKey } from '../calls/paging';
 import { scheduleRouteOf, scheduleRoutes } from '../working/routes';
 import { LEAVE_FOR_OTHERS } from '../working/run-jobs';
 import type { RunCall, Schedule, ScheduleOptions } from '../run-types';
-import { transactionSource } from '../encoding/source';
+import { callerSource, type Source, transactionSource } from '../encoding/source';
 import { digest, toAscii } from '../encoding/stored-text';
 import { valueRows } from '../saving/save-run';
 
@@ -118,6 +120,36 @@ export class Schedules {
     return rows.map(describe);
   }
 
+  /** Moves each schedule without a tenant to that of the entities in its input, unless it has been set there anew. */
+  async fillTenants(only: string | undefined, manager: EntityManager | undefined): Promise<void> {
+    const { store } = this.engine;
+    const source = callerSource(store, manager);
+    for (const row of await source.read((runner) => this.table.select(runner, 'WHERE {tenant} IS NULL'))) {
+      const tenant = soleTenantIn(store, await this.inputOf({ ...row, tenant: only }, source));
+      if (tenant === undefined) continue;
+      const move = async (transaction: Transaction): Promise<void> => {
+        const { runner } = transaction;
+        const [old, id] = [await this.lock(transaction, row.id), idOf(row.key, tenant)];
+        if (old?.input !== row.input) return;
+        const isSetAnew = (await this.lock(transaction, id)) !== undefined;
+        await store
+          .table(jobSchema)
+          .update(runner, { subjectId: id, tenant }, "{subjectType} = 'schedule' AND {subjectId} = ?", [
+            old.id,
+          ]);
+        if (isSetAnew) return await this.delete(transaction, old);
+        await this.table.update(runner, { id, tenant }, '{id} = ?', [old.id]);
+        await store.table(runValueSchema).update(runner, { runId: id }, '{runId} = ?', [old.id]);
+      };
+      await store.transactions.run(move, { manager, tenant });
+    }
+  }
+
+  private async inputOf({ id, input, tenant }: ScheduleRow, source: Source): Promise<Data> {
+    const { store, cache } = this.engine;
+    return (await new Decoder(store, cache, source, { tenant }).documents<Data>([id], [input]))[0] as Data;
+  }
+
   private async delete(transaction: Transaction, row: ScheduleRow): Promise<void> {
     await this.clear(transaction, row);
     await this.table.delete(transaction.runner, '{id} = ?', [row.id]);
@@ -172,15 +204,14 @@ export class Schedules {
 
   private async launch(transaction: Transaction, row: ScheduleRow): Promise<void> {
     const { engine } = this;
-    const { store, cache } = engine;
-    const [input] = await new Decoder(store, cache, transactionSource(store, transaction), {
-      tenant: row.tenant,
-    }).documents<Data>([row.id], [row.input]);
+    const { store } = engine;
+    const input = await this.inputOf(row, transactionSource(store, transaction));
     try {
-      await launchIn(engine, transaction, row.operation, input, row.tenant, [input as Data]);
+      await launchIn(engine, transaction, row.operation, input, row.tenant, [input]);
     } catch (error) {
       // A new version may refuse the old input. The schedule goes on, for when that is mended.
-      if (!(error instanceof InvalidInput || error instanceof NotFound)) throw error;
+      if (!(error instanceof InvalidInput || error instanceof InvalidArgument || error instanceof NotFound))
+        throw error;
       store.report(error);
     }
   }
