@@ -5,6 +5,7 @@ import { giveWay, isHeldUp } from '../jobs/give-way';
 import { jobsOf } from '../jobs/jobs-of';
 import { classRoute } from '../jobs/subjects';
 import type { Store } from '../storage/store';
+import type { TenantKey } from '../storage/tenancy';
 import { type EscalationPayload, ESCALATION, scheduleEscalations } from '../work/escalation-jobs';
 import { allocate, storeRotations } from '../work/allocate';
 import { candidates } from '../work/candidates';
@@ -33,7 +34,7 @@ export interface WorkOptions {
   /** Which queues a person sees, for runs and for classes with no `groups` of their own. */
   groups?(person: object, manager: EntityManager): Answer<OneOrMany<string>>;
   /** Who can be given a queue's work, for the same. */
-  members?(group: string, manager: EntityManager): Answer<readonly object[]>;
+  members?(group: string, manager: EntityManager, tenant?: TenantKey): Answer<readonly object[]>;
 }
 
 export interface WorkApi {

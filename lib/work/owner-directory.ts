@@ -86,7 +86,7 @@ export class OwnerDirectory {
     enough = Infinity,
   ): Promise<object[]> {
     if (owners.length === 0 && group !== null && this.shared.members)
-      return peopleIn(await this.shared.members(group, manager), group);
+      return await this.ask(this.shared.members, group, manager, tenant);
     const found = [];
     for (const owner of owners.length > 0 ? owners : this.oneOwnerPerModel())
       found.push(await this.membersIn(owner, group, manager, { enough, tenant }));
@@ -129,6 +129,16 @@ export class OwnerDirectory {
     });
   }
 
+  private async ask(
+    members: Question,
+    group: string,
+    manager: EntityManager,
+    tenant: string | null,
+  ): Promise<object[]> {
+    const key = tenant === null ? [] : [this.store.tenancy.valueOf(tenant)];
+    return peopleIn(await members(group, manager, ...key), group);
+  }
+
   private groupQuestions(owner: Workowner | undefined, fits: (other: Workowner) => boolean): Question[] {
     const given = owner?.groups ?? this.shared.groups;
     return given ? [given] : distinct(this.declared.filter(fits).map(({ groups }) => groups));
@@ -148,7 +158,7 @@ export class OwnerDirectory {
   ): Promise<object[]> {
     if (group === null) return await this.scan(owner, manager, search, () => true);
     if (owner.members) {
-      const members = peopleIn(await owner.members(group, manager), group);
+      const members = await this.ask(owner.members, group, manager, search.tenant);
       for (const member of members) requireWorkowner([owner], member, `Each member of "${group}"`);
       return members;
     }
@@ -156,7 +166,7 @@ export class OwnerDirectory {
     const borrowed =
       this.shared.members ?? this.declared.find((other) => isAlike(other) && other.members)?.members;
     if (borrowed && !owner.groups)
-      return peopleIn(await borrowed(group, manager), group).filter(
+      return (await this.ask(borrowed, group, manager, search.tenant)).filter(
         (member) => member instanceof owner.model(),
       );
     if (this.groupQuestions(owner, isAlike).length === 0) return [];

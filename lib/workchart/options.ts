@@ -35,7 +35,11 @@ export interface WorkownerOptions<
   /** Which queues a person sees, and may claim from. */
   readonly groups?: (owner: OwnerOf<T, O>, manager: EntityManager) => Answer<OneOrMany<string>>;
   /** Who can be given a queue's work. Default: every row of the model whose `groups` has it. */
-  readonly members?: (group: string, manager: EntityManager) => Answer<readonly OwnerOf<T, O>[]>;
+  readonly members?: (
+    group: string,
+    manager: EntityManager,
+    tenant?: string | number | bigint,
+  ) => Answer<readonly OwnerOf<T, O>[]>;
   /** Who stands in for an absent person; null while they are present. */
   readonly substitute?: (owner: OwnerOf<T, O>, manager: EntityManager) => Answer<OwnerOf<T>>;
 }

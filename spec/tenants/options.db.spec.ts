@@ -119,7 +119,7 @@ describe.each([{}, { inTenant }])('a tenant that is also a relation, with the op
     db = own;
     await Offer.createQueryBuilder().delete().execute();
     await clearTables(db);
-    companies = await Company.save([{ id: 1 }, { id: 2 }, { id: 3 }]);
+    companies = await Company.save([1, 2, 3].map((id) => Company.create({ id })));
   });
 
   it('reaches the work from the relation, a listener or the default of the column', async () => {
