@@ -6,11 +6,13 @@ import {
   flowchartEntities,
   withFlow,
   Workchart,
+  type WorkOrder,
   type WorkPage,
 } from 'typeorm-flowchart';
 import { storeOf } from '../lib/runtime/store-of';
 import { type WorkRow, workSchema } from '../lib/storage/tables/work-tables';
 import { sharedQueue, sortKeyOf } from '../lib/storage/work/inbox-keys';
+import { ORDERS } from '../lib/work/orders';
 import type { Driver } from '../spec/support/servers';
 import type { Case, Runner } from './harness/case';
 import { fill, openDatabase } from './harness/database';
@@ -21,6 +23,7 @@ const MINE = GROUPS.slice(0, 2);
 const FINISHED_PER_OPEN = 10;
 const PAGE = 20;
 const CALLS = 100;
+const ORDER_CALLS = 18;
 
 @Entity('people')
 class Person {
@@ -38,7 +41,9 @@ function openRow(position: number): Partial<WorkRow> {
   const id = `00000000-0000-7000-8000-${String(position).padStart(12, '0')}`;
   const group = GROUPS[position % GROUPS.length] as string;
   const priority = (position % 3) * 10;
-  const deadlineAt = Date.UTC(2026, 0, 1) + ((position * 7919) % 100_003) * 60_000;
+  const openedAt = Date.UTC(2025, 0, 1) + Math.floor(position / 8) * 60_000;
+  const deadlineAt =
+    position % 5 === 0 ? null : Date.UTC(2026, 0, 1) + ((position * 7919) % 100_003) * 60_000;
   return {
     ...{
       id,
@@ -48,9 +53,9 @@ function openRow(position: number): Partial<WorkRow> {
       delegate: 'handle',
       revision: 1,
     },
-    ...{ status: 'offered', group, priority, openedAt: 0, deadlineAt, pausedFor: 0 },
-    queue: sharedQueue('tickets', group),
-    sortKey: sortKeyOf({ id, priority, deadlineAt: new Date(deadlineAt) }),
+    ...{ status: 'offered', group, priority, openedAt, deadlineAt, pausedFor: 0 },
+    queue: sharedQueue('tickets', group, null),
+    sortKey: sortKeyOf({ id, priority, deadlineAt: deadlineAt === null ? null : new Date(deadlineAt) }),
   };
 }
 
@@ -63,7 +68,7 @@ interface Site {
 }
 
 /** The rows go in past the chart, as a million saves would take most of an hour. */
-async function siteWith(driver: Driver, open: number): Promise<Site> {
+async function siteWith(driver: Driver, open: number, finishedPerOpen = FINISHED_PER_OPEN): Promise<Site> {
   const { dataSource, close } = await openDatabase(driver, [Ticket, Person, ...flowchartEntities]);
   await fill(dataSource, Ticket, open, (id) => ({ id, title: `Ticket ${id}` }));
   const person = await dataSource.manager.save(Object.assign(new Person(), { id: 1 }));
@@ -73,7 +78,7 @@ async function siteWith(driver: Driver, open: number): Promise<Site> {
   const rows = Array.from({ length: open }, (_, position) => openRow(position));
   await store.transactions.run(async ({ runner }) => {
     await table.insert(runner, rows);
-    for (let copy = 0; copy < FINISHED_PER_OPEN; copy++) {
+    for (let copy = 0; copy < finishedPerOpen; copy++) {
       const id = `REPLACE({id}, '-8000-', '-900${copy}-')`;
       const same =
         '{subjectType}, {position}, {delegate}, {revision}, {group}, {priority}, {openedAt}, {deadlineAt}, {pausedFor}';
@@ -84,7 +89,7 @@ async function siteWith(driver: Driver, open: number): Promise<Site> {
       );
     }
   });
-  equal(await dataSource.manager.count(workSchema), open * (FINISHED_PER_OPEN + 1));
+  equal(await dataSource.manager.count(workSchema), open * (finishedPerOpen + 1));
   // Both servers gather statistics by themselves, a little later. SQLite goes without.
   if (driver === 'postgres') await dataSource.query('ANALYZE');
   if (driver === 'mariadb') await dataSource.query(`ANALYZE TABLE ${table.name}, tickets`);
@@ -135,7 +140,7 @@ const CALLERS: Record<string, (site: Site) => Runner> = {
 
 const [FULL, TENTH] = ['1,000,000 finished, 100,000 open', 'a tenth'];
 
-export const cases: Case[] = DATABASES.flatMap(([driver, database]) =>
+const ofLargeTables: Case[] = DATABASES.flatMap(([driver, database]) =>
   Object.entries(CALLERS).map(([name, caller]) => ({
     name: `${name}, ${database}`,
     unit: 'calls',
@@ -146,3 +151,53 @@ export const cases: Case[] = DATABASES.flatMap(([driver, database]) =>
     ratios: [{ of: FULL, to: TENTH, measure: 'time', must: 2 }],
   })),
 );
+
+const RANKS: Record<WorkOrder, (row: WorkRow) => number> = {
+  priority: () => 0,
+  deadline: ({ deadlineAt }) => deadlineAt ?? Number.MAX_SAFE_INTEGER,
+  oldest: ({ subjectId }) => Number(subjectId),
+  newest: ({ subjectId }) => -Number(subjectId),
+};
+
+/** Reads the first page, one in the middle and the last, in turn. */
+function pagingIn(order: WorkOrder, { flow, person, inbox, close }: Site): Runner {
+  const rank = RANKS[order];
+  const rows = (inbox as WorkRow[]).toSorted(
+    (left, right) => rank(left) - rank(right) || (order === 'priority' ? 0 : left.id < right.id ? -1 : 1),
+  );
+  const starts = [0, rows.length / 2, rows.length - PAGE];
+  const cursors = starts.map((start) =>
+    start > 0 ? ORDERS[order].cursorOf(rows[start - 1] as WorkRow) : null,
+  );
+  const pages: WorkPage[] = [];
+  return {
+    async run() {
+      for (let call = 0; call < ORDER_CALLS; call++)
+        pages[call % 3] = await flow.work.list({ for: person, order, limit: PAGE, after: cursors[call % 3] });
+      return ORDER_CALLS;
+    },
+    check: () =>
+      deepEqual(
+        pages.map(({ items }) => idsOf(items)),
+        starts.map((start) => idsOf(rows.slice(start, start + PAGE))),
+      ),
+    close,
+  };
+}
+
+const SMALLER = '20,000 open, as many finished';
+
+const ofOrders: Case[] = DATABASES.flatMap(([driver, database]) =>
+  (Object.keys(RANKS) as WorkOrder[]).map((order) => ({
+    name: `Pages ordered by ${order}, ${database}`,
+    unit: 'calls',
+    contenders: {
+      [SMALLER]: async () => pagingIn(order, await siteWith(driver, 20_000, 1)),
+      [TENTH]: async () => pagingIn(order, await siteWith(driver, 2_000, 1)),
+    },
+    ratios: [{ of: SMALLER, to: TENTH, measure: 'time', must: 2 }],
+    seconds: { warmUp: 0.5, counted: 1 },
+  })),
+);
+
+export const cases = [...ofLargeTables, ...ofOrders];

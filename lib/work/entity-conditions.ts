@@ -18,13 +18,18 @@ export function ofChildClass(store: Store, { metadata, shape }: Binding): Condit
   return [where(`{subjectId} IN (${keys})`, kinds)];
 }
 
-/** A statement of TypeORM's with `?` for each parameter, where the driver numbers them. */
-function withPlainPlaceholders([sql, values]: [string, unknown[]]): Condition {
+/**
+ * A statement of TypeORM's as a template of the work table. Undefined where its own text would be misread as part of
+ * one, as a `Raw` condition with an array literal or the JSON operator `?` would.
+ */
+function asTemplate([sql, values]: [string, unknown[]]): Condition | undefined {
   const numbered: unknown[] = [];
   const text = sql.replace(/"[^"]*"|'[^']*'|`[^`]*`|\$(\d+)/g, (match, number?: string) =>
     number ? (numbered.push(values[Number(number) - 1]), '?') : match,
   );
-  return { sql: text, parameters: numbered.length > 0 ? numbered : values };
+  const parameters = numbered.length > 0 ? numbered : values;
+  const isClear = text.split('?').length === parameters.length + 1 && !/\{\w+\}|\(\.\.\.\)/.test(text);
+  return isClear && !parameters.some(Array.isArray) ? { sql: text, parameters } : undefined;
 }
 
 /** Keeps the items whose entity matches a `where` of `find`. */
@@ -43,10 +48,10 @@ export async function ofMatching(
   if (isCast) {
     const query = matching(dataSource.manager, binding.metadata, wanted);
     query.addSelect(dialect.jsonText(`${query.escape('subject')}.${key.names.join()}`), 'id');
-    const { sql, parameters } = withPlainPlaceholders(query.getQueryAndParameters());
-    return { sql: `{subjectId} IN (${sql}) AND {removedAt} IS NULL`, parameters };
+    const keys = asTemplate(query.getQueryAndParameters());
+    if (keys) return { ...keys, sql: `{subjectId} IN (${keys.sql}) AND {removedAt} IS NULL` };
   }
-  // No database spells such a key as the library does, so the keys are read first.
+  // No database spells other keys as the library does, so they are read first, as are those of such a condition.
   const ids = [];
   for await (const records of recordsOf(store, binding, [], { where: wanted, manager }))
     for (const record of records) ids.push(key.ofRecord(record));

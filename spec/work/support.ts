@@ -1,6 +1,6 @@
 import { BaseEntity, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { WorkFilter } from 'typeorm-flowchart';
-import type { SpecDatabase } from '../support/database';
+import { type SpecDatabase, START } from '../support/database';
 
 @Entity()
 export class Clerk extends BaseEntity {
@@ -38,3 +38,28 @@ export async function idOf(db: SpecDatabase, entity: object, delegate?: string) 
 
 export const times = <T>(count: number, make: (position: number) => T) =>
   Array.from({ length: count }, (_, position) => make(position));
+
+/** Every row of every table, to show that a call has changed nothing. */
+export async function allRows({ dataSource }: SpecDatabase) {
+  const rows: Record<string, string[]> = {};
+  for (const { tableName } of dataSource.entityMetadatas) {
+    const found = await dataSource.query<object[]>(`SELECT * FROM ${dataSource.driver.escape(tableName)}`);
+    rows[tableName] = found.map((row) => JSON.stringify(row)).sort();
+  }
+  return rows;
+}
+
+/** Expects a call to resolve false, or to reject with an error of that class or text, and to store nothing. */
+export async function expectRefusal(
+  db: SpecDatabase,
+  call: () => Promise<unknown>,
+  refusal: false | RegExp | (new (...args: never[]) => Error),
+) {
+  const before = await allRows(db);
+  if (refusal === false) expect(await call()).toBe(false);
+  else await expect(call()).rejects.toThrow(refusal);
+  expect(await allRows(db)).toEqual(before);
+}
+
+/** So many hours after the start of a spec's clock. */
+export const hour = (hours: number) => new Date(START.getTime() + hours * 3_600_000);

@@ -33,6 +33,12 @@ function ticketWith(review: object, user: object = {}) {
 }
 
 describe('a wrong setting is named when the class is defined', () => {
+  const vote = (approval: object, rest: object = {}) => ({
+    during: 'open',
+    group: 'board',
+    approval: { quorum: 2, approve: 'wait', reject: 'resume', ...approval },
+    ...rest,
+  });
   const late = (onDeadlineMissed: unknown) => ({ deadline: '1h', onDeadlineMissed });
 
   it.each<[object, RegExp]>([
@@ -63,6 +69,29 @@ describe('a wrong setting is named when the class is defined', () => {
     [late({ priority: 1, input: {} }), /onDeadlineMissed\.input is for an action/],
     [late({ priority: 1, every: '0s' }), /onDeadlineMissed\.every must be longer than zero/],
     [late({ priority: 1, every: 5 }), /onDeadlineMissed\.every is 5, which is not a duration/],
+    [{ ownerOnly: true }, /review\.ownerOnly ties the "actions".*List them/],
+    [{ ownerOnly: 'yes', actions: 'wait' }, /review\.ownerOnly must be true or false/],
+    [{ live: 1 }, /review\.live must be true or false/],
+    [{ exclude: 'authorId' }, /review\.exclude must be a function/],
+    [{ when: true }, /review\.when must be a function/],
+    [{ background: 'mail' }, /review\.background names the method "mail"/],
+    [{ approval: true }, /review\.approval must be an object/],
+    ...[undefined, 0, 1.5, 1001, 'most'].map((quorum): [object, RegExp] => [
+      vote({ quorum }),
+      /approval\.quorum must be a whole number from 1 to 1000, 'majority' or 'all'/,
+    ]),
+    [vote({ approve: 'fly' }), /approval\.approve is "fly", which is no action/],
+    [vote({ reject: undefined }), /approval\.reject is undefined/],
+    [vote({ reject: 'wait' }), /both "approve" and "reject"\. Give each its own/],
+    [vote({ vito: true }), /approval has the unknown key "vito"/],
+    [vote({ veto: 'yes' }), /approval\.veto must be true or false/],
+    [vote({ approvers: [] }), /approval\.approvers must be a function/],
+    [vote({}, { during: undefined }), /approval would never open\. Give the task "during"/],
+    [vote({}, { group: undefined }), /approval has nobody to ask\. Give it "approvers"/],
+    [vote({}, { actions: 'wait' }), /review\.actions does not go with an approval/],
+    [vote({}, { ownerOnly: true }), /review\.ownerOnly does not go with an approval/],
+    [vote({}, { allocate: 'random' }), /review\.allocate does not go with an approval/],
+    [vote({}, { sameAs: 'prepare' }), /review\.sameAs does not go with an approval/],
   ])('of a delegate: %j', (review, message) => {
     expect(() => ticketWith(review)).toThrow(InvalidDefinition);
     expect(() => ticketWith(review)).toThrow(message);
@@ -83,6 +112,10 @@ it.each([
   [{ group: () => ['a'] }, /group of Ticket\.review/],
   [{ priority: () => Infinity }, /priority of Ticket\.review/],
   [{ deadline: () => 'whenever' }, /deadline of Ticket\.review/],
+  [{ deadline: '1h', calendar: () => 'office' }, /"calendar" of Ticket gave "office"/],
+  [{ when: () => Promise.resolve(false) }, /when of Ticket\.review gave a promise/],
+  [{ exclude: () => [1, undefined] }, /exclude of Ticket\.review gave undefined.*not loaded/],
+  [{ exclude: () => new Set([1]) }, /exclude of Ticket\.review gave .*Return saved owners or their ids/],
 ])('names the setting whose function gives a wrong answer', async (review, message) => {
   const ticket = ticketWith(review);
   await expect(ticket.review(new User(), null)).rejects.toThrow(message);
@@ -120,4 +153,23 @@ describe('four eyes in memory', () => {
     await expect(ticket.prepare(ann, null)).rejects.toThrow(WorkForbidden);
     await expect(ticket.prepare(new User(), null)).resolves.toBe(true);
   });
+});
+
+it.each([[1], ['1'], [1n], [new User(1)], [[null, 3, new User(1)]]])(
+  'bars whom exclude names as %p',
+  async (barred) => {
+    const ticket = ticketWith({ exclude: () => barred });
+    await expect(ticket.review(new User(1), null)).rejects.toThrow(WorkForbidden);
+    await expect(ticket.review(new User(2), null)).resolves.toBe(true);
+  },
+);
+
+it('ties an action to its owner on a class that has no database', async () => {
+  const ticket = ticketWith({ ownerOnly: true, actions: 'wait' });
+  await ticket.review(new User(1), null);
+  expect([await ticket.wait({ by: new User(2) }), await ticket.wait({ by: new User(1) })]).toEqual([
+    false,
+    true,
+  ]);
+  expect(ticket.currentWorkOwners.review).toBeNull();
 });
