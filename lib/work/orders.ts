@@ -1,3 +1,4 @@
+import type { Dialect } from '../storage/dialects/dialect';
 import type { WorkRow } from '../storage/tables/work-tables';
 import { SORT_KEY } from '../storage/work/inbox-keys';
 import { allOf, type Condition, where } from './condition';
@@ -14,7 +15,7 @@ export interface Order {
   readonly direction: '' | ' DESC';
   cursorOf(row: WorkRow): string;
   /** The index ranges that hold the items behind a cursor, which is empty for the first page. */
-  rangesAfter(cursor: string): Condition[];
+  rangesAfter(cursor: string, dialect: Dialect): Condition[];
 }
 
 const OPEN = where('{queue} IS NOT NULL');
@@ -61,10 +62,12 @@ export const ORDERS: Readonly<Record<WorkOrder, Order>> = {
     place: `COALESCE({deadlineAt}, ${NO_DEADLINE})`,
     direction: '',
     // Databases differ on where nulls sort, so the items with no deadline are a range of their own.
-    rangesAfter(cursor) {
+    rangesAfter(cursor, { sortsNullRanges }) {
       const [, time, id] = cursor.split('_');
       const isPast = Number(time) === NO_DEADLINE;
-      const without = allOf([OPEN, where('{deadlineAt} IS NULL AND {id} > ?', isPast ? id : '')]);
+      // An alternative that no row meets keeps such a database reading the index in order.
+      const orNone = sortsNullRanges ? ` OR {deadlineAt} < -${NO_DEADLINE}` : '';
+      const without = allOf([OPEN, where(`{deadlineAt} IS NULL AND {id} > ?${orNone}`, isPast ? id : '')]);
       if (isPast) return [without];
       return [
         cursor ? beyond('{deadlineAt}', '>', cursor) : allOf([OPEN, where('{deadlineAt} IS NOT NULL')]),

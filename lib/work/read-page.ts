@@ -31,7 +31,7 @@ export async function readOpenPage(
     .join(', ');
   const queues = streams && !isOneEntity ? streams : [streams ? anyOf(streams) : ofTypes(subjectTypes)];
   const heads = queues.flatMap((queue) =>
-    ORDERS[order].rangesAfter(after).map((range) => {
+    ORDERS[order].rangesAfter(after, store.dialect).map((range) => {
       const { sql, parameters } = allOf([queue, ...conditions, range]);
       return { sql: `WHERE ${sql} ORDER BY ${sorted} LIMIT ${limit}`, parameters };
     }),

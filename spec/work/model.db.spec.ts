@@ -73,7 +73,7 @@ const steps = fc.oneof(
   step('wait', { hours: fc.integer({ min: 1, max: 3 }) }, 4),
   step('pauseOrProceed', {}, 2),
   step('hold', {}, 1),
-  step('vote', { place, isYes: fc.boolean() }, 3),
+  step('vote', { place, isYes: fc.constantFrom(true, true, false) }, 4),
   step('reassign', { place, to: person }, 3),
   step('update', { place, hours, priority }, 1),
 );

@@ -62,6 +62,8 @@ export interface Dialect {
   readonly readsFromSnapshot: boolean;
   /** After any failed statement a transaction can only be rolled back. */
   readonly errorAbortsTransaction: boolean;
+  /** It sorts all matching rows, whatever the index, if ORDER BY names a column that can only be null in them. */
+  readonly sortsNullRanges?: boolean;
   /** A `char(n)` column gives its values back padded with spaces. */
   readonly padsChar: boolean;
   /** TypeORM writes a `jsonb` column as a bare parameter. */

@@ -25,6 +25,7 @@ export const mysql: Dialect = {
   forUpdateSkipLocked: ' FOR UPDATE SKIP LOCKED',
   lockMode: 'pessimistic_write',
   readsFromSnapshot: true,
+  sortsNullRanges: true,
   errorAbortsTransaction: false,
   padsChar: false,
   hasPlainJsonb: false,
