@@ -1,6 +1,6 @@
 import { ChainTooLong } from 'typeorm-flowchart';
 import { isSqlite } from '../../support/database';
-import { Download, Sale } from './entities';
+import { Basket, Download, Line, Sale } from './entities';
 import { hooks, Purchase } from './purchase';
 import {
   actionsOf,
@@ -10,6 +10,7 @@ import {
   people,
   purchaseAfter,
   rolledBack,
+  runAt,
   stateOf,
   timersOf,
 } from './support';
@@ -175,6 +176,27 @@ describe('an automatic transition', () => {
       updates: 3,
       version: download.version,
     });
+  });
+
+  it('sees the relations that the caller’s instance has, and follows a save by a cascade', async () => {
+    const basket = await Basket.create({ lines: [Line.create({ picked: 1 }), new Line()] }).save();
+    expect([basket, ...basket.lines!].map(({ currentState }) => currentState)).toEqual([
+      'picking',
+      'filled',
+      'wanted',
+    ]);
+    const { id } = await new Basket().save();
+    const loaded = await Basket.findOneOrFail({ where: { id }, relations: { lines: true } });
+    loaded.lines!.push(Line.create({ picked: 2 }));
+    await loaded.save();
+    expect([loaded.currentState, await stateOf(loaded.lines![0])]).toEqual(['picking', 'filled']);
+  });
+
+  it('follows the move of a timer', async () => {
+    const purchase = await purchaseAfter(['submit', 'hold']);
+    await Object.assign(purchase, { amount: 5 }).save();
+    await runAt(100);
+    expect(await actionsOf(purchase)).toEqual(['submit', 'hold', 'resume', 'waive']);
   });
 
   it('stops after a hundred moves, and stores none of them', async () => {

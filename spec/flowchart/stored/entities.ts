@@ -4,7 +4,10 @@ import {
   ChildEntity,
   Column,
   Entity,
+  ManyToOne,
+  OneToMany,
   PrimaryGeneratedColumn,
+  type Relation,
   TableInheritance,
   VersionColumn,
 } from 'typeorm';
@@ -132,3 +135,45 @@ export class Article extends withFlow(BaseEntity, { states: ['draft', 'published
 @Entity()
 @Flowchart({ lock: true })
 export class LockedArticle extends withFlow(Article, {}) {}
+
+/** Its condition reads a relation, and its hold lies inside the parent that it suspends. */
+@Entity()
+@Flowchart({
+  flowstates: {
+    underWay: { after: { wait: '10h', action: 'drop' } },
+    stopped: { hold: true },
+    picking: { after: { wait: '2h', action: 'block' } },
+  },
+  actions: {
+    start: { from: 'empty', to: 'underWay', auto: true, condition: (basket) => basket.lines?.length },
+    wait: { from: 'picking', to: 'waiting' },
+    block: { from: ['picking', 'waiting'], to: 'stopped' },
+    resume: { from: 'stopped', to: 'underWay', resume: true },
+    drop: { from: 'underWay', to: 'empty' },
+  },
+})
+@Workchart({ delegates: { pick: { during: 'underWay', pauseIn: 'waiting', deadline: '5h' } } })
+export class Basket extends withFlow(BaseEntity, {
+  states: ['empty', 'picking', 'waiting', 'blocked'],
+  parents: { underWay: ['picking', 'waiting', 'stopped'], stopped: ['blocked'] },
+  actions: ['start', 'wait', 'block', 'resume', 'drop'],
+  delegates: ['pick'],
+  owners: { user: () => User },
+}) {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: 'empty' }) processStatus!: string;
+  @Column({ type: 'varchar', nullable: true }) remark?: string | null;
+  @ManyToOne(() => User) buyer?: User;
+  @OneToMany(() => Line, (line) => line.basket, { cascade: true }) lines?: Line[];
+}
+
+@Entity()
+@Flowchart({
+  actions: { fill: { from: 'wanted', to: 'filled', auto: true, condition: (line) => line.picked > 0 } },
+})
+export class Line extends withFlow(BaseEntity, { states: ['wanted', 'filled'], actions: ['fill'] }) {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: 'wanted' }) processStatus!: string;
+  @Column({ default: 0 }) picked!: number;
+  @ManyToOne(() => Basket, (basket) => basket.lines) basket?: Relation<Basket>;
+}

@@ -1,5 +1,5 @@
 import { WorkNotOpen } from 'typeorm-flowchart';
-import { Quote } from './entities';
+import { Basket, Quote } from './entities';
 import { log, Purchase } from './purchase';
 import {
   actionsOf,
@@ -182,6 +182,29 @@ describe('a hold', () => {
       { expire: 11 },
       ['finance', 'legal', 'watch'],
     ]);
+  });
+
+  it('suspends the parent that it lies in, and does not bring back the timer that entered it', async () => {
+    const basket = await Basket.create({ processStatus: 'picking' }).save();
+    await runAt(2);
+    expect([await stateOf(basket), await timersOf(basket)]).toEqual(['blocked', {}]);
+    setHour(12);
+    await (await copyOf(basket)).resumeAndSave();
+    expect([await stateOf(basket), await timersOf(basket)]).toEqual(['picking', { drop: 20 }]);
+    expect(await itemOf(basket, 'pick')).toMatchObject({ pausedAt: null, deadlineAt: atHour(15) });
+  });
+
+  it('leaves a task paused that "pauseIn" had paused', async () => {
+    const basket = await Basket.create({ processStatus: 'picking' }).save();
+    for (const [position, action] of (['wait', 'block', 'resume'] as const).entries()) {
+      setHour(position + 1);
+      await basket.processActionAndSave(action);
+    }
+    expect([await itemOf(basket, 'pick'), await timersOf(basket)]).toMatchObject([
+      { pausedAt: atHour(1) },
+      { drop: 11 },
+    ]);
+    expect(await complete(basket, 'pick')).toBe(true);
   });
 
   it('asks automatic transitions again when it is left', async () => {

@@ -1,4 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { once } from 'node:events';
+import { createConnection } from 'node:net';
 import type { DataSourceOptions } from 'typeorm';
 import { connect } from '../harness/database';
 import { runChild } from '../harness/run-child';
@@ -6,34 +7,31 @@ import { Checker, entities } from './entities';
 
 export interface Config {
   options: DataSourceOptions;
-  /** One item of each purchase, in the order that all processes share. */
+  /** One item of each purchase, in the order that both processes share. */
   items: string[];
-  /** The milliseconds from one purchase to the next. */
-  pace: number;
+  /** Of the barrier at which the two wait for each other before every item. */
+  port: number;
 }
 
 /** When each call began and ended, and whether it made the move. */
-export type Report = 'ready' | { began: number; ended: number; moved: boolean }[];
+export type Report = { began: number; ended: number; moved: boolean }[];
 
 const now = () => performance.timeOrigin + performance.now();
 
-runChild<Config, Report>(async ({ options, items, pace }, { report }) => {
+runChild<Config, Report>(async ({ options, items, port }, { report }) => {
   const flow = await connect(options, entities);
+  const checker = await flow.dataSource.manager.save(new Checker());
+  const barrier = createConnection({ host: '127.0.0.1', port, noDelay: true });
   let moves = 0;
   flow.on('transition', () => void moves++);
-  report('ready');
-  // The checker is hired once every process is ready, so that all start together.
-  let checker: Checker | undefined;
-  while (!([checker] = await flow.dataSource.manager.find(Checker))[0]) await sleep(5);
-
   const calls = [];
-  const start = checker!.startsAt;
-  for (const [position, id] of items.entries()) {
-    const wait = start + position * pace - now();
-    if (wait > 0) await sleep(wait);
+  for (const id of items) {
+    barrier.write('.');
+    await once(barrier, 'data');
     const [began, before] = [now(), moves];
-    await flow.work.complete(id, checker!);
+    await flow.work.complete(id, checker);
     calls.push({ began, ended: now(), moved: moves > before });
   }
+  barrier.end();
   report(calls);
 });

@@ -4,8 +4,6 @@ import { Flowchart, withFlow, Workchart, workDone } from 'typeorm-flowchart';
 @Entity()
 export class Checker {
   @PrimaryGeneratedColumn() id!: number;
-  /** When the processes take their first item, in epoch milliseconds. */
-  @Column('double precision') startsAt!: number;
 }
 
 @Entity()
