@@ -3,8 +3,10 @@ import { Employee } from './entities';
 const hire = (name: string, ...groups: string[]): Promise<Employee> =>
   Employee.create({ name, groups }).save();
 
+type Staff = Record<'ann' | 'max' | 'mia' | 'fay' | 'leo' | 'dan' | 'dee' | 'dov', Employee>;
+
 /** Stores the people of a made-up company. */
-export async function hireStaff() {
+export async function hireStaff(): Promise<Staff> {
   return {
     ann: await hire('Ann'),
     max: await hire('Max', 'managers'),
