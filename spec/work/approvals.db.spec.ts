@@ -1,9 +1,9 @@
 import { InvalidArgument, WorkForbidden, WorkNotOpen } from 'typeorm-flowchart';
-import { useDatabase } from '../support/database';
-import { Motion, Purchase, purchaseIn, reloaded, stateOf } from './purchase';
+import { isSqlite, useDatabase } from '../support/database';
+import { Motion, Policy, Purchase, purchaseIn, reloaded, stateOf } from './purchase';
 import { clearTables, Clerk, expectRefusal, hire, hour, idOf, itemsOf, nameOf } from './support';
 
-const db = useDatabase([Clerk, Purchase, Motion]);
+const db = useDatabase([Clerk, Purchase, Motion, Policy]);
 let ann: Clerk, bob: Clerk, cy: Clerk, eve: Clerk;
 
 beforeEach(async () => {
@@ -199,6 +199,22 @@ describe('a vote', () => {
     expect((await db.flow.history(purchase)).map(({ to }) => to)).toEqual(['board', 'approved']);
   });
 
+  (isSqlite ? it.skip : it)('counts one that was cast after the caller’s transaction began', async () => {
+    const purchase = await purchaseIn('board');
+    const id = await seatOf(bob);
+    const runner = db.dataSource.createQueryRunner();
+    try {
+      await runner.startTransaction();
+      await runner.manager.find(Purchase);
+      await vote(ann, 'approve');
+      await db.flow.work.complete(id, bob, { action: 'approve', manager: runner.manager });
+      await runner.commitTransaction();
+    } finally {
+      await runner.release();
+    }
+    expect([await stateOf(purchase), await holders()]).toEqual(['approved', []]);
+  });
+
   it('is undone with the caller’s transaction', async () => {
     await purchaseIn('board', { quorum: '1' });
     const id = await seatOf(ann);
@@ -240,6 +256,27 @@ describe('an open approval', () => {
     expect(await holders()).toEqual([]);
     await purchase.recover();
     expect(await holders()).toEqual(['ann', 'bob', 'cy']);
+  });
+
+  it('is joined with another by workDone', async () => {
+    const policy = await new Policy().save();
+    await vote(ann, 'boardAgree');
+    expect(await holders()).toEqual(['eve']);
+    await vote(eve, 'staffAgree');
+    expect((await db.flow.history(policy)).map(({ action }) => action)).toEqual([
+      null,
+      'boardAgree',
+      'staffAgree',
+      'adopt',
+    ]);
+  });
+
+  it('is passed once by an escalation, as for approval by silence', async () => {
+    const motion = await Motion.create({ processStatus: 'vote', panelists: ['ann', 'bob'] }).save();
+    db.advance('1 day');
+    await db.flow.jobs.runDue();
+    expect((await db.flow.history(motion)).map(({ to }) => to)).toEqual(['vote', 'passed']);
+    expect([await holders(), db.errors]).toEqual([[], []]);
   });
 
   it('has the worst SLA of its items', async () => {

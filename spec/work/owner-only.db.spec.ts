@@ -1,9 +1,11 @@
 import { InvalidArgument, InvalidDefinition, WorkForbidden, WorkNotOpen, WorkTaken } from 'typeorm-flowchart';
+import { operation } from 'typeorm-flowchart/operations';
 import { useDatabase } from '../support/database';
 import { Purchase, purchaseIn, reloaded, stateOf } from './purchase';
 import { clearTables, Clerk, expectRefusal, hire, idOf, itemsOf, nameOf } from './support';
 
-const db = useDatabase([Clerk, Purchase]);
+const endorsing = operation('endorsing').action('purchase', 'endorse');
+const db = useDatabase([Clerk, Purchase], { flow: { operations: [endorsing] } });
 let ann: Clerk, bob: Clerk, eve: Clerk, fay: Clerk, lou: Clerk;
 
 beforeEach(async () => {
@@ -125,6 +127,14 @@ describe('an owner-only action', () => {
     });
     expect(await outcomeOf(id)).toEqual(['assigned', 'ann', null]);
     expect(await outcomeOf(offered)).toEqual(['completed', 'bob', 'bob']);
+  });
+
+  it('is refused to a run that acts for nobody', async () => {
+    const { purchase } = await withAnn();
+    const { id } = await db.flow.runs.launch(endorsing, { purchase });
+    await db.flow.jobs.runDue();
+    expect(JSON.stringify(await db.flow.runs.get(id))).toContain('Only the owner');
+    expect(await stateOf(purchase)).toBe('withManager');
   });
 
   it('is open to timers and escalations, which complete the item as nobody', async () => {

@@ -96,6 +96,8 @@ export class Purchase extends withFlow(BaseEntity, {
   eager: false,
   delegates: {
     panel: {
+      deadline: '1 day',
+      onDeadlineMissed: { action: 'pass' },
       during: 'vote',
       group: 'reserve',
       live: true,
@@ -122,6 +124,35 @@ export class Motion extends withFlow(BaseEntity, {
   @Column('simple-array') panelists!: string[];
   @Column('int', { nullable: true }) moverId: number | null = null;
   @Column('boolean') needsVote = true;
+}
+
+const votesOf = (group: string, approve: 'staffAgree' | 'boardAgree') =>
+  ({ during: 'vote', group, approval: { quorum: 1, approve, reject: 'drop' } }) as const;
+
+/** Two votes side by side. */
+@Entity()
+@Flowchart({
+  actions: {
+    staffAgree: { from: 'vote', to: 'vote' },
+    boardAgree: { from: 'vote', to: 'vote' },
+    adopt: { from: 'vote', to: 'adopted', auto: true, condition: workDone('staff', 'board') },
+    drop: { from: 'vote', to: 'dropped' },
+  },
+})
+@Workchart({
+  delegates: {
+    staff: votesOf('finance', 'staffAgree'),
+    board: votesOf('directors', 'boardAgree'),
+  },
+})
+export class Policy extends withFlow(BaseEntity, {
+  states: ['vote', 'adopted', 'dropped'],
+  actions: ['staffAgree', 'boardAgree', 'adopt', 'drop'],
+  delegates: ['staff', 'board'],
+  owners: { clerk: () => Clerk },
+}) {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: 'vote' }) processStatus!: string;
 }
 
 export const purchaseIn = (processStatus: string, fields: Partial<Purchase> = {}) =>
