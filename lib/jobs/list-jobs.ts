@@ -23,12 +23,12 @@ function refuse(name: string, expected: string, value: unknown): never {
   throw new InvalidArgument(`"${name}" must be ${expected}, not ${describeValue(value).slice(0, 80)}.`);
 }
 
-function statusCondition(status: NonNullable<JobFilter['status']>): Clause {
+function statusCondition(status: NonNullable<JobFilter['status']>, inTenant: boolean): Clause {
   const statuses = listOf(status);
   for (const one of statuses)
     if (!STATUSES.includes(one)) refuse('status', `one of ${STATUSES.join(', ')}`, one);
-  // PostgreSQL reads an index in order only for a single value.
-  return statuses.length === 1 ? ['{status} = ?', statuses] : ['{status} IN (...)', [statuses]];
+  // PostgreSQL reads an index in order only for a single value. SQLite would take that index over the tenant's.
+  return statuses.length === 1 && !inTenant ? ['{status} = ?', statuses] : ['{status} IN (...)', [statuses]];
 }
 
 /** Pages through jobs by id, so that the last page costs what the first does. */
@@ -57,7 +57,7 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
 
   const isNewest = order === 'newest';
   const conditions: Clause[] = [[isNewest && after ? '{id} < ?' : '{id} > ?', [after ?? '']]];
-  if (status !== undefined) conditions.push(statusCondition(status));
+  if (status !== undefined) conditions.push(statusCondition(status, tenant !== undefined));
   if (kind !== undefined) conditions.push(['{kind} = ?', [kind]]);
   if (tenant !== undefined) conditions.push(['{tenant} = ?', [tenant]]);
   if (binding) conditions.push(['{subjectType} = ?', [binding.key]]);

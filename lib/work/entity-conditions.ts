@@ -1,6 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Binding } from '../storage/binding';
-import { checkWhere, matching, type Where } from '../storage/reading/matching';
+import { checkWhere, matching, ofTenant, type Where } from '../storage/reading/matching';
 import { recordsOf } from '../storage/reading/pages';
 import type { Store } from '../storage/store';
 import { type Condition, where } from './condition';
@@ -32,12 +32,13 @@ function asTemplate([sql, values]: [string, unknown[]]): Condition | undefined {
   return isClear && !parameters.some(Array.isArray) ? { sql: text, parameters } : undefined;
 }
 
-/** Keeps the items whose entity matches a `where` of `find`. */
+/** Keeps the items whose entity matches a `where` of `find`. With `tenant`, it looks through no other tenant's rows. */
 export async function ofMatching(
   store: Store,
   binding: Binding,
   wanted: Where,
   manager: EntityManager | undefined,
+  tenant: string | undefined,
 ): Promise<Condition> {
   checkWhere(store, 'flow.work', wanted);
   const { dataSource, dialect } = store;
@@ -46,14 +47,19 @@ export async function ofMatching(
   const isCast =
     column && !second && /int|uuid|varchar|varying|text/.test(dataSource.driver.normalizeType(column));
   if (isCast) {
-    const query = matching(dataSource.manager, binding.metadata, wanted);
+    const query = ofTenant(
+      store,
+      matching(dataSource.manager, binding.metadata, wanted),
+      binding.tenant,
+      tenant,
+    );
     query.addSelect(dialect.jsonText(`${query.escape('subject')}.${key.names.join()}`), 'id');
     const keys = asTemplate(query.getQueryAndParameters());
     if (keys) return { ...keys, sql: `{subjectId} IN (${keys.sql}) AND {removedAt} IS NULL` };
   }
   // No database spells other keys as the library does, so they are read first, as are those of such a condition.
   const ids = [];
-  for await (const records of recordsOf(store, binding, [], { where: wanted, manager }))
+  for await (const records of recordsOf(store, binding, [], { where: wanted, tenant, manager }))
     for (const record of records) ids.push(key.ofRecord(record));
   return where('{subjectId} IN (...) AND {removedAt} IS NULL', ids);
 }

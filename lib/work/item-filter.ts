@@ -90,10 +90,12 @@ export async function readItemFilter(
   const { entity, delegate, group, owner, manager } = filter;
   const binding = entity === undefined ? undefined : store.catalog.require(entity);
   const conditions = binding ? ofEntity(workContext, binding, entity) : [];
+  const tenant = store.tenancy.read(filter);
   if (filter.where !== undefined) {
     if (!binding)
       throw new InvalidArgument('"where" is about the rows of one class. Name that class as "entity".');
-    conditions.push(await ofMatching(store, binding, filter.where, manager));
+    const own = store.tenancy.of(viewer ?? owner ?? filter.lender) ?? undefined;
+    conditions.push(await ofMatching(store, binding, filter.where, manager, tenant ?? own));
   }
   const names = (key: string, value: unknown): string[] => listOf(value).map((name) => readText(key, name));
   if (delegate !== undefined) conditions.push(where('{delegate} IN (...)', names('delegate', delegate)));
@@ -102,7 +104,6 @@ export async function readItemFilter(
   else if (group !== undefined) conditions.push(where('{group} = ?', readText('group', group)));
   if (owner !== undefined) conditions.push(ofOwner(workContext, owner));
   if ('lender' in filter) conditions.push(ofLender(workContext, filter.lender));
-  const tenant = store.tenancy.read(filter);
   // A person's own tenant adds nothing to their inbox, which also has the items of shared classes.
   const isImplied = (binding && !binding.tenant) || store.tenancy.of(viewer) === tenant;
   if (tenant !== undefined && !isImplied) conditions.push(where('{tenant} = ?', tenant));

@@ -11,9 +11,9 @@ export const TENANTS = {
 
 export type KeyType = keyof typeof TENANTS;
 
-/** The classes and operations of a helpdesk whose tenants have keys of one type, for today's code or the released. */
-export function helpdesk(type: KeyType | 'bigint', released?: Library) {
-  const { Flowchart, operation, withFlow, Workchart } = released ?? currentLibrary();
+/** The classes and operations of a helpdesk whose tenants have keys of one type. With `library` it keeps to what the released code has. */
+export function helpdesk(type: KeyType | 'bigint', library?: Library) {
+  const { Flowchart, operation, withFlow, Workchart } = library ?? currentLibrary();
   const tenantColumn = () => Column(type, { nullable: true });
 
   @Entity('agent')
@@ -79,7 +79,7 @@ export function helpdesk(type: KeyType | 'bigint', released?: Library) {
         group: 'support',
         actions: 'solve',
         deadline: '4 hours',
-        ...(!released && { background: (ticket, { manager, status }) => note(manager, ticket, status) }),
+        ...(!library && { background: (ticket, { manager, status }) => note(manager, ticket, status) }),
         onDeadlineMissed: {
           run: (ticket, { manager }) => note(manager, ticket, 'late'),
           assignTo: ({ leadId }, { manager }) => (leadId ? manager.findOneBy(Agent, { id: leadId }) : null),

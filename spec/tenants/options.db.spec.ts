@@ -14,6 +14,7 @@ import { operation } from 'typeorm-flowchart/operations';
 import { openDatabase, type SpecDatabase, useDatabase } from '../support/database';
 import { clearTables, itemsOf } from '../work/support';
 import { helpdesk } from './helpdesk';
+import { statementsOfDay } from './working-day';
 
 describe('connecting', () => {
   const { entities } = helpdesk('int');
@@ -28,25 +29,13 @@ describe('connecting', () => {
 });
 
 describe('the statements of a day', () => {
-  /** Each is cut down to its verb, since their columns differ. */
   async function statementsWith(flow: FlowOptions, check?: (db: SpecDatabase) => Promise<unknown>) {
-    const { entities, hire, open } = helpdesk('int');
-    const db = await openDatabase(entities, { flow });
+    const application = helpdesk('int');
+    const db = await openDatabase(application.entities, { flow });
     try {
-      const ann = await hire(1, 'Ann');
-      const statements = await db.queriesOf(async () => {
-        await open(1, 'Printer');
-        const item = await db.flow.work.claimNext(ann);
-        await db.flow.work.list({ for: ann });
-        await db.flow.work.complete(item!.id, ann, { action: 'solve' });
-        db.advance('1 day');
-        await db.flow.jobs.runDue();
-        const [{ id }] = (await db.flow.runs.list()).items;
-        await db.flow.runs.history(id);
-        await db.flow.runs.cancel(id);
-      });
+      const statements = await statementsOfDay(db.flow, application, () => db.advance('1 day'));
       await check?.(db);
-      return statements.map((sql) => sql.split(' ')[0]);
+      return statements;
     } finally {
       await db.close();
     }

@@ -3,6 +3,7 @@ import { type FlowOptions, WorkForbidden } from 'typeorm-flowchart';
 import { currentLibrary, type Library, pendingStatements, releasedLibrary } from '../schema/released';
 import { createDatabase, type ScratchDatabase } from '../support/servers';
 import { helpdesk } from './helpdesk';
+import { statementsOfDay } from './working-day';
 
 const HOUR = 3_600_000;
 
@@ -132,5 +133,26 @@ describe.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
       expect((await flow.runs.list({ tenant: 2 })).items).toHaveLength(4);
       expect(await flow.runs.unschedule('survey', { tenant: 2 })).toBe(true);
     });
+  },
+);
+
+test.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
+  'an application without "tenant" sends no more statements than with the released code on %s',
+  async (driver) => {
+    const counts = [];
+    for (const library of [releasedLibrary(), currentLibrary()]) {
+      const [database, application] = [await createDatabase(driver), helpdesk('int', library)];
+      const entities = [...application.entities, ...library.flowchartEntities];
+      const dataSource = new DataSource({ ...database.options, entities, synchronize: true });
+      let now = Date.UTC(2027, 0, 4);
+      try {
+        const flow = await library.connectFlowchart(dataSource, { clock: () => new Date(now) });
+        counts.push((await statementsOfDay(flow, application, () => (now += 24 * HOUR))).length);
+      } finally {
+        await dataSource.destroy();
+        await database.drop();
+      }
+    }
+    expect(counts[1]).toBeLessThanOrEqual(counts[0]);
   },
 );

@@ -1,5 +1,7 @@
 import { InvalidArgument, NotFound, WorkForbidden } from 'typeorm-flowchart';
+import type { AmqpInstruction } from 'typeorm-flowchart/amqp';
 import { operation } from 'typeorm-flowchart/operations';
+import { handleDelivery } from '../../lib/integrations/amqp/handle-delivery';
 import { useDatabase } from '../support/database';
 import { clearTables } from '../work/support';
 import { helpdesk, TENANTS } from './helpdesk';
@@ -67,7 +69,7 @@ describe('the tenant of a run', () => {
     stop();
 
     const child = { tenant: acme, status: 'completed', data: { seen: acme } };
-    expect((await runs.list({ operation: tell })).items).toMatchObject([child, child]);
+    expect((await runs.list({ operation: tell, tenant: acme })).items).toMatchObject([child, child]);
     expect([...heard]).toEqual([acme]);
     expect((await runs.launch(tell)).tenant).toBeUndefined();
   });
@@ -164,11 +166,23 @@ describe('a call that names a tenant', () => {
     await expect(runs.history(id, { tenant: globex })).rejects.toThrow(NotFound);
   });
 
+  it('may come from the route of an AMQP message', async () => {
+    const delivery = { content: Buffer.alloc(0), fields: {}, properties: {} } as never;
+    const receive = (instruction: AmqpInstruction) =>
+      handleDelivery(db.flow.runs, delivery, { queue: 'in', route: () => instruction });
+    await receive({ launch: wait, input: {}, tenant: acme });
+    const [{ id }] = (await db.flow.runs.list({ tenant: acme })).items;
+    await expect(receive({ run: id, signal: 'go', tenant: globex })).rejects.toThrow(NotFound);
+    await expect(receive({ run: id, fail: { code: 'no' }, tenant: globex })).rejects.toThrow(NotFound);
+    await receive({ run: id, signal: 'go', tenant: acme });
+    expect((await db.flow.runs.get(id))?.status).toBe('completed');
+  });
+
   it('lists, gets, retries and cancels only its own jobs', async () => {
     const { jobs } = db.flow;
     await open(acme, 'Ours');
     await open(globex, 'Theirs');
-    const { items } = await jobs.list({ tenant: globex });
+    const { items } = await jobs.list({ tenant: globex, status: 'scheduled' });
     expect(tenantsOf(items)).toEqual([globex, globex]);
     expect((await jobs.list()).items).toHaveLength(4);
     const [{ id }] = items;

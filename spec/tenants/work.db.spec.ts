@@ -25,6 +25,9 @@ describe.each(Object.keys(TENANTS) as KeyType[])('with tenant keys of the type %
       expect(await titlesOf(db, { for: ann, order })).toEqual(['Ours']);
     expect(await titlesOf(db, { for: ann, tenant: globex })).toEqual([]);
     expect(await titlesOf(db, { for: ann, entity: theirs })).toEqual([]);
+    const matching = { entity: Ticket, where: [{ title: 'Theirs' }, { title: 'Ours' }] };
+    expect(await titlesOf(db, { for: ann, ...matching })).toEqual(['Ours']);
+    expect(await titlesOf(db, { tenant: globex, ...matching })).toEqual(['Theirs']);
     expect(await work.count({ for: bob })).toBe(1);
     expect(await work.get(await idOf(db, theirs), { for: ann })).toBeNull();
     expect(await work.get(await idOf(db, theirs), { tenant: acme })).toBeNull();

@@ -67,7 +67,10 @@ export async function listRuns(
   if (after && !isId(after)) refuseCursor(after);
   const tests = Object.entries({
     '{tenant} = ?': tenant,
-    '{operation} = ?': operation,
+    // For a single value SQLite would take the index of operations over the tenant's.
+    ...(tenant === undefined
+      ? { '{operation} = ?': operation }
+      : { '{operation} IN (...)': operation === undefined ? undefined : [operation] }),
     '{status} IN (...)': status === undefined ? undefined : checkStatuses('status', status),
     '{id} < ?': after || undefined,
   }).flatMap(([test, value]): Clause[] => (value === undefined ? [] : [[test, [value]]]));
