@@ -206,7 +206,7 @@ export function enums(lamp: Lamp) {
   return state === 'Off';
 }
 
-const Review = withFlow({
+const Approval = withFlow({
   states: ['draft', 'withManager', 'checks', 'onHold'],
   parents: { inReview: ['withManager', 'checks'], active: ['inReview', 'onHold'] },
   actions: ['submit', 'clear', 'resume'],
@@ -234,7 +234,7 @@ const Review = withFlow({
     resume: { from: 'onHold', to: 'inReview', resume: true },
   },
 })
-export class Request extends Review {
+export class Request extends Approval {
   validUntil: Date | null = null;
 
   takeNumber() {
@@ -275,4 +275,4 @@ withFlow({ states: Light, parents: { lit: [Light.FullBeam] } });
     resume: { from: 'onHold', to: ['checks'], resume: true, branch: () => 'checks' as const },
   },
 })
-export class Misspelt extends Review {}
+export class MisspeltApproval extends Approval {}
