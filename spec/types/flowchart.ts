@@ -242,10 +242,10 @@ export class Request extends Approval {
   }
 }
 
-export function parents(request: Request) {
+export function parents(request: Request, parent: ParentOf<Request>) {
   exactly<boolean>()(request.isActive());
   exactly<'draft' | 'withManager' | 'checks' | 'onHold'>()(request.currentState);
-  exactly<'inReview' | 'active'>()('active' as ParentOf<Request>);
+  exactly<'inReview' | 'active'>()(parent);
   exactly<string | null>()(describeChart(Request).states.inReview.label);
   inState(Request, 'inReview');
   // @ts-expect-error A parent is misspelt.

@@ -33,7 +33,7 @@ export async function purchaseAfter(actions: string[], fields: Partial<Purchase>
   return purchase;
 }
 
-const openItems = async (entity: object) => (await db.flow.work.list({ entity } as never)).items;
+const openItems = async (entity: object) => (await db.flow.work.list({ entity })).items;
 
 export const openTasks = async (entity: object) =>
   (await openItems(entity)).map(({ delegate }) => delegate).sort();
