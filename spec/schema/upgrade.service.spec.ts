@@ -82,7 +82,7 @@ describe.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
 
     it('rejects TablesOutdated, with the remedy and with nothing written, until it is upgraded', async () => {
       const before = await old.rows();
-      const { flow, Claim, payOut } = current;
+      const { flow, Claim } = current;
       const calls = {
         find: () => current.claim(2),
         claim: async () => await flow.work.claimNext(await current.clerk()),
@@ -90,7 +90,7 @@ describe.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
         jobs: () => flow.jobs.list(),
         runDue: () => flow.jobs.runDue(),
         run: () => flow.runs.get(runs[0]),
-        launch: () => flow.runs.launch(payOut, { sum: 1 }),
+        signal: () => flow.runs.signal(runs[0], 'confirmed', { fee: 0 }),
         check: () => flow.check(),
         reconcile: () => flow.reconcile(Claim),
         prune: () => flow.prune({ before: new Date(0) }),
@@ -147,6 +147,21 @@ describe.each(['better-sqlite3', 'postgres', 'mariadb'] as const)(
       expect(current.mailed).toEqual([1]);
       expect((await flow.work.list()).items.map(({ priority }) => priority)).toEqual([10, 10]);
       expect(await flow.runs.get(runs[0])).toMatchObject({ status: 'completed', data: { paid: 19 } });
+    });
+
+    it("numbers the format of a run's state as it writes it, and refuses a later one", async () => {
+      const { flow } = current;
+      const table = flow.dataSource.getRepository<{ id: string; state: string }>('FlowchartRun');
+      const stateOf = async (id: string) => (await table.findOneByOrFail({ id })).state;
+      const { id } = await flow.runs.launch(current.payOut, { sum: 0 });
+      const [earlier, state] = [await stateOf(runs[1]), await stateOf(id)];
+      expect([earlier, state].map((one) => (Object(one) === one ? one : JSON.parse(one)).format)).toEqual([
+        undefined,
+        2,
+      ]);
+      await flow.dataSource.query(`UPDATE flowchart_run SET state = '{"format":3}' WHERE id = '${id}'`);
+      await expect(flow.runs.get(id)).rejects.toThrow(/format 3.*Upgrade typeorm-flowchart/);
+      await table.update({ id }, { state });
     });
 
     it("still serves the released code, also on what today's code writes", async () => {

@@ -8,16 +8,17 @@ import {
   PrimaryColumn,
   type QueryRunner,
 } from 'typeorm';
-import { connectFlowchart, flowchartEntities } from 'typeorm-flowchart';
+import { connectFlowchart, flowchartEntities, TablesOutdated } from 'typeorm-flowchart';
 import { pendingStatements } from '../schema/released';
 import { driver, isSqlite, START } from '../support/database';
 import { createDatabase, type ScratchDatabase } from '../support/servers';
 import { review } from './cases';
-import { at, charted, DAY, HOUR, NOTHING, Person } from './releases';
+import { at, charted, DAY, HOUR, NOTHING, Person, type Release } from './releases';
+
+const SLA = { deadline: '1 day', onDeadlineMissed: { priority: 5 } };
 
 /** The column is an enum on the servers. */
-function define({ state = 'review', action = 'expire', task = 'check' } = {}) {
-  const release = review({ state, action, task }, { deadline: '1 day', onDeadlineMissed: { priority: 5 } });
+function define(release: Release) {
   class Row {
     @PrimaryColumn('int') id!: number;
     @Column(isSqlite ? { type: 'varchar' } : { type: 'enum', enum: release.states }) processStatus!: string;
@@ -27,8 +28,9 @@ function define({ state = 'review', action = 'expire', task = 'check' } = {}) {
   return Case;
 }
 
-const Old = define();
-const New = define({ state: 'inReview', action: 'lapse', task: 'inspect' });
+const Old = define(review({}, SLA));
+const New = define(review({ state: 'inReview', action: 'lapse', task: 'inspect' }, SLA));
+const Merged = define({ states: ['draft', 'closed'], actions: { close: { from: 'draft', to: 'closed' } } });
 
 const setEnum = (runner: QueryRunner, values: string) =>
   runner.query(`ALTER TABLE cases MODIFY processStatus enum (${values}) NOT NULL`);
@@ -120,6 +122,27 @@ if (driver !== 'mariadb') {
   });
 }
 
+if (driver === 'postgres') {
+  it('an enum loses a value by the generated statements, once its rows have been renamed to another', async () => {
+    const flow = await connect(Merged);
+    const statements = await pendingStatements(flow.dataSource);
+    const runner = flow.dataSource.createQueryRunner();
+    await runner.startTransaction();
+    try {
+      await flow.rename(Merged, { states: { review: 'draft' }, manager: runner.manager });
+      for (const statement of statements) await runner.query(statement);
+      expect(
+        await runner.query(
+          'SELECT enum_range("processStatus")::text AS states, "processStatus" AS state FROM cases',
+        ),
+      ).toEqual(Array(3).fill({ states: '{draft,closed}', state: 'draft' }));
+    } finally {
+      await runner.rollbackTransaction();
+      await runner.release();
+    }
+  });
+}
+
 it('after a migration has renamed a state, an action and a task, every timer fires at its old time', async () => {
   const flow = await connect(New, {
     migrations: [RenameReview1800000000000, Reconcile1800000000002],
@@ -144,4 +167,14 @@ it('after a migration has renamed a state, an action and a task, every timer fir
     ...[1, 2, 3].map((id) => ['lapse', String(id), at(2 * DAY + id * HOUR)]),
   ]);
   expect(await flow.countByState(New)).toEqual({ draft: 0, inReview: 0, closed: 3 });
+});
+
+it('a call that misses a table or a column of format 2 rejects TablesOutdated, and a query of the application does not', async () => {
+  const flow = await connect(New);
+  const { dataSource } = flow;
+  await dataSource.query('DROP TABLE flowchart_request');
+  await dataSource.query('ALTER TABLE flowchart_schedule DROP COLUMN tenant');
+  await expect(flow.prune({ before: START })).rejects.toThrow(TablesOutdated);
+  await expect(flow.runs.schedules()).rejects.toThrow(TablesOutdated);
+  await expect(dataSource.query('SELECT tenant FROM cases')).rejects.not.toBeInstanceOf(TablesOutdated);
 });
