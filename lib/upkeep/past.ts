@@ -4,6 +4,7 @@ import type { Store } from '../storage/store';
 import { groupBy } from '../storage/tables/chunks';
 import { type HistoryRow, historySchema } from '../storage/tables/history-table';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
+import { ofSubjects } from '../storage/tables/of-subjects';
 import type { Table } from '../storage/tables/table';
 import { type WorkRow, workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
@@ -25,18 +26,18 @@ export async function readPasts(
   { runner, freshReads }: Transaction,
   changes: readonly Change[],
 ): Promise<Map<Change, Past>> {
-  const parameters = [changes[0]?.binding.key, changes.flatMap(({ rowId }) => rowId.spellings)];
+  const subjects = {
+    subjectType: changes[0]?.binding.key ?? '',
+    ids: changes.flatMap(({ rowId }) => rowId.spellings),
+  };
   const lock = freshReads ? '' : store.dialect.forUpdate;
   async function read<Row extends { subjectId: string | null }>(
     table: Table<Row>,
     columns: readonly string[] | undefined,
     rest: string,
   ): Promise<(change: Change) => Row[]> {
-    const sql = `SELECT ${table.selectionFrom('', columns)} FROM {table} WHERE {subjectType} = ? AND {subjectId} IN (...) AND ${rest}${lock}`;
-    const rows = groupBy(
-      await table.rows(runner, table.statement(sql, parameters)),
-      ({ subjectId }) => subjectId,
-    );
+    const query = ofSubjects(store.dialect, table, columns, subjects, ` AND ${rest}`, lock);
+    const rows = groupBy(await table.rows(runner, query), ({ subjectId }) => subjectId);
     return ({ rowId }) => rowId.spellings.flatMap((id) => rows.get(id) ?? []);
   }
   const moves = await read(

@@ -26,7 +26,7 @@ import { mendTasks, stateIn } from './mend-tasks';
 import { mendTimers, type TimerRepair } from './mend-timers';
 import { type Past, readPasts } from './past';
 import { Progress } from './progress';
-import { storedPages } from './stored-pages';
+import { mostly, storedPages } from './stored-pages';
 import type { Reconciled, ReconcileOptions } from './types';
 
 /** A page's rows stay locked while it is mended, and live traffic waits for them. */
@@ -166,7 +166,7 @@ export async function reconcile(store: Store, type: unknown, options: ReconcileO
   if (wanted !== undefined || store.tenancy.mayHideRows) return progress.counts;
 
   const unfinished = [
-    where('{finishedAt} IS NULL'),
+    mostly('{finishedAt} IS NULL'),
     ...(tenant === undefined ? [] : [where('{tenant} = ?', tenant)]),
   ];
   // A dry run would find a row again by each of its items and jobs.

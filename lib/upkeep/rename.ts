@@ -13,7 +13,7 @@ import type { Table } from '../storage/tables/table';
 import { rotationSchema, type WorkRow, workSchema } from '../storage/tables/work-tables';
 import { parseStays } from '../storage/work/stay-rows';
 import { write } from '../storage/writing/writer';
-import { type Condition, where } from '../work/condition';
+import type { Condition } from '../work/condition';
 import { ofChildClass } from '../work/entity-conditions';
 import { rotationId } from '../work/rotation';
 import type { ChartState, TimerStay } from '../workchart/stays';
@@ -22,7 +22,7 @@ import { Progress } from './progress';
 import { namingColumns, renameColumns } from './rename-columns';
 import { JOB_COLUMNS, jobRenamer } from './rename-jobs';
 import { readRenames, renamed, type Renames } from './renames';
-import { storedPages } from './stored-pages';
+import { mostly, storedPages } from './stored-pages';
 import type { Renamed, RenameOptions } from './types';
 
 /** One call of `flow.rename`. Each page is found by its old names and written at once, so a second call does the rest. */
@@ -81,7 +81,7 @@ class Rename {
     const { delegates } = this.renames;
     if (delegates.size === 0) return;
     const columns = ['delegate', 'group', 'tenant', 'revision'] as const;
-    const old = [where('{delegate} IN (...)', [...delegates.keys()])];
+    const old = [mostly('{delegate} IN (...)', [...delegates.keys()])];
     const rewrite = ({ delegate, revision }: Pick<WorkRow, 'delegate' | 'revision'>): Partial<WorkRow> => ({
       delegate: renamed(delegates, delegate),
       revision: revision + 1,

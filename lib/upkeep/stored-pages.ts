@@ -6,6 +6,10 @@ import { ofTypes } from '../work/item-filter';
 
 const PAGE = 1_000;
 
+/** Roundabout, so that a database with no statistics does not expect few rows, and sort all of them for each page. */
+export const mostly = (test: string, ...parameters: unknown[]): Condition =>
+  where(`CASE WHEN ${test} THEN 1 ELSE 0 END <> 0`, ...parameters);
+
 /** Some columns of one class's rows in a table of the library's. It walks the primary key, and so reads the table once. */
 export async function* storedPages<Row extends { id: unknown }, Column extends keyof Row & string>(
   store: Store,

@@ -4,12 +4,13 @@ import type { Extension } from '../storage/changes/extension';
 import type { Store } from '../storage/store';
 import { groupBy } from '../storage/tables/chunks';
 import { jobSchema } from '../storage/tables/job-tables';
+import { ofSubjects } from '../storage/tables/of-subjects';
 import type { Table } from '../storage/tables/table';
 import { workSchema } from '../storage/tables/work-tables';
 import type { Transaction } from '../storage/transactions/transaction';
 import { write } from '../storage/writing/writer';
 
-type Owned = { id: string; subjectId: string | null; tenant: string | null };
+type Owned = { id: string; subjectId: string; tenant: string | null };
 
 /** Gives the finished items and the jobs of some entities of one class their tenant. Open items follow it by themselves. */
 export async function stampTenants(
@@ -24,15 +25,12 @@ export async function stampTenants(
   );
   const set = new ChangeSet();
   const stamp = async (table: Table<Owned>, only: string): Promise<void> => {
-    const sql = `SELECT {id} AS id, {subjectId} AS subject, {tenant} AS tenant FROM {table} WHERE {subjectType} = ? AND {subjectId} IN (...)${only}`;
-    const { records } = await table.run<Owned & { subject: string }>(transaction.runner, sql, [
-      first.binding.key,
-      [...tenants.keys()],
-    ]);
-    const wrong = records.filter(
-      ({ subject, tenant }) => tenants.has(subject) && tenants.get(subject) !== tenant,
+    const subjects = { subjectType: first.binding.key, ids: [...tenants.keys()] };
+    const query = ofSubjects(store.dialect, table, ['id', 'subjectId', 'tenant'], subjects, only);
+    const wrong = (await table.rows(transaction.runner, query)).filter(
+      ({ subjectId, tenant }) => tenants.has(subjectId) && tenants.get(subjectId) !== tenant,
     );
-    for (const [tenant, rows] of groupBy(wrong, ({ subject }) => tenants.get(subject)))
+    for (const [tenant, rows] of groupBy(wrong, ({ subjectId }) => tenants.get(subjectId)))
       set.update(table, { ids: rows.map(({ id }) => id), changes: { tenant } });
   };
   await stamp(
