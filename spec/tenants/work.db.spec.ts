@@ -49,7 +49,7 @@ describe.each(Object.keys(TENANTS) as KeyType[])('with tenant keys of the type %
       async () => (await copy()).answerAndSave(ann, bob),
       async () => {
         const ticket = await copy();
-        ticket.answer(ann, bob);
+        await ticket.answer(ann, bob);
         await ticket.save();
       },
     ];

@@ -22,6 +22,6 @@ export function checkOptions<T extends object>(
   }
   const all = [...known, 'manager', 'tenant'];
   const unknown = Object.keys(given).find((option) => !all.includes(option));
-  if (unknown === undefined) return { ...given, tenant: tenancy.read(given) } as Checked<T>;
+  if (unknown === undefined) return { ...given, tenant: tenancy.read(given) };
   throw new InvalidArgument(`flow.runs.${call}() has no option "${unknown}". ${suggest(unknown, all)}`);
 }
