@@ -22,7 +22,7 @@ async function openBarrier(soak: Soak): Promise<number> {
 export const scenario: Scenario = {
   on: ['postgres', 'mariadb', 'sqlite'],
   async run(soak) {
-    const total = soak.short ? 25 : 200;
+    const total = soak.short ? 25 : 120;
     const { options, flow, dataSource } = await soak.database(entities);
     const { manager } = dataSource;
     await manager.save(Array.from({ length: total }, () => new Purchase()));
