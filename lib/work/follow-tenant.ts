@@ -34,7 +34,7 @@ export async function stampTenants(
       set.update(table, { ids: rows.map(({ id }) => id), changes: { tenant } });
   };
   await stamp(
-    store.table(workSchema) as unknown as Table<Owned>,
+    store.table(workSchema),
     ' AND {finishedAt} IS NOT NULL AND {removedAt} IS NULL',
   );
   await stamp(store.table(jobSchema) as unknown as Table<Owned>, '');

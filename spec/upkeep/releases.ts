@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { DataSource, type DataSourceOptions, Entity, PrimaryColumn } from 'typeorm';
+import { DataSource, Entity, PrimaryColumn } from 'typeorm';
 import {
   connectFlowchart,
   type Flow,
@@ -67,7 +67,7 @@ export function useReleases(Table: new () => object) {
 
   async function deploy(...classes: any[]) {
     const entities = [...classes, Person, ...flowchartEntities];
-    const dataSource = new DataSource({ ...database.options, entities } as DataSourceOptions);
+    const dataSource = new DataSource({ ...database.options, entities });
     const flow: Flow = await connectFlowchart(dataSource, {
       clock: () => database.now,
       onError: (error) => database.errors.push(error),

@@ -41,7 +41,10 @@ async function* conditionsOf(
   });
   const given = tests.filter(([, value]) => value !== undefined);
   const [where, parameters] = [given.map(([test]) => test).join(' AND '), given.map(([, value]) => value)];
-  if (tenant === undefined || !field) return yield [where, parameters];
+  if (tenant === undefined || !field) {
+    yield [where, parameters];
+    return;
+  }
   const shape = store.catalog.subjectShape(key) as RowShape;
   for await (const records of recordsOf(store, { shape, tenant: field }, [], { tenant, withDeleted: true })) {
     const ids = records.map((record) => shape.key.ofRecord(record));
