@@ -17,13 +17,19 @@ async function killAndFinish(soak: Soak, config: Config, total: number): Promise
   let peak = 0;
   for (const killAt of [total / 2, Infinity]) {
     let done = 0;
-    const child = soak.spawn<Report>(require.resolve('./upkeep/mender'), config, {
-      flags: ['--expose-gc'],
-      onMessage(report) {
-        [done, peak] = [report.done, Math.max(peak, report.peak)];
-        if (done >= killAt) void child.kill();
+    // The second process reconciles in one transaction, whose memory must stay flat too.
+    const inTransaction = config.call === 'reconcile' && killAt === Infinity;
+    const child = soak.spawn<Report>(
+      require.resolve('./upkeep/mender'),
+      { ...config, inTransaction },
+      {
+        flags: ['--expose-gc'],
+        onMessage(report) {
+          [done, peak] = [report.done, Math.max(peak, report.peak)];
+          if (done >= killAt) void child.kill();
+        },
       },
-    });
+    );
     await child.ended;
     assert.ok(done > 0 && done < total, `One process did ${done} of the ${total} changes of ${config.call}.`);
   }

@@ -33,6 +33,8 @@ export function controlOf(sql: string): Control | undefined {
 export class Journal {
   /** Hooks whose transaction has committed, for whoever ended it to run. */
   due: AfterCommit[] = [];
+  /** How many pieces that are under way will read the notes. */
+  readers = 0;
   private entries: Entry[] = [];
   private savepoints: { name: string; start: number }[] = [];
 

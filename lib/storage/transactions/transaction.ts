@@ -19,6 +19,7 @@ const isWhole = ({ missed }: WriteResult): boolean => !missed;
 export class Transaction {
   readonly runner: QueryRunner;
   private leaving: (() => void)[] | undefined;
+  private readsNotes = false;
   private columnTypes: Map<string, string> | undefined;
 
   constructor(
@@ -111,14 +112,18 @@ export class Transaction {
     this.connection.journal.add({ afterCommit });
   }
 
-  /** Where `notedSince` would start now. */
+  /** Where `notedSince` would start now. Notes are kept from here on, until this piece ends. */
   get position(): number {
+    if (!this.readsNotes) this.connection.journal.readers++;
+    this.readsNotes = true;
     return this.connection.journal.length;
   }
 
   /** Tells the pieces around this one, if there are any, of something that it did. A rollback takes it back. */
   note(note: object): void {
-    if (this.connection.journal.depth > 0) this.connection.journal.add({ note });
+    const { journal } = this.connection;
+    // Kept for nobody, they would hold every row of a long call until its caller commits.
+    if (journal.depth > 0 && journal.readers > 0) journal.add({ note });
   }
 
   notedSince(position: number): object[] {
@@ -131,6 +136,7 @@ export class Transaction {
   }
 
   leave(): void {
+    if (this.readsNotes) this.connection.journal.readers--;
     for (const callback of this.leaving ?? []) callback();
   }
 }

@@ -7,6 +7,8 @@ import { Assessor, Claim } from './entities';
 export interface Config {
   readonly options: DataSourceOptions;
   readonly call: 'rename' | 'reconcile';
+  /** As in a migration. */
+  readonly inTransaction?: boolean;
 }
 
 /** Sent after each page. */
@@ -17,7 +19,7 @@ export interface Report {
   readonly peak: number;
 }
 
-runChild<Config, Report>(async ({ options, call }, { report }) => {
+runChild<Config, Report>(async ({ options, call, inTransaction }, { report }) => {
   const flow = await connect(options, [Claim, Assessor]);
   const atRest = reachable();
   let [pages, peak] = [0, 0];
@@ -26,6 +28,8 @@ runChild<Config, Report>(async ({ options, call }, { report }) => {
     if (++pages < 10 || pages % 10 === 0) peak = Math.max(peak, reachable() - atRest);
     report({ done: (Object.values(counts) as number[]).reduce((sum, count) => sum + count), peak });
   }
+  if (inTransaction)
+    return await flow.dataSource.transaction((manager) => flow.reconcile(Claim, { manager, onProgress }));
   if (call === 'reconcile') return await flow.reconcile(Claim, { onProgress });
   return await flow.rename(Claim, {
     states: { review: 'inReview' },
