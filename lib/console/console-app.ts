@@ -1,5 +1,7 @@
 import { IANAZone } from 'luxon';
+import type { DataSource } from 'typeorm';
 import { InvalidArgument, NotFound } from '../errors';
+import { jobsOf } from '../jobs/jobs-of';
 import type { Flow } from '../runtime/flow';
 import { storeOf } from '../runtime/store-of';
 import type { Binding } from '../storage/binding';
@@ -8,6 +10,8 @@ import { RequestLog } from './http/request-log';
 import { FormTokens } from './http/cross-site';
 import { Language } from './language';
 import type { ConsoleOptions } from './options';
+import { type TenantFlow, tenantFlow } from './tenants/tenant-flow';
+import { tenantOfUser, TenantRows } from './tenants/tenant-rows';
 
 const isText = (value: unknown): value is string => typeof value === 'string';
 const isFunction = (value: unknown): boolean => typeof value === 'function';
@@ -56,9 +60,20 @@ function checkOptions(options: object | undefined): void {
   }
 }
 
+/** What routes may know of the store. It has no way to a row, so that no query can pass a tenant's limits by. */
+export type StoreFacts = Pick<Store, 'catalog' | 'dialect' | 'scrubber' | 'report' | 'now'> & {
+  readonly dataSource: Pick<DataSource, 'entityMetadatasMap'>;
+};
+
+/** All that one user can reach. */
+export interface Access {
+  readonly flow: TenantFlow;
+  readonly rows: TenantRows;
+}
+
 /** One console: its flow and its checked options. */
 export class ConsoleApp {
-  readonly store: Store;
+  readonly store: StoreFacts;
   readonly basePath: string | undefined;
   readonly title: string;
   readonly bodyLimit: number;
@@ -68,7 +83,7 @@ export class ConsoleApp {
   private readonly names = new Map<Binding, string>();
 
   constructor(
-    readonly flow: Flow,
+    private readonly flow: Flow,
     readonly options: ConsoleOptions<unknown>,
   ) {
     this.store = storeOf(flow);
@@ -78,7 +93,7 @@ export class ConsoleApp {
     this.title = options.title ?? 'Flowchart';
     this.bodyLimit = options.bodyLimit ?? 256 * 1024;
     this.language = new Language(options);
-    this.requests = new RequestLog(this.store);
+    this.requests = new RequestLog(storeOf(flow));
     const { bindings } = this.store.catalog;
     for (const binding of bindings) {
       const { name } = binding.model;
@@ -86,6 +101,17 @@ export class ConsoleApp {
       this.names.set(binding, isShared ? `${name}.${binding.key}` : name);
     }
     this.checkSearch();
+  }
+
+  accessOf(user: unknown): Access {
+    const store = storeOf(this.flow);
+    const rows = new TenantRows(store, tenantOfUser(store, user));
+    return { rows, flow: tenantFlow(this.flow, store, rows) };
+  }
+
+  /** Some kinds of job, such as a run's, are cancelled only with what they belong to. */
+  isCancellable(kind: string): boolean {
+    return jobsOf(storeOf(this.flow)).routes.kind(kind)?.cancelRefusal === undefined;
   }
 
   /** What addresses call the class: its name, with its key where two classes have one name. */

@@ -1,13 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { parse as parseCookies } from 'hono/utils/cookie';
 import type { HttpProblem } from '../integrations/http-problem';
-import type { Flow } from '../runtime/flow';
-import type { Store } from '../storage/store';
 import type { IncomingRequest } from './http/incoming-request';
 import { Refusal } from './http/problem';
 import type { Language } from './language';
 import type { ConsolePermission, ConsoleSubject } from './options';
-import type { ConsoleApp } from './console-app';
+import type { Access, ConsoleApp, StoreFacts } from './console-app';
 import { Describer } from './views/describer';
 import { humanize } from './views/labels';
 
@@ -34,8 +32,7 @@ export function knownZone(timeZone: string | null | undefined): string | undefin
 
 /** One request, and who sent it. Routes reach the flow and the tables only through it. */
 export class RequestContext {
-  readonly flow: Flow;
-  readonly store: Store;
+  readonly store: StoreFacts;
   readonly describer: Describer;
   readonly language: Language;
   readonly t: Language['t'];
@@ -43,25 +40,44 @@ export class RequestContext {
   readonly formKey = randomUUID();
   readonly now: Date;
   readonly zone: string;
-  /** Undefined until `authenticate` has given one. */
-  user: unknown;
+
   /** The path below the base, and the query, of the page that is being shown. */
   here = '/';
   rejectedForm: RejectedForm | undefined;
   private ids = 0;
+  private signedIn: unknown;
+  private access: Access;
 
   constructor(
     readonly app: ConsoleApp,
     readonly incoming: IncomingRequest,
   ) {
-    this.flow = app.flow;
+    this.access = app.accessOf(undefined);
     this.store = app.store;
     this.language = app.language;
     this.t = app.language.t;
-    this.describer = new Describer(app);
+    this.describer = new Describer(app, (entity) => entity !== this.user && this.rows.isForeign(entity));
     this.now = app.store.now();
     const cookies = parseCookies(incoming.request.headers.get('cookie') ?? '', 'flowchart-zone');
     this.zone = knownZone(cookies['flowchart-zone']) ?? app.options.zone ?? 'UTC';
+  }
+
+  signIn(user: unknown): void {
+    this.access = this.app.accessOf(user);
+    this.signedIn = user;
+  }
+
+  /** Undefined until `authenticate` has given one. */
+  get user(): unknown {
+    return this.signedIn;
+  }
+
+  get flow(): Access['flow'] {
+    return this.access.flow;
+  }
+
+  get rows(): Access['rows'] {
+    return this.access.rows;
   }
 
   /** The user, if an entity: only those can own work. */
@@ -74,13 +90,16 @@ export class RequestContext {
     return key !== undefined && key === this.describer.identify(this.user);
   }
 
-  /** What a form's token is bound to. */
+  /** What a form's token and an idempotency key are bound to. */
   get identity(): string {
-    return this.describer.identify(this.user) ?? this.app.store.scrubber.toJson(this.user) ?? '';
+    const user = this.describer.identify(this.user) ?? this.store.scrubber.toJson(this.user) ?? '';
+    return this.rows.tenant === undefined ? user : JSON.stringify([user, this.rows.tenant]);
   }
 
   async can(permission: ConsolePermission, subject = CLOSED): Promise<boolean> {
     const { options } = this.app;
+    // A new version would change what the launches of every other tenant run.
+    if (permission === 'definition.write' && this.rows.tenant !== undefined) return false;
     return options.authorize
       ? Boolean(await options.authorize(this.user, permission, subject))
       : subject.byDefault;

@@ -6,8 +6,10 @@ import { reportRoute } from './api/report-route';
 import { runRoutes } from './api/run-routes';
 import { batchRoutes } from './api/work-batch';
 import { workRoutes } from './api/work-routes';
+import { updateRoutes } from './api/work-update';
 import { assetRoutes } from './assets/asset-routes';
 import { boardPage } from './pages/board-page';
+import { checkPage } from './pages/check-page';
 import { definitionPage, definitionsPage } from './pages/definition-pages';
 import { allWorkPage, inboxPage } from './pages/inbox-page';
 import { jobPage, jobsPage } from './pages/jobs-page';
@@ -23,11 +25,12 @@ import { needs, type Route } from './routing/route';
 
 /** Everything that the console answers. Of two paths that match, the earlier wins. */
 export const routes: readonly Route[] = [
-  ...[inboxPage, allWorkPage, taskPage, boardPage, recordListPage, recordPage, slaPage, slaCsv],
+  ...[inboxPage, allWorkPage, taskPage, boardPage, checkPage, recordListPage, recordPage, slaPage, slaCsv],
   ...[runsPage, runPage, definitionsPage, definitionPage, jobsPage, jobPage],
   ...[
     ...workRoutes,
     ...batchRoutes,
+    ...updateRoutes,
     ...recordRoutes,
     reportRoute,
     ...runRoutes,

@@ -41,8 +41,8 @@ export interface JobFilter extends JobCall {
   readonly kind?: string;
   /** A charted entity, or a class for the jobs of all its rows. */
   readonly entity?: object;
-  /** By when they were created. Default: `oldest`. */
-  readonly order?: 'oldest' | 'newest';
+  /** By when they were created. Default: `oldest`. `lastFinished` has only finished jobs, the latest to end first. */
+  readonly order?: 'oldest' | 'newest' | 'lastFinished';
   /** Default 100, at most 1,000. */
   readonly limit?: number;
   /** The `next` of the page before. */

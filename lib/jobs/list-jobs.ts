@@ -31,7 +31,18 @@ function statusCondition(status: NonNullable<JobFilter['status']>, inTenant: boo
   return statuses.length === 1 && !inTenant ? ['{status} = ?', statuses] : ['{status} IN (...)', [statuses]];
 }
 
-/** Pages through jobs by id, so that the last page costs what the first does. */
+const ORDERS = { oldest: '{id}', newest: '{id} DESC', lastFinished: '{finishedAt} DESC, {id} DESC' };
+
+function behind(order: keyof typeof ORDERS, after: JobFilter['after']): Clause {
+  const isByEnd = order === 'lastFinished';
+  if (after === undefined || after === null) return [isByEnd ? '{finishedAt} IS NOT NULL' : "{id} > ''", []];
+  const [, at, id] = isByEnd ? (/^(-?\d{1,16}):(.*)$/.exec(String(after)) ?? []) : [null, null, after];
+  if (!isJobId(id)) refuse('after', 'the "next" of a page', after);
+  if (isByEnd) return ['({finishedAt} < ? OR ({finishedAt} = ? AND {id} < ?))', [Number(at), Number(at), id]];
+  return [order === 'newest' ? '{id} < ?' : '{id} > ?', [id]];
+}
+
+/** Pages through jobs by a cursor, so that the last page costs what the first does. */
 export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage> {
   checkOptions('jobs.list', filter, [
     'status',
@@ -51,27 +62,25 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
   const ids = key && [key.stored(entity as object), ...key.spellings(entity as object).slice(1)];
   if (kind !== undefined && (typeof kind !== 'string' || !/^[\w-]+$/.test(kind)))
     refuse('kind', "a word such as 'timer'", kind);
-  if (after !== undefined && after !== null && !isJobId(after))
-    refuse('after', 'the "next" of a page', after);
-  if (order !== 'oldest' && order !== 'newest') refuse('order', 'oldest or newest', order);
+  if (!Object.hasOwn(ORDERS, order)) refuse('order', 'oldest, newest or lastFinished', order);
 
-  const isNewest = order === 'newest';
-  const conditions: Clause[] = [[isNewest && after ? '{id} < ?' : '{id} > ?', [after ?? '']]];
+  const conditions: Clause[] = [behind(order, after)];
   if (status !== undefined) conditions.push(statusCondition(status, tenant !== undefined));
   if (kind !== undefined) conditions.push(['{kind} = ?', [kind]]);
   if (tenant !== undefined) conditions.push(['{tenant} = ?', [tenant]]);
   if (binding) conditions.push(['{subjectType} = ?', [binding.key]]);
   if (ids) conditions.push(['{subjectId} IN (...)', [ids]]);
-  const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY {id}${isNewest ? ' DESC' : ''} LIMIT ?`;
+  const rest = `WHERE ${conditions.map(([sql]) => sql).join(' AND ')} ORDER BY ${ORDERS[order]} LIMIT ?`;
   const parameters = [...conditions.flatMap(([, values]) => values), limit + 1];
   const rows = await store.transactions.read(
     (runner) => store.table(jobSchema).select(runner, rest, parameters),
     manager,
   );
   const page = rows.slice(0, limit);
+  const last = rows.length > limit ? page.at(-1) : undefined;
   return {
     // MySQL takes keys that differ in trailing spaces for the same.
     items: page.filter((row) => ids?.includes(row.subjectId as string) ?? true).map(describeJob),
-    next: rows.length > limit ? (page.at(-1)?.id ?? null) : null,
+    next: last ? (order === 'lastFinished' ? `${last.finishedAt}:${last.id}` : last.id) : null,
   };
 }

@@ -37,7 +37,7 @@ export class Tenancy {
   constructor(
     dataSource: DataSource,
     private readonly catalog: Catalog,
-    private readonly name: string | undefined,
+    readonly name: string | undefined,
     /** `inTenant` is set, so a row that is not found may only be hidden from this transaction. */
     readonly mayHideRows: boolean,
   ) {

@@ -33,6 +33,8 @@ export interface WorkItem<Subject = object, Owner = Subject extends Charted ? Ow
   readonly deadlineAt: Date | null;
   /** Since when its clock has stood still. The goal and the deadline move when it starts again. */
   readonly pausedAt: Date | null;
+  /** Present while a hold state suspends it. It cannot be completed then. */
+  readonly held?: true;
   readonly finishedAt: Date | null;
   /** Null when it has no goal and no deadline. */
   readonly sla: SlaStatus | null;
@@ -49,7 +51,7 @@ export interface WorkItem<Subject = object, Owner = Subject extends Charted ? Ow
   readonly note: string | null;
 }
 
-function traceOf({ trace, updates }: Task): WorkItem['trace'] {
+export function traceOf({ trace, updates }: Task): WorkItem['trace'] {
   const entries: WorkItem['trace'][number][] = trace.map(({ assignedTo, assignedBy, at, note = null }) => ({
     assignedTo,
     assignedBy,
@@ -94,6 +96,7 @@ export function itemOf(
     sla: slaOf(task, now)?.status ?? null,
     trace: traceOf(task),
     completedBy: task.completedBy,
+    ...(isOpen(task) && task.details.isHeld && { held: true }),
     ...(task.tenant !== null && { tenant: task.tenant }),
     note: task.note,
   };

@@ -1,5 +1,8 @@
 import { type Flow, FlowchartError } from 'typeorm-flowchart';
+import type { Description } from 'typeorm-flowchart/console';
+import { type Employee, PurchaseRequest, purchasingEntities } from '../purchasing/entities';
 import { bank, FOLLOW_UP, refund } from './demo-operations';
+import { stagePurchasing } from './demo-purchasing';
 import { Script } from './demo-script';
 import { connectInMemory, type Stage } from './demo-stage';
 import { Agent, helpdeskEntities, type HelpdeskServices, office, Ticket } from './entities';
@@ -50,6 +53,14 @@ async function act(script: Script, agents: readonly Agent[], demand: number): Pr
   for (const agent of agents) if (script.chance(0.28)) await script.agentWorks(agent);
 }
 
+function describe(it: Ticket | PurchaseRequest | Agent | Employee): Description {
+  if (it instanceof Ticket)
+    return { title: it.title, fields: { Customer: it.customer, Severity: it.severity, Team: it.team } };
+  return it instanceof PurchaseRequest
+    ? { title: it.title, fields: { Number: it.number, Amount: it.amount } }
+    : it.name;
+}
+
 /** A helpdesk with a month behind it, whose customers and agents go on while you watch. */
 export async function stageHelpdesk(): Promise<Stage> {
   let past: number | undefined = Date.now() - PAST;
@@ -58,7 +69,7 @@ export async function stageHelpdesk(): Promise<Stage> {
       if (past !== undefined && to === UNREACHABLE) throw new Error(`The mailbox of ${to} is full.`);
     },
   };
-  const flow = await connectInMemory(helpdeskEntities, {
+  const flow = await connectInMemory([...helpdeskEntities, ...purchasingEntities], {
     clock: () => new Date(past ?? Date.now()),
     services,
     operations: [refund],
@@ -78,6 +89,8 @@ export async function stageHelpdesk(): Promise<Stage> {
   const unanswered = await script.customerWrites(UNREACHABLE);
   await unanswered.resolveAndSave({ by: user, input: { outcome: 'fixed', answer: 'It works again.' } });
   await launchRefunds(flow, user);
+  const buyer = await stagePurchasing(flow);
+
   past = undefined;
 
   flow.startWorker();
@@ -88,9 +101,13 @@ export async function stageHelpdesk(): Promise<Stage> {
     });
   setInterval(live, 8000).unref();
 
-  const describe = (it: Ticket | Agent): string | { title: string; fields: Record<string, string> } =>
-    it instanceof Ticket
-      ? { title: it.title, fields: { Customer: it.customer, Severity: it.severity, Team: it.team } }
-      : it.name;
-  return { flow, title: 'Helpdesk', user, describe, search: { Ticket: ['title', 'customer'] } };
+  const search = { Ticket: ['title', 'customer'], PurchaseRequest: ['title', 'number'] };
+  return {
+    flow,
+    title: 'Helpdesk',
+    user,
+    describe,
+    search,
+    others: [{ basePath: '/purchasing', title: 'Purchasing', user: buyer }],
+  };
 }

@@ -9,6 +9,8 @@ export interface Stage {
   readonly user: object;
   readonly describe: ConsoleOptions['describe'];
   readonly search: ConsoleOptions['search'];
+  /** Further consoles over the same flow, each for another user. */
+  readonly others?: readonly (Pick<Stage, 'title' | 'user'> & { readonly basePath: string })[];
 }
 
 export function connectInMemory(entities: (new () => object)[], options: FlowOptions): Promise<Flow> {

@@ -1,29 +1,40 @@
-// The console over a made-up helpdesk, or over an incident log: npm run demo -- [FILE]
+// The console over a made-up helpdesk and its purchasing, or over an incident log: npm run demo -- [FILE]
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
-import { createConsole } from 'typeorm-flowchart/console';
+import { createConsole, type FlowConsole } from 'typeorm-flowchart/console';
 import { adviceFor } from '../incidents/advice-for';
 import type { LogOptions } from '../incidents/read-log';
 import { stageHelpdesk } from './demo-helpdesk';
 import { stageIncidents } from './demo-incidents';
 import type { Stage } from './demo-stage';
 
-async function serve({ flow, title, user, describe, search }: Stage, port: number): Promise<void> {
-  const ui = createConsole(flow, {
-    title,
-    describe,
-    search,
+function mount({ flow, title, user, describe, search }: Stage, basePath?: string): FlowConsole['handler'] {
+  return createConsole(flow, {
+    ...{ basePath, title, describe, search },
     // Only this machine can connect. The name keeps out a site that points its own at this address.
     authenticate: ({ url }) => (['127.0.0.1', 'localhost'].includes(new URL(url).hostname) ? user : null),
     authorize: () => true,
-  });
-  const server = createServer(ui.handler).listen(port, '127.0.0.1');
+  }).handler;
+}
+
+async function serve(stage: Stage, port: number): Promise<void> {
+  const { flow, others = [] } = stage;
+  const main = mount(stage);
+  const mounted = new Map(
+    others.map((other) => [other.basePath, mount({ ...stage, ...other }, other.basePath)]),
+  );
+  const server = createServer((request, response) => {
+    const [folder = ''] = /^\/\w*/.exec(request.url ?? '') ?? [];
+    (mounted.get(folder) ?? main)(request, response);
+  }).listen(port, '127.0.0.1');
   try {
     await once(server, 'listening');
-    console.log(`The console is at http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+    const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    console.log(`The console is at ${origin}/`);
+    for (const { title, basePath } of others) console.log(`${title} is at ${origin}${basePath}/`);
     console.log('Nothing is stored. Press Ctrl-C to stop.');
     await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   } finally {

@@ -6,11 +6,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import axe from 'axe-core';
 import express from 'express';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
+import { stagePurchasing } from '../../samples/helpdesk/demo-purchasing';
+import {
+  describe as titleOf,
+  type Employee,
+  type PurchaseRequest,
+  purchasingEntities,
+} from '../../samples/purchasing/entities';
 import { Claim, MARKUP, outside } from './claims';
 import { listen } from './listen';
 import { useOffice } from './office';
 
-const office = useOffice();
+const office = useOffice(purchasingEntities);
 const { db, people } = office;
 let browser: Browser;
 let origin: string;
@@ -334,7 +341,7 @@ test('a state on the board opens its records, by keyboard', async () => {
   await page.keyboard.press('Tab');
   expect(await textOf(page, ':focus')).toBe('Skip to the content');
   await page.keyboard.press('Enter');
-  for (let step = 0; step < 7; step++) await page.keyboard.press('Tab');
+  for (let step = 0; step < 8; step++) await page.keyboard.press('Tab');
   expect(await page.locator('svg a:focus').count()).toBe(1);
   await go(page, () => page.keyboard.press('Enter'));
   expect(await textOf(page, 'tbody')).toContain('Hail');
@@ -391,6 +398,8 @@ test("another site's form changes nothing, although the cookie goes with it", as
   expect((await office.load(id)).currentState).toBe('review');
 });
 
+let purchasing: Promise<Employee> | undefined;
+
 test.each([
   ['a light desktop', { colorScheme: 'light', viewport: { width: 1280, height: 800 } }],
   ['a dark phone', { colorScheme: 'dark', viewport: { width: 360, height: 740 } }],
@@ -425,6 +434,7 @@ test.each([
     const paths = [
       '/',
       '/board',
+      '/check',
       '/records/Claim',
       path,
       `/records/Claim/${claimId}`,
@@ -453,6 +463,21 @@ test.each([
     await page.context().clearCookies();
     await press(page, 'Approve');
     await inspect('an expired sign-in');
+
+    // The requests are stored once, by whichever of the two tests runs first.
+    const buyer = await (purchasing ??= stagePurchasing(db.flow));
+    const shop = await listen(
+      office.ui({ authenticate: () => buyer, authorize: () => true, describe: titleOf }).handler,
+    );
+    const own = (await db.flow.work.list({ owner: buyer })).items;
+    expect(own.map(({ delegate }) => delegate).sort()).toEqual(['directors', 'finance']);
+    for (const { id, subject } of own) {
+      for (const address of [`/work/${id}`, `/records/PurchaseRequest/${(subject as PurchaseRequest).id}`]) {
+        await page.goto(`${shop}/flow${address}`);
+        await inspect(address);
+      }
+    }
+
     expect(faults).toEqual([]);
   },
   180_000,

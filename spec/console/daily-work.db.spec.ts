@@ -6,6 +6,7 @@ import { z } from 'zod';
 import { storeOf } from '../../lib/runtime/store-of';
 import { definitionSchema } from '../../lib/storage/tables/run-tables';
 import { APPROVAL, Claim, Clerk, HIDDEN, outside } from './claims';
+import { type Client, post } from './client';
 import { useOffice } from './office';
 import { bannerOf, formOf, hrefOf, rowsOf, textOf } from './pages';
 
@@ -24,23 +25,11 @@ const signOff = operation('signOff', {
 
 const office = useOffice([Memo], [signOff]);
 const { db, people, client, admin } = office;
-type Client = ReturnType<typeof client>;
 
 const SEARCH = { search: { Claim: ['title', 'amount'], Memo: ['topic'] } };
 const get = async (who: Client, path: string) => (await who.send(path)).text;
 const ownerOf = async (workId: string) => (await db.flow.work.get(workId))?.owner;
 const bobs = () => `Clerk:${people.bob.id}`;
-
-/** Posts a form, and gives the page that the browser would end on. */
-async function post(who: Client, path: string, form: Record<string, string> | [string, string][] = {}) {
-  let answer = await who.submit(path, form);
-  let address = '';
-  while (answer.status === 303) {
-    address = answer.headers.get('location')!.replace(/^\/flow|#.*/g, '');
-    answer = await who.send(address);
-  }
-  return { ...answer, address, banner: bannerOf(answer.text) };
-}
 
 beforeEach(async () => {
   for (const { id } of (await db.flow.runs.list({ status: ['running', 'waiting', 'paused'] })).items)
@@ -149,7 +138,7 @@ describe('a form from an old page', () => {
 
     for (const form of [action, task]) {
       const { status, banner, text } = await post(client('ann'), ...form);
-      expect([status, banner]).toEqual([409, expect.stringContaining('finished already')]);
+      expect([status, banner]).toEqual([403, expect.stringContaining('finished already')]);
       expect(textOf(text)).toMatch(/What you typed.*Reason A long answer.*Note My note/);
       expect(text).not.toContain(HIDDEN);
       expect(await post(client('cy'), ...form)).toMatchObject({

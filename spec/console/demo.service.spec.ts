@@ -33,6 +33,8 @@ test('the demo has something on every page', () =>
     for (const path of ['/', '/board', '/records/Ticket/1', '/sla', '/runs', '/jobs']) {
       expect(await get(path)).not.toContain('class="empty"');
     }
+    expect(await get('/board')).toContain('Purchase request');
+    expect(await get('/purchasing/')).toContain('Vote: Laptops');
   }));
 
 test('given a log, it shows that', () =>

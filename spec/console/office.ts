@@ -13,8 +13,9 @@ import {
   outside,
   payout,
 } from './claims';
+import { clientOf } from './client';
 
-export const ORIGIN = 'http://console.test';
+export { ORIGIN } from './client';
 
 /** A database with three clerks, of whom Cy is in another team, and ways to fill it. */
 export function useOffice(
@@ -80,35 +81,7 @@ export function useOffice(
     });
   }
 
-  function client(user: string, options: Partial<ConsoleOptions<any>> = {}) {
-    const { fetch } = ui(options);
-    async function send(path: string, { headers, ...init }: RequestInit = {}) {
-      const all = { cookie: `user=${user}`, ...(headers as object) };
-      const response = await fetch(new Request(`${ORIGIN}/flow${path}`, { ...init, headers: all }));
-      const text = await response.text();
-      const isJson = response.headers.get('content-type')?.includes('json');
-      return {
-        status: response.status,
-        headers: response.headers,
-        text,
-        body: isJson && text && JSON.parse(text),
-      };
-    }
-    return {
-      send,
-      post: (path: string, body: unknown = {}, headers = {}) =>
-        send(path, {
-          method: 'POST',
-          body: typeof body === 'string' ? body : JSON.stringify(body),
-          headers: { 'content-type': 'application/json', ...headers },
-        }),
-      submit: (
-        path: string,
-        form: Record<string, string> | [string, string][] = {},
-        headers: object = { origin: ORIGIN },
-      ) => send(path, { method: 'POST', body: new URLSearchParams(form), headers: { ...headers } }),
-    };
-  }
+  const client = (user: string, options: Partial<ConsoleOptions<any>> = {}) => clientOf(ui(options), user);
 
   const admin = (options = {}) => client('ann', { authorize: () => true, ...options });
   return { db, people, save, claim, stranded, failedJob, run, load, ui, client, admin };

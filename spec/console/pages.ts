@@ -5,7 +5,7 @@ const unescape = (text: string) => text.replace(/&(quot|#39|lt|gt|amp);/g, (_, n
 
 /** As a reader sees it. */
 export const textOf = (markup: string) =>
-  unescape(markup.replace(/<\/?(a|strong)\b[^>]*>(?=[,.])/g, '').replace(/<[^>]*>/g, ' '))
+  unescape(markup.replace(/<\/?(a|strong)\b[^>]*>(?=[,.:])/g, '').replace(/<[^>]*>/g, ' '))
     .replace(/\s+/g, ' ')
     .trim();
 

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type * as Console from '../../console';
+import type { Flow } from '../../runtime/flow';
+import { storeOf } from '../../runtime/store-of';
 import { findPerson } from '../application/records';
 import { useFlow } from '../application/use-flow';
 import { CommandFailure, failure } from '../command-failure';
@@ -13,15 +15,23 @@ import { TokenGate } from '../token-gate';
 
 const LOOPBACK = '127.0.0.1';
 
+/** The console confines a user who has the tenant's column. */
+function operatorOf(flow: Flow, tenant: string | undefined): object {
+  const { tenancy } = storeOf(flow);
+  if (tenant === undefined) return { name: 'operator' };
+  return { name: 'operator', [String(tenancy.name)]: tenancy.read({ tenant }) };
+}
+
 export function addConsole(program: Command): void {
   program
     .command('console')
     .description('serve the web console on this machine only, with every right')
     .option('-p, --port <number>', 'default: a free one', wholeNumber(0, 65_535))
     .option('--as <person>', 'act as this person, and see their inbox: User:7')
-    .action(({ port = 0, as }: { port?: number; as?: string }, command: Command) =>
+    .addOption(new Option('--tenant <key>', 'show and change only what this tenant has').conflicts('as'))
+    .action(({ port = 0, as, tenant }: { port?: number; as?: string; tenant?: string }, command: Command) =>
       useFlow(command, async (flow, { exports }) => {
-        const user = (await findPerson(flow, as)) ?? { name: 'operator' };
+        const user = (await findPerson(flow, as)) ?? operatorOf(flow, tenant);
         const { createConsole } = module.require('../../console') as typeof Console;
         const own =
           typeof exports.describe === 'function' ? (exports.describe as (it: object) => string) : undefined;

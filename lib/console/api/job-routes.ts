@@ -11,7 +11,11 @@ import { JOB_STATUSES, pageOf, ref } from './schemas';
 export const JOB_FILTER = {
   status: oneOf('Only jobs in this status.', JOB_STATUSES),
   kind: text('Such as `timer`, `background` or `escalation`.'),
-  order: oneOf('By when they were created. Default: `oldest`.', ['oldest', 'newest']),
+  order: oneOf('By when they were created, or the finished ones by when they ended. Default: `oldest`.', [
+    'oldest',
+    'newest',
+    'lastFinished',
+  ]),
   ...PAGING,
 };
 

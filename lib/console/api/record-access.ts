@@ -4,10 +4,10 @@ import type { Binding } from '../../storage/binding';
 import type { WorkItem } from '../../workchart/item';
 import type { ConsoleSubject } from '../options';
 import { findRecord } from '../queries/find-record';
-import { tasksOf } from '../queries/tasks-of';
 import { stateLabel } from '../views/labels';
 import type { RawInput, Guard } from '../routing/route';
 import type { RequestContext } from '../request-context';
+import { delegateOfItem } from '../views/work-view';
 
 export interface FoundClass extends ConsoleSubject {
   readonly binding: Binding;
@@ -30,7 +30,10 @@ export function aboutAction(
   { record, inbox }: FoundRecord,
   action: string,
 ): ConsoleSubject {
-  const isOwn = inbox.some(({ owner, actions }) => context.isUser(owner) && actions.includes(action));
+  // A seat gives a vote. Firing its "reject" would overrule the other voters.
+  const isOwn = inbox.some(
+    (item) => context.isUser(item.owner) && item.actions.includes(action) && !delegateOfItem(item)?.approval,
+  );
   return { ...aboutRecord(record, isOwn), action };
 }
 
@@ -78,9 +81,9 @@ async function whatChanged(context: RequestContext, given: RawInput): Promise<st
     });
   }
   if (inbox.some(({ owner }) => context.isUser(owner))) return undefined;
-  const held = (await tasksOf(context, record)).findLast(({ trace }) =>
-    trace.some(({ assignedTo }) => context.isUser(assignedTo)),
-  );
+  const held = (await context.rows.tasksOf(record))
+    .all()
+    .findLast(({ trace }) => trace.some(({ assignedTo }) => context.isUser(assignedTo)));
   if (
     !held ||
     (await context.can('record.act', { ...aboutRecord(record, false), action: given.params.action }))

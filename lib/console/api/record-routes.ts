@@ -1,6 +1,5 @@
 import { InvalidTransition, StaleState, TransitionRefused } from '../../errors';
 import { reasonsAgainst } from '../../mixin/ask';
-import { fireAndSave } from '../../mixin/fire';
 import { currentState } from '../../mixin/members';
 import { resource, verb } from '../routing/define';
 import { anything, textOrNumber } from '../routing/parameters';
@@ -15,6 +14,15 @@ import { NOTE, TO } from './work-routes';
 
 export const recordRoutes: readonly Route[] = [
   resource({
+    id: 'listFindings',
+    summary:
+      'What `flow.check()` finds. A user of one tenant gets only the findings about the charts themselves',
+    path: '/check',
+    guard: needs('check.read'),
+    answer: listOf('Finding'),
+    run: async ({ flow }) => ({ items: await flow.check() }),
+  }),
+  resource({
     id: 'listClasses',
     summary: 'The charted classes, with how many records are in each state',
     path: '/records',
@@ -25,7 +33,8 @@ export const recordRoutes: readonly Route[] = [
       for (const binding of await listedClasses(context)) {
         const charts = [];
         for (const chart of binding.model.charts) {
-          charts.push({ chart: chart.name || null, states: await stateCounts(context, binding, chart) });
+          const { states, parents } = await stateCounts(context, binding, chart);
+          charts.push({ chart: chart.name || null, states, ...(parents.length > 0 && { parents }) });
         }
         items.push({ name: context.app.nameOf(binding), charts });
       }
@@ -51,9 +60,14 @@ export const recordRoutes: readonly Route[] = [
     guard: recordGuard,
     answer: ref('RecordDetail'),
     async run(context, found) {
-      const { actions, timeline, items } = await recordParts(context, found);
+      const { actions, timeline, items, holds, approvals } = await recordParts(context, found);
       const work = await Promise.all(items.map((item) => workView(context, item)));
-      return { ...(await recordView(context, found.record)), actions, work, timeline };
+      return {
+        ...(await recordView(context, found.record)),
+        ...{ actions, work, timeline },
+        ...(holds.length > 0 && { holds }),
+        ...(approvals.length > 0 && { approvals }),
+      };
     },
   }),
   ...verb({
@@ -74,8 +88,8 @@ export const recordRoutes: readonly Route[] = [
       if (!chart.stateByValue.has(state)) throw new InvalidTransition(model.name, action, state, []);
       if (from !== undefined && from !== String(state)) throw new StaleState(model.name, from, state);
       const call = { by: context.user, input, note };
-      // The class may be connected to other data sources too.
-      if (!(await fireAndSave(record, action, { ...call, manager: context.flow.dataSource.manager }))) {
+
+      if (!(await context.flow.fire(record, action, call))) {
         throw new TransitionRefused(model.name, action, await reasonsAgainst(record, action, call, true));
       }
       return await recordView(context, record);

@@ -149,7 +149,7 @@ export const runRoutes: readonly Route[] = [
     path: '/runs/:id/retry',
     guard: runGuard('run.control'),
     parameters: { data: fields("Joins the run's data first.") },
-    structured: { name: 'data', schema: () => undefined },
+    structured: { name: 'data' },
     answer: ref('RunSummary'),
     run: async (context, { run }, call) =>
       await runSummary(context, await context.flow.runs.retry(run.id, call)),

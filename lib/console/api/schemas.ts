@@ -30,10 +30,13 @@ export const listOf = (name: string): JsonSchema => object({ items: list(ref(nam
 export const pageOf = (name: string): JsonSchema => object({ items: list(ref(name)), next: orNull(text) });
 
 const entity = { class: text, id: textOrNumber, title: text, fields: data };
+const place = { state: textOrNumber, label: text };
+const state = object({ chart: orNull(text), ...place }, { parents: list(object(place)), hold: flag });
+const stateCounts = list(object({ ...place, declared: flag, count }, { parent: textOrNumber, hold: flag }));
 const record = {
   ...entity,
   state: orNull(textOrNumber),
-  states: list(object({ chart: orNull(text), state: textOrNumber, label: text })),
+  states: list(state),
 };
 const moment = {
   at: time,
@@ -67,12 +70,24 @@ export const SCHEMAS: Properties = {
   Reason: object({ code: text, message: text }),
   Entity: object(entity),
   Record: object(record),
-  RecordDetail: object({
-    ...record,
-    actions: list(ref('Action')),
-    work: list(ref('WorkItem')),
-    timeline: list({ anyOf: [ref('Move'), ref('TaskEvent')] }),
+  RecordDetail: object(
+    {
+      ...record,
+      actions: list(ref('Action')),
+      work: list(ref('WorkItem')),
+      timeline: list({ anyOf: [ref('Move'), ref('TaskEvent')] }),
+    },
+    { holds: list(state), approvals: list(ref('Approval')) },
+  ),
+  Approval: object({
+    ...{ delegate: text, quorum: count, yes: count, no: count, veto: flag },
+    votes: list(object({ ...moment, action: text, isYes: flag })),
+    missing: list(object({ workId: text, owner: orNull(ref('Entity')) })),
   }),
+  Finding: object(
+    { code: text, className: text, chart: orNull(text), state: textOrNumber, message: text },
+    { action: text, delegate: text, rows: count },
+  ),
   Action: object({
     ...{ name: text, label: text, from: textOrNumber },
     ...{ allowed: flag, reasons: list(ref('Reason')), input: inputSchema },
@@ -81,18 +96,16 @@ export const SCHEMAS: Properties = {
     ...{ kind: word(['move']), ...moment, chart: orNull(text), action: orNull(text) },
     ...{ from: orNull(textOrNumber), to: textOrNumber, input: data },
   }),
-  TaskEvent: object({
-    kind: word(['opened', 'assigned', 'released', 'completed', 'cancelled']),
-    ...{ ...moment, delegate: text, owner: orNull(ref('Entity')) },
-  }),
+  TaskEvent: object(
+    {
+      kind: word(['opened', 'assigned', 'released', 'updated', 'completed', 'cancelled']),
+      ...{ ...moment, delegate: text, owner: orNull(ref('Entity')) },
+    },
+    { changes: data, isYes: flag },
+  ),
   Class: object({
     name: text,
-    charts: list(
-      object({
-        chart: orNull(text),
-        states: list(object({ state: textOrNumber, label: text, declared: flag, count })),
-      }),
-    ),
+    charts: list(object({ chart: orNull(text), states: stateCounts }, { parents: stateCounts })),
   }),
   WorkItem: object(
     {
@@ -105,7 +118,7 @@ export const SCHEMAS: Properties = {
       ...{ openedAt: time, goalAt: orNull(time), deadlineAt: orNull(time) },
       ...{ pausedAt: orNull(time), finishedAt: orNull(time) },
     },
-    { endedBy: ref('Entity') },
+    { endedBy: ref('Entity'), held: flag },
   ),
   BatchResult: object({ id: text, title: orNull(text), problem: orNull(object(problem, causes)) }),
   Report: object({

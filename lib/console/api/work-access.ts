@@ -11,7 +11,7 @@ export interface FoundWork extends ConsoleSubject {
   readonly work: WorkItem;
 }
 
-export type WorkVerb = 'claim' | 'release' | 'complete' | 'reassign' | 'lend';
+export type WorkVerb = 'claim' | 'release' | 'complete' | 'reassign' | 'lend' | 'update';
 
 export function aboutWork(work: WorkItem, byDefault: boolean): FoundWork {
   const { kind, subject } = work;
@@ -22,6 +22,7 @@ export function aboutWork(work: WorkItem, byDefault: boolean): FoundWork {
 
 /** Whether an item is a person's to claim is for `flow.work` to say, which also tells a loser why. */
 export function aboutVerb(context: RequestContext, verb: WorkVerb, work: WorkItem): FoundWork {
+  if (verb === 'update') return aboutWork(work, false);
   return aboutWork(work, verb === 'claim' ? context.person !== undefined : context.isUser(work.owner));
 }
 
@@ -65,7 +66,10 @@ export async function whatBecameOf(
   const mayKnow = (await mayRead(context, work)) || (await may(context, 'reassign', work));
   if (!hadIt && !mayKnow) return undefined;
   if (work.finishedAt) return t('This task is finished already.');
+  if (verb === 'update') return undefined;
   const isMine = context.isUser(work.owner);
+  if (isMine && work.held && verb === 'complete')
+    return t('This task is on hold. Complete it once its record is resumed.');
   const name = mayKnow && work.owner && (await context.describer.entity(work.owner)).title;
   const holder = isMine
     ? t('You have it now.')

@@ -1,6 +1,6 @@
 import type { HttpProblem } from '../../integrations/http-problem';
 import type { WorkItem } from '../../workchart/item';
-import { malformed, toProblem } from '../http/problem';
+import { malformed, outdated, toProblem } from '../http/problem';
 import { type ItemResult, noticeText, reasonOf } from '../parts/notices';
 import type { RequestContext } from '../request-context';
 import { verb } from '../routing/define';
@@ -48,15 +48,9 @@ async function changeOne(
   } catch (error) {
     const problem = toProblem(error, (cause) => context.store.report(cause));
     const isOutdated = [403, 409].includes(problem.status);
-    const change =
-      isOutdated && (await whatBecameOf(context, name, id, name === 'reassign' ? from : undefined));
-    return {
-      id,
-      title,
-      problem: change
-        ? { ...problem, status: 409, title: 'Conflict', code: 'OUTDATED', detail: change }
-        : problem,
-    };
+    const seen = name === 'reassign' ? from : undefined;
+    const change = isOutdated ? await whatBecameOf(context, name, id, seen) : undefined;
+    return { id, title, problem: outdated(problem, change) };
   }
 }
 

@@ -68,9 +68,9 @@ export async function handOver(
 ): Promise<WorkItem> {
   if (from !== undefined && !(await hasOwner(context, seen, from))) throw changedHands();
   const owner = await requireOwner(context, modelsFor(context, seen), to);
-  return await context.store.transactions.run(async ({ manager }) => {
+  return await context.rows.transaction(seen.subject, async (manager) => {
     const item = await context.flow.work[name](seen.id, owner, context.person ?? null, { note, manager });
-    const added = item.trace.slice(seen.trace.length);
+    const added = item.trace.slice(seen.trace.length).filter(({ changes }) => !changes);
     // Lending an offered item first gives it to the lender.
     const isOurs =
       name === 'lend' && !seen.owner
@@ -88,13 +88,13 @@ export async function openTask(
   delegate: string,
   { to, note }: Handover,
 ): Promise<WorkItem> {
-  const { flow, store, person } = context;
+  const { flow, rows, person } = context;
   const owner = await requireOwner(
     context,
     ownerModels(context, modelOf(record.constructor).delegate(delegate).owners),
     to,
   );
-  return await store.transactions.run(async ({ manager }) => {
+  return await rows.transaction(record, async (manager) => {
     const openItems = async (): Promise<WorkItem[]> =>
       (await flow.work.list({ entity: record, delegate, manager })).items;
     if ((await openItems()).length === 0) {

@@ -157,7 +157,7 @@ export async function countNewWork(context: RequestContext, since: Date): Promis
   for (const status of ['offered', 'assigned'] as const) {
     const { items } = await listWork(context, 'inbox', { status, order: 'newest' });
     count += items.filter(({ trace, openedAt }) => {
-      const { at = openedAt, assignedBy = null } = trace.at(-1) ?? {};
+      const { at = openedAt, assignedBy = null } = trace.findLast(({ changes }) => !changes) ?? {};
       return at > since && !context.isUser(assignedBy);
     }).length;
   }

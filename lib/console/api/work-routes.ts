@@ -7,7 +7,7 @@ import { type FormPost, resource, verb } from '../routing/define';
 import { anything, instant, required, text, textOrNumber } from '../routing/parameters';
 import { listPathOf, withQuery } from '../routing/return-path';
 import { needs, type Route } from '../routing/route';
-import { type WorkView, workView } from '../views/work-view';
+import { delegateOfItem, type WorkView, workView } from '../views/work-view';
 import type { RequestContext } from '../request-context';
 import { mayReadRecord } from './record-access';
 import { listOf, object, orNull, pageOf, ref } from './schemas';
@@ -63,7 +63,8 @@ async function afterCompleting(
   { subject, finishedAt }: WorkView,
   { context, found, back }: FormPost<FoundWork>,
 ): Promise<Outcome> {
-  const [notice, list] = [finishedAt ? 'complete' : 'handBack', listPathOf(back)] as const;
+  const notice = !finishedAt ? 'handBack' : delegateOfItem(found.work)?.approval ? 'vote' : 'complete';
+  const list = listPathOf(back);
   // The task is done, so an `authorize` that throws here must not make it look failed.
   const mayRead = (): Promise<unknown> =>
     mayReadRecord(context, found.work.subject).catch((error: unknown) => context.store.report(error));
@@ -165,7 +166,9 @@ export const workRoutes: readonly Route[] = [
       await checkAnswer(context, work, input);
       if (!(await context.flow.work.complete(work.id, by, call))) {
         const reasons = await reasonsAgainst(work.subject, action, { by, input, note }, true);
-        throw new TransitionRefused(work.subject.constructor.name, action, reasons);
+        // An open vote is no reason against a vote.
+        const others = reasons.filter(({ code }) => code !== 'VOTE_OPEN');
+        throw new TransitionRefused(work.subject.constructor.name, action, others);
       }
       return await workView(context, (await context.flow.work.get(work.id)) ?? work);
     },

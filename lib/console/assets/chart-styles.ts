@@ -4,6 +4,8 @@ export const CHART_STYLES = `
 .tile { flex: 1 0 130px; padding: 10px 16px; color: inherit; text-decoration: none; box-shadow: 1px 0 var(--border), 0 1px var(--border); outline-offset: -3px; }
 .tile span { display: block; color: var(--muted); font-size: 12.5px; }
 .tile strong { color: var(--ink, inherit); font-size: 22px; font-variant-numeric: tabular-nums; }
+.tile .sub { font-size: 12px; }
+.tile.parent { background: var(--sunken); }
 a.tile:hover { background: var(--page); }
 :is(rect, .key).plain { --mark: #9aa3b2; }
 :is(rect, .key).info { --mark: #6682f0; }

@@ -57,6 +57,8 @@ footer { padding-block: 20px; color: var(--muted); font-size: 12px; }
 .card > header { min-height: 42px; padding: 8px 16px; border-bottom: 1px solid var(--border); }
 .card > header .muted { font-size: 12.5px; }
 .padded { padding: 12px 16px; }
+.seats { list-style: none; }
+.seats li + li { border-top: 1px solid var(--border); }
 .empty { padding: 36px 16px; text-align: center; }
 .empty p { margin-top: 4px; color: var(--muted); }
 .plain { --ink: var(--muted); --wash: var(--sunken); }

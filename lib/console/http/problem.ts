@@ -9,7 +9,7 @@ const STATUSES = {
   FORBIDDEN: 403,
   CROSS_SITE: 403,
   METHOD_NOT_ALLOWED: 405,
-  OUTDATED: 409,
+
   REQUEST_IN_PROGRESS: 409,
   BODY_TOO_LARGE: 413,
   UNSUPPORTED_MEDIA_TYPE: 415,
@@ -34,6 +34,10 @@ export class InvalidSource extends InvalidDefinition {
 }
 
 export const malformed = (message: string): Refusal => new Refusal('MALFORMED_REQUEST', message);
+
+/** A refusal with what has changed as its reason, if anything has. Its status stays. */
+export const outdated = (problem: HttpProblem, change: string | undefined): HttpProblem =>
+  change === undefined ? problem : { ...problem, code: 'OUTDATED', detail: change };
 
 /** An error of the application's goes to `report` and not to the reader, as its message may hold anything. */
 export function toProblem(error: unknown, report: (error: unknown) => void): HttpProblem {

@@ -1,8 +1,8 @@
 import type { Chart } from '../../flowchart/chart';
 import type { State } from '../../flowchart/names';
 import type { Binding } from '../../storage/binding';
-import { listedClasses, stateCounts } from '../api/record-reads';
-import { card, empty, link } from '../parts/blocks';
+import { inOutline, listedClasses, stateCounts } from '../api/record-reads';
+import { buttonLink, card, empty, link } from '../parts/blocks';
 import { diagram } from '../parts/diagram';
 import { type Content, html } from '../parts/html';
 import { chartTitle } from '../parts/record-parts';
@@ -16,13 +16,20 @@ async function chartCard(context: RequestContext, binding: Binding, chart: Chart
   const name = context.app.nameOf(binding);
   const list = path`/records/${name}`;
   const hrefOf = (state: State): string => context.href(list, { chart: chart.name || undefined, state });
-  const states = await stateCounts(context, binding, chart);
+  const { states, parents } = await stateCounts(context, binding, chart);
   const counts = Object.fromEntries(states.map(({ state, count }) => [state, count]));
   const total = states.reduce((sum, { count }) => sum + count, 0);
-  const tiles = states.map(({ state, label, declared, count }) => {
+  const tiles = inOutline(states, parents).map((place) => {
+    const { state, label, declared, count, parent, hold } = place;
     const text = declared ? t(label) : t('{state} (not in the chart)', { state: label });
-    return html`<a class="${declared ? 'tile' : 'tile bad'}" href="${hrefOf(state)}"
-      ><span>${text}</span> <strong>${language.number(count)}</strong></a
+    const outer = parents.find((other) => other.state === parent);
+    const about = [outer && t('in {parent}', { parent: t(outer.label) }), hold && t('Clocks stopped')]
+      .filter(Boolean)
+      .join(' · ');
+    const style = !declared ? 'bad' : hold ? 'warn' : parents.includes(place) && 'parent';
+    return html`<a class="${style ? `tile ${style}` : 'tile'}" href="${hrefOf(state)}"
+      ><span>${text}</span>
+      <strong>${language.number(count)}</strong> ${about && html`<span class="sub">${about}</span>`}</a
     >`;
   });
   return card(
@@ -61,6 +68,7 @@ export const boardPage = page({
     return {
       title: t('Board'),
       section: 'Board',
+      tools: (await context.can('check.read')) && buttonLink(context, t('Check the charts'), '/check'),
       body:
         cards.length > 0 ? html`<div class="stack">${cards}</div>` : html`<div class="card">${none}</div>`,
     };

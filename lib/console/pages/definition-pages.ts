@@ -3,7 +3,7 @@ import type { KnownOperation, StoredDefinition } from '../../operations/durable/
 import { definitionGuard, listOperations, type OperationView, VERSION } from '../api/definition-routes';
 import { aboutOperation } from '../api/run-access';
 import { jsonSchemaOf } from '../forms/json-schema-of';
-import { badge, card, code, columns, empty, facts, link } from '../parts/blocks';
+import { badge, buttonLink, card, code, columns, empty, facts, link } from '../parts/blocks';
 import { labelled, optional, textarea } from '../parts/controls';
 import { diagram } from '../parts/diagram';
 import { foldedForm, form } from '../parts/form';
@@ -175,8 +175,7 @@ export const definitionPage = page({
         t('Version {version}', { version: String((stored ?? latest)?.version) }),
       ],
       tools:
-        (await context.can('run.read')) &&
-        html`<a class="button" href="${context.href('/runs', { operation: name })}">${t('Its runs')}</a>`,
+        (await context.can('run.read')) && buttonLink(context, t('Its runs'), '/runs', { operation: name }),
       body: [
         isInCode && stored && html`<p class="banner warn">${hidden}</p>`,
         columns(

@@ -52,6 +52,8 @@ const narrowedBy = ({ class: name, delegate, group, q, order }: WorkFilter): Que
 
 function nothing(context: RequestContext, scope: WorkScope, filter: WorkFilter): Content {
   const { t } = context;
+  if (context.rows.tenant === null)
+    return empty(t('You have no tenant'), t('Nothing shows until your account has been given one.'));
   if (scope === 'inbox' && !context.person) {
     return empty(
       t('You have no inbox'),

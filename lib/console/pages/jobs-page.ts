@@ -1,5 +1,4 @@
 import type { Job, JobStatus } from '../../jobs/job-types';
-import { jobsOf } from '../../jobs/jobs-of';
 import { aboutJob, JOB_FILTER, jobGuard, listJobs } from '../api/job-routes';
 import { JOB_STATUSES } from '../api/schemas';
 import { card, columns, empty, facts, link } from '../parts/blocks';
@@ -32,12 +31,11 @@ const hasEnded = (status: JobStatus): boolean => ['completed', 'skipped', 'cance
 
 async function rowOf(context: RequestContext, job: Job): Promise<Row> {
   const mayControl = !hasEnded(job.status) && (await context.can('job.control', aboutJob(job)));
-  // Some kinds, such as a run's, are cancelled only with what they belong to.
-  const isPart = jobsOf(context.store).routes.kind(job.kind)?.cancelRefusal !== undefined;
+
   return {
     ...jobView(context, job),
     canRetry: mayControl && job.status === 'failed',
-    canCancel: mayControl && !isPart,
+    canCancel: mayControl && context.app.isCancellable(job.kind),
   };
 }
 
@@ -100,7 +98,11 @@ export const jobsPage = page({
   path: '/jobs',
   guard: needs('job.read'),
   parameters: JOB_FILTER,
-  async run(context, _, { status = 'failed', order = hasEnded(status) ? 'newest' : 'oldest', ...filter }) {
+  async run(
+    context,
+    _,
+    { status = 'failed', order = hasEnded(status) ? 'lastFinished' : 'oldest', ...filter },
+  ) {
     const { t } = context;
     const { items, next } = await listJobs(context, { ...filter, status, order });
     const failed = await jobsOfFailedSteps(context, items);

@@ -1,7 +1,7 @@
 import { entityStateOf } from '../../mixin/entity-state';
 import { currentAssignment } from '../../workchart/task';
 import { aboutRecord, classGuard } from '../api/record-access';
-import { chartOf, RECORD_FILTER, recordsPage, stateCounts } from '../api/record-reads';
+import { chartOf, inOutline, RECORD_FILTER, recordsPage, stateCounts } from '../api/record-reads';
 import { empty, link, tabs, valueOf } from '../parts/blocks';
 import { html } from '../parts/html';
 import { filterForm, list, searchBox } from '../parts/list';
@@ -60,12 +60,14 @@ export const recordListPage = page({
             next: null,
           };
     const rows = await Promise.all(items.map((record) => rowOf(context, record)));
-    const counts = chart ? await stateCounts(context, binding, chart) : [];
-    const states = counts.map(({ state, label, count }) => ({
-      label: html`${t(label)} <span class="count">${context.language.number(count)}</span>`,
-      href: context.href(address, { chart: filter.chart, state }),
-      current: String(state) === filter.state,
-    }));
+    const counts = chart && (await stateCounts(context, binding, chart));
+    const states = (counts ? inOutline(counts.states, counts.parents) : []).map(
+      ({ state, label, count }) => ({
+        label: html`${t(label)} <span class="count">${context.language.number(count)}</span>`,
+        href: context.href(address, { chart: filter.chart, state }),
+        current: String(state) === filter.state,
+      }),
+    );
     const all = {
       label: t('All'),
       href: context.href(address, { chart: filter.chart }),

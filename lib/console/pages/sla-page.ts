@@ -1,6 +1,6 @@
 import type { Period, Report, Workload } from '../api/report-route';
 import { type Bar, barChart, columnChart, legend, type Series } from '../parts/bars';
-import { card, empty, halves, link, tabs } from '../parts/blocks';
+import { buttonLink, card, empty, halves, link, tabs } from '../parts/blocks';
 import { type Content, html } from '../parts/html';
 import { chartTitle } from '../parts/record-parts';
 import { type Column, table } from '../parts/table';
@@ -201,9 +201,7 @@ export const slaPage = page({
       title: t('SLA'),
       section: 'SLA',
       needsZone: true,
-      tools: html`<a class="button" href="${context.href('/sla.csv', { days, until })}"
-        >${t('Download CSV')}</a
-      >`,
+      tools: buttonLink(context, t('Download CSV'), '/sla.csv', { days, until }),
       body: html`<div class="toolbar">
           ${tabs(t('Period'), spans)}
           <form class="inline" action="${context.href('/sla')}">

@@ -6,13 +6,15 @@ import { aboutRun } from '../api/run-access';
 import { aboutWork, type FoundWork, itemGuard } from '../api/work-access';
 import { workInput } from '../api/work-input';
 import { CANDIDATE_LIMIT } from '../api/work-routes';
+import { CHANGES } from '../api/work-update';
 import { jsonSchemaOf } from '../forms/json-schema-of';
 import { actionForms } from '../parts/action-forms';
+import { approvalCard } from '../parts/approval-card';
 import { card, columns, empty, facts, link } from '../parts/blocks';
 import { foldedForm, form } from '../parts/form';
 import { type Content, html } from '../parts/html';
 import { peopleOf, personControl } from '../parts/person-control';
-import { describedFacts, stateBadges } from '../parts/record-parts';
+import { describedFacts, holdBanners, stateBadges } from '../parts/record-parts';
 import { time } from '../parts/time';
 import { timeline } from '../parts/timeline';
 import { backToList, claimOrRelease, holder, timeLeft, workRow, type WorkRow } from '../parts/work-parts';
@@ -22,13 +24,14 @@ import { listPathOf } from '../routing/return-path';
 import { actionView } from '../views/action-view';
 import type { RecordView } from '../views/record-view';
 import { runView } from '../views/run-view';
-import { ownerName, type RunSubjectView } from '../views/work-view';
+import { delegateOfItem, ownerName, type RunSubjectView } from '../views/work-view';
 import type { RequestContext } from '../request-context';
 
 async function completion(context: RequestContext, work: WorkItem, row: WorkRow): Promise<Content> {
   const { t } = context;
   if (row.finishedAt)
     return empty(t(`This task is ${row.status}`), link(context, t('Back to the inbox'), '/'));
+  if (row.held) return empty(t('This task is on hold'), t('It can be completed once its record is resumed.'));
   if (row.can.claim)
     return empty(t('Nobody has this task yet'), t('Claim it, and you can complete it here.'));
   if (!row.can.complete)
@@ -41,7 +44,13 @@ async function completion(context: RequestContext, work: WorkItem, row: WorkRow)
   for (const name of work.actions) {
     const permitted = await context.can('record.act', { ...aboutWork(work, true), action: name });
     actions.push(
-      await actionView(context, work.subject, modelOf(work.subject.constructor).action(name), permitted),
+      await actionView(
+        context,
+        work.subject,
+        modelOf(work.subject.constructor).action(name),
+        permitted,
+        row.isSeat,
+      ),
     );
   }
   const schema = await workInput(context, work);
@@ -51,17 +60,24 @@ async function completion(context: RequestContext, work: WorkItem, row: WorkRow)
     input: schema && jsonSchemaOf(schema),
     note: true,
   };
-  if (actions.length === 0) return form(context, plain);
+  const needsAction = !row.lender && (row.isSeat || delegateOfItem(work)?.ownerOnly);
+  if (actions.length === 0)
+    return needsAction
+      ? empty(t('No action completes it now'), t('Its actions start in other states.'))
+      : form(context, plain);
   return [
-    actionForms(context, actions, ({ name }) => ({ path: target, hidden: { action: name } }), true),
-    foldedForm(context, html`<span class="muted">${t('Complete with no action')}</span>`, {
-      ...plain,
-      style: undefined,
-      before: () =>
-        html`<p class="hint">
-          ${t('The record stays in its state, and this task is in nobody’s inbox any more.')}
-        </p>`,
+    actionForms(context, actions, ({ name }) => ({ path: target, hidden: { action: name } }), {
+      opensFirst: true,
     }),
+    !needsAction &&
+      foldedForm(context, html`<span class="muted">${t('Complete with no action')}</span>`, {
+        ...plain,
+        style: undefined,
+        before: () =>
+          html`<p class="hint">
+            ${t('The record stays in its state, and this task is in nobody’s inbox any more.')}
+          </p>`,
+      }),
   ];
 }
 
@@ -88,11 +104,20 @@ async function handover(context: RequestContext, work: WorkItem, { can, owner }:
   ]);
 }
 
+function changeForm(context: RequestContext, { id, can }: WorkRow): Content {
+  const { t } = context;
+  const before = (): Content => html`<p class="hint">${t('What you leave empty stays as it is.')}</p>`;
+  const spec = { path: path`/work/${id}/update`, label: t('Change'), input: CHANGES, note: true, before };
+  return can.update && foldedForm(context, t('Change priority or deadline'), spec);
+}
+
 /** What the task is about, as far as the user may see it. */
 interface TaskSubjectContent {
   readonly source: Content;
   readonly details: Content;
   readonly past?: Content;
+  readonly holds?: Content;
+  readonly votes?: Content;
 }
 
 async function ofRecord(
@@ -103,13 +128,15 @@ async function ofRecord(
   const { subject: record, finishedAt } = work;
   // The record of a finished task may be gone.
   const hasPast = finishedAt === null && (await context.can('record.read', aboutRecord(record, byDefault)));
+  const past = hasPast ? await recordPast(context, record) : undefined;
   return {
     source: link(context, `${context.label(view.class)} ${view.id}`, recordPath(view), {
       list: listPathOf(context.here),
     }),
     details: describedFacts(context, view),
-    past:
-      hasPast && timeline(context, modelOf(record.constructor), (await recordPast(context, record)).timeline),
+    past: past && timeline(context, modelOf(record.constructor), past.timeline),
+    holds: holdBanners(context, past?.holds ?? []),
+    votes: past?.approvals.map((approval) => approvalCard(context, approval)),
   };
 }
 
@@ -133,7 +160,7 @@ export const taskPage = page({
     const row = await workRow(context, work, inInbox);
     const { subject, openedAt, goalAt, deadlineAt } = row;
     const isRecord = 'class' in subject;
-    const { source, details, past } = await (isRecord
+    const { source, details, past, holds, votes } = await (isRecord
       ? ofRecord(context, found, subject)
       : ofRun(context, subject));
     const task = facts([
@@ -156,12 +183,24 @@ export const taskPage = page({
       ],
       badges: isRecord && stateBadges(context, subject),
       tools: claimOrRelease(context, row),
-      body: columns(
-        // What a run's step asks about comes before its answer.
-        [!isRecord && about, card(t('Complete'), await completion(context, work, row)), past],
-        [card(t('Task'), task), isRecord && about, await handover(context, work, row)],
-        'main',
-      ),
+      body: [
+        holds,
+        columns(
+          // What a run's step asks about comes before its answer.
+          [
+            !isRecord && about,
+            card(t(row.isSeat ? 'Vote' : 'Complete'), await completion(context, work, row)),
+            past,
+          ],
+          [
+            votes,
+            card(t('Task'), [task, changeForm(context, row)]),
+            isRecord && about,
+            await handover(context, work, row),
+          ],
+          'main',
+        ),
+      ],
     };
   },
 });

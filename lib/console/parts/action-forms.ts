@@ -2,13 +2,14 @@ import type { ActionView } from '../views/action-view';
 import type { RequestContext } from '../request-context';
 import { foldedForm, type FormSpec } from './form';
 import { type Content, html } from './html';
+import { refusalOf } from './notices';
 
-/** A form for each action that can fire, and then the others, disabled, with their reasons. */
+/** A form for each action that can fire, and then the others, disabled, with their reasons and `whose` they are. */
 export function actionForms(
   context: RequestContext,
   actions: readonly ActionView[],
   targetOf: (action: ActionView) => Omit<FormSpec, 'label'>,
-  opensFirst = false,
+  { opensFirst = false, whose }: { opensFirst?: boolean; whose?: (action: ActionView) => string[] } = {},
 ): Content {
   const allowed = actions.filter((action) => action.allowed);
   const forms = allowed.map((action, position) => {
@@ -25,7 +26,10 @@ export function actionForms(
   for (const action of actions
     .filter((other) => !other.allowed)
     .sort((left, right) => rank(left) - rank(right))) {
-    const reasons = action.reasons.map(({ message }) => context.t(message)).join('\n');
+    const reasons = [
+      ...action.reasons.map((reason) => refusalOf(context, reason)),
+      ...(whose?.(action) ?? []),
+    ].join('\n');
     byReasons.set(reasons, [...(byReasons.get(reasons) ?? []), action]);
   }
   const barred = [...byReasons].map(([reasons, alike]) => {

@@ -11,6 +11,9 @@ export const badge = (text: string, tone: Tone = 'plain'): Html =>
 export const link = (context: RequestContext, text: Content, path: string, query?: Query): Html =>
   html`<a href="${context.href(path, query)}">${text}</a>`;
 
+export const buttonLink = (context: RequestContext, text: string, path: string, query?: Query): Html =>
+  html`<a class="button" href="${context.href(path, query)}">${text}</a>`;
+
 export function card(title: string, body: Content, aside?: Content): Html {
   return html`<section class="card">
     <header>

@@ -1,3 +1,4 @@
+import type { Reason } from '../../errors';
 import type { HttpProblem } from '../../integrations/http-problem';
 import type { RejectedForm, RequestContext } from '../request-context';
 import { queryOf } from '../routing/return-path';
@@ -13,6 +14,8 @@ const NOTICES = {
   lend: 'Lent. The task comes back when they complete it.',
   open: 'Assigned. The task is open.',
   complete: 'Task completed.',
+  vote: 'Your vote is counted.',
+  update: 'The task is changed.',
   handBack: 'Handed back. The task stays open with whoever lent it.',
   batch: '{done} of {count} done.',
   unticked: 'Nothing was changed. Tick the tasks first.',
@@ -65,6 +68,13 @@ const REASONS: Readonly<Record<string, string>> = {
   UNAUTHENTICATED: 'Your sign-in has expired, so nothing was changed.',
 };
 
+/** The same for the library's reasons against an action. */
+const REFUSALS: Readonly<Record<string, string>> = {
+  NOT_OWNER: 'Only whoever has its task may do this.',
+  WORK_NOT_DONE: 'It waits for tasks that are not done yet.',
+  VOTE_OPEN: 'The vote decides this, and it is still open.',
+};
+
 const HEADLINES: Readonly<Record<string, string>> = {
   INVALID_INPUT: 'Nothing was changed. Check the form.',
   INVALID_DEFINITION: 'The definition has faults.',
@@ -81,6 +91,9 @@ export const noticeText = ({ t }: RequestContext, notice: Notice): string => t(N
 export const reasonOf = ({ t }: RequestContext, { code, detail }: HttpProblem): string =>
   t(REASONS[code] ?? detail);
 
+export const refusalOf = ({ t }: RequestContext, { code, message }: Reason): string =>
+  t(Object.hasOwn(REFUSALS, code) ? (REFUSALS[code] as string) : message);
+
 function causes(context: RequestContext, { problem, labels }: RejectedForm): string[] {
   const { t } = context;
   const faults = (problem.problems ?? []).map((fault) => {
@@ -93,7 +106,7 @@ function causes(context: RequestContext, { problem, labels }: RejectedForm): str
     const [name, text] = [`${parts.at(-1)} `, t(message)];
     return text.startsWith(name) ? `${label} ${text.slice(name.length)}` : `${label}: ${text}`;
   });
-  return [...(problem.reasons ?? []).map(({ message }) => t(message)), ...faults];
+  return [...(problem.reasons ?? []).map((reason) => refusalOf(context, reason)), ...faults];
 }
 
 const lines = (all: readonly Content[]): Content =>

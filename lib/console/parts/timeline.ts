@@ -29,7 +29,9 @@ const isByOwner = ({ by, owner }: TaskEventView): boolean =>
   by !== null && 'id' in by && by.id === owner?.id && by.class === owner.class;
 
 function taskWords(event: TaskEventView): string {
-  const { kind, owner } = event;
+  const { kind, owner, isYes } = event;
+  if (kind === 'updated') return '{task} changed';
+  if (owner && isYes !== undefined) return `{task}: {owner} voted ${isYes ? 'for' : 'against'}`;
   if (!owner) return `{task} ${kind}`;
   if (kind === 'assigned')
     return isByOwner(event) ? '{task} claimed by {owner}' : '{task} assigned to {owner}';
@@ -46,8 +48,8 @@ function taskEvent({ t, label }: RequestContext, event: TaskEventView): Content 
 function entryOf(context: RequestContext, model: Model, entry: TimelineEntry): Html {
   const { at, by, note } = entry;
   const isMove = entry.kind === 'move';
-  const input = isMove ? Object.entries(entry.input) : [];
-  const isNamed = !isMove && isByOwner(entry);
+  const input = Object.entries(isMove ? entry.input : (entry.changes ?? {}));
+  const isNamed = !isMove && entry.kind !== 'updated' && isByOwner(entry);
   return html`<li class="${isMove ? 'move' : 'task'}">
     <div class="line">
       <span
@@ -56,7 +58,7 @@ function entryOf(context: RequestContext, model: Model, entry: TimelineEntry): H
       >
       ${time(context, at)}
     </div>
-    ${facts(input.map(([name, value]) => [context.label(name), valueOf(context, value)]))}
+    ${facts(input.map(([name, value]) => [context.label(isMove ? name : name.replace(/At$/, '')), valueOf(context, value)]))}
     ${note && html`<blockquote>${note}</blockquote>`}
   </li>`;
 }

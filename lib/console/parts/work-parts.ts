@@ -1,8 +1,8 @@
 import type { WorkItem } from '../../workchart/item';
-import { aboutWork, may } from '../api/work-access';
+import { aboutWork, may, type WorkVerb } from '../api/work-access';
 import { path } from '../paths';
 import { listPathOf } from '../routing/return-path';
-import { type WorkView, workView } from '../views/work-view';
+import { delegateOfItem, type WorkView, workView } from '../views/work-view';
 import type { RequestContext } from '../request-context';
 import { badge } from './blocks';
 import { button } from './form';
@@ -12,7 +12,9 @@ import { span } from './time';
 /** An item, with what the user may do to it. */
 export interface WorkRow extends WorkView {
   readonly isMine: boolean;
-  readonly can: Readonly<Record<'read' | 'claim' | 'release' | 'complete' | 'reassign' | 'lend', boolean>>;
+  /** It is a seat of an approval. */
+  readonly isSeat: boolean;
+  readonly can: Readonly<Record<'read' | WorkVerb, boolean>>;
 }
 
 /** `inInbox` is undefined where that is not known, and the claim is then left for `flow.work` to judge. */
@@ -28,23 +30,30 @@ export async function workRow(
     read: await context.can('work.read', aboutWork(item, inInbox ?? isMine)),
     claim: isOffered && (await may(context, 'claim', item)),
     release: isMine && (await may(context, 'release', item)),
-    complete: isMine && (await may(context, 'complete', item)),
+    complete: isMine && !item.held && (await may(context, 'complete', item)),
     reassign: isOpen && (await may(context, 'reassign', item)),
     lend: isMine && (await may(context, 'lend', item)),
+    update: isOpen && (await may(context, 'update', item)),
   };
-  return { ...(await workView(context, item)), isMine, can };
+  return {
+    ...(await workView(context, item)),
+    isMine,
+    isSeat: delegateOfItem(item)?.approval !== undefined,
+    can,
+  };
 }
 
 /** In words and in colour. It counts the time on the wall, whatever the calendar. */
 export function timeLeft(
   { now, t, label, language }: RequestContext,
-  { status, sla, goalAt, deadlineAt, pausedAt, finishedAt }: WorkView,
+  { status, sla, goalAt, deadlineAt, pausedAt, finishedAt, held }: WorkView,
 ): Content {
   const dueAt = deadlineAt ?? goalAt;
   if (finishedAt)
     return status === 'completed' && dueAt && finishedAt > dueAt
       ? badge(t('Completed late'), 'bad')
       : badge(label(status));
+  if (held) return badge(t('On hold'), 'warn');
   if (!dueAt) return html`<span class="muted">${t('No deadline')}</span>`;
   if (pausedAt) return badge(t('Clock paused'));
   const left = dueAt.getTime() - now.getTime();
@@ -92,6 +101,12 @@ export function claimOrRelease(context: RequestContext, row: WorkRow, place?: st
   return [to('claim'), to('release')];
 }
 
+function formVerb({ can, lender, owner, isSeat }: WorkRow): string | false {
+  if (can.complete) return lender ? 'Hand back' : isSeat ? 'Vote' : 'Complete';
+  if (can.reassign) return owner ? 'Reassign' : 'Assign';
+  return can.update && 'Change';
+}
+
 /** Completing and reassigning need forms, which the task's own page has. `list` is where that page leads back to. */
 export function workButtons(
   context: RequestContext,
@@ -100,11 +115,7 @@ export function workButtons(
   place?: string,
 ): Content {
   const { id, subject, can } = row;
-  const verb = can.complete
-    ? row.lender
-      ? 'Hand back'
-      : 'Complete'
-    : can.reassign && (row.owner ? 'Reassign' : 'Assign');
+  const verb = formVerb(row);
   const label = verb && context.t(verb);
   const href = context.href(path`/work/${id}`, { list });
   return html`<div class="buttons">

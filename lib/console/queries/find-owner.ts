@@ -59,14 +59,13 @@ export async function requireOwner(
 }
 
 /** The first people of each model, for a task that is not open and so has no group yet. */
-export function firstOwners(
-  { store }: RequestContext,
+export async function firstOwners(
+  { store, rows }: RequestContext,
   models: readonly EntityMetadata[],
   take: number,
 ): Promise<object[]> {
-  return store.transactions.read(async ({ manager }) => {
-    const people: object[] = [];
-    for (const { target } of models) people.push(...(await manager.find(target, { take })));
-    return people;
-  });
+  const people: object[] = [];
+  for (const shape of models.map((model) => store.catalog.shapeOf(model)))
+    people.push(...(await rows.byKeys(shape, await rows.keys(shape, take))));
+  return people;
 }

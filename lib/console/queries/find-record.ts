@@ -2,7 +2,6 @@ import { NotFound } from '../../errors';
 import type { Binding } from '../../storage/binding';
 import { driverField } from '../../storage/dialects/dialect';
 import type { RowShape } from '../../storage/rows/row-shape';
-import { selectByKey } from '../../storage/rows/select-by-key';
 import type { RequestContext } from '../request-context';
 
 /** SQLSTATE class 22: the value does not fit the column's type, as 2^40 does not fit an integer key. */
@@ -17,7 +16,7 @@ export function stubOf({ key }: RowShape, text: string): object | undefined {
 
 /** The row with this id as text, unless it is soft-removed. */
 export async function findRow(
-  { store }: RequestContext,
+  { rows }: RequestContext,
   shape: RowShape,
   id: string,
 ): Promise<object | undefined> {
@@ -25,8 +24,7 @@ export async function findRow(
   const stub = stubOf(shape, id);
   if (!stub) return undefined;
   try {
-    const rows = await store.transactions.read((runner) => selectByKey(runner.manager, shape, [id]));
-    const row = rows.get(key.of(stub) as string);
+    const [row] = await rows.byKeys(shape, [key.of(stub) as string]);
     return row && !metadata.deleteDateColumn?.getEntityValue(row) ? row : undefined;
   } catch (error) {
     if (isMisfit(error)) return undefined;

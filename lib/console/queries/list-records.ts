@@ -1,9 +1,7 @@
-import type { Chart } from '../../flowchart/chart';
+import { type Chart, placeNamed } from '../../flowchart/chart';
 import type { Binding } from '../../storage/binding';
 import { inState } from '../../storage/reading/in-state';
-import { countByState } from '../../storage/reading/count-by-state';
-import { nextPage, type Where } from '../../storage/reading/pages';
-import { selectByKey } from '../../storage/rows/select-by-key';
+import type { Where } from '../../storage/reading/pages';
 import { malformed } from '../http/problem';
 import type { RequestContext } from '../request-context';
 import { isMisfit, stubOf } from './find-record';
@@ -33,16 +31,16 @@ function readCursor(binding: Binding, cursor: string): object {
 }
 
 async function stateWhere(
-  { store }: RequestContext,
+  { flow }: RequestContext,
   { model }: Binding,
   { chart, state }: RecordFilter,
 ): Promise<Where | undefined> {
   if (state === undefined) return undefined;
-  const flowstate = chart?.stateByValue.get(state);
+  const flowstate = chart && (chart.stateByValue.get(state) ?? placeNamed(chart, state));
   if (chart && flowstate)
     return (inState as (...args: unknown[]) => Where)(model.type, { chart: chart.name }, flowstate.name);
   // Rows may hold a state that the chart has lost. Only a value that they do hold is sure to fit the column's type.
-  if (chart && Object.hasOwn(await countByState(store, model.type, { chart: chart.name }), state)) {
+  if (chart && Object.hasOwn(await flow.countByState(model.type, chart.name), state)) {
     return { [chart.stateColumn]: state };
   }
   throw malformed(`${model.name} has no state ${JSON.stringify(state)}.`);
@@ -60,16 +58,12 @@ export async function listRecords(
   const inOneState = await stateWhere(context, binding, filter);
   // A search is through all states.
   const where = filter.q === undefined ? inOneState : await searchWhere(context, binding, filter.q);
-  return await context.store.transactions.read(async ({ manager }) => {
-    const query = nextPage(manager, shape, where, stub && shape.key.parameters(stub), limit + 1);
-    const found = await query.getRawMany<Record<string, unknown>>().catch((error: unknown) => {
-      throw stub && isMisfit(error) ? badCursor() : error;
-    });
-    const keys = found.slice(0, limit).map((record) => shape.key.ofRecord(record) as string);
-    const rows = await selectByKey(manager, shape, keys);
-    return {
-      items: keys.flatMap((key) => rows.get(key) ?? []),
-      next: found.length > limit ? cursorOf(binding, keys.at(-1) as string) : null,
-    };
+  const found = await context.rows.keys(shape, limit + 1, where, stub).catch((error: unknown) => {
+    throw stub && isMisfit(error) ? badCursor() : error;
   });
+  const keys = found.slice(0, limit);
+  return {
+    items: await context.rows.byKeys(shape, keys),
+    next: found.length > limit ? cursorOf(binding, keys.at(-1) as string) : null,
+  };
 }

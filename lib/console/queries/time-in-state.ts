@@ -1,4 +1,3 @@
-import { historySchema } from '../../storage/tables/history-table';
 import type { RequestContext } from '../request-context';
 
 /** The stays in one state that ended within a period. */
@@ -12,7 +11,7 @@ export interface TimeInState {
 }
 
 /** The table has no index on time, so it is read once; each move's forerunner is found by its subject's index. */
-const STAYS = `
+const staysSql = (visible: string): string => `
   SELECT {subjectType} AS subject_type, {chart} AS chart_name, {fromState} AS state_name,
     COUNT(*) AS stays, AVG(spent) AS mean_spent
   FROM (
@@ -22,17 +21,13 @@ const STAYS = `
         AND e.{chart} = m.{chart} AND e.{id} < m.{id}
     ) AS spent
     FROM {table} m
-    WHERE m.{at} >= ? AND m.{at} <= ? AND m.{fromState} IS NOT NULL AND m.{removedAt} IS NULL
+    WHERE m.{at} >= ? AND m.{at} <= ? AND m.{fromState} IS NOT NULL AND m.{removedAt} IS NULL AND (${visible})
   ) moves
   GROUP BY {subjectType}, {chart}, {fromState}`;
 
 /** Of every class, in one query. */
-export async function stays({ store }: RequestContext, from: Date, to: Date): Promise<TimeInState[]> {
-  const { records } = await store.transactions.read((runner) =>
-    store
-      .table(historySchema)
-      .run<Record<string, string | number | null>>(runner, STAYS, [from.getTime(), to.getTime()]),
-  );
+export async function stays({ rows }: RequestContext, from: Date, to: Date): Promise<TimeInState[]> {
+  const records = await rows.queryHistory(staysSql, [from.getTime(), to.getTime()]);
   // Where the earlier moves were pruned, nothing tells when a stay began.
   return records
     .filter((record) => record.mean_spent !== null)

@@ -28,10 +28,10 @@ export interface FormPost<Found> {
 
 interface Verb<Found extends ConsoleSubject, P extends Parameters, Result>
   extends RouteDefinition<Found, P, Result>, Omit<Documentation, 'parameters'> {
-  /** The member of the body that a schema of the application's checks, and that a form makes of its controls. */
+  /** The member of the body that a form makes of its controls. Without `schema`, its parameter gives their shape. */
   readonly structured?: {
     readonly name: keyof P & string;
-    schema(
+    schema?(
       context: RequestContext,
       found: Found,
       values: Values<P>,
@@ -89,8 +89,9 @@ export function verb<Found extends ConsoleSubject, P extends Parameters, Result>
     if (!structured) return await run(context, found, read(sent));
     const { name } = structured;
     const values = read(form ? { ...sent, [name]: undefined } : sent);
-    const schema = await structured.schema(context, found, values);
-    const shape = schema ? jsonSchemaOf(schema) : {};
+    const schema = await structured.schema?.(context, found, values);
+    const own = parameters[name]?.schema;
+    const shape = schema ? jsonSchemaOf(schema) : own?.properties ? own : {};
     const zone = knownZone(form?.get('zone')) ?? context.zone;
     const value = form ? readInput(shape, form, zone, context.language.decimalSign) : values[name];
     return await run(context, found, read({ ...sent, [name]: reviveDates(value, shape) }));

@@ -3,7 +3,7 @@ import { NotFound } from '../../errors';
 import type { HttpProblem } from '../../integrations/http-problem';
 import type { IncomingRequest } from '../http/incoming-request';
 import { checkOrigin } from '../http/cross-site';
-import { malformed, Refusal, toProblem } from '../http/problem';
+import { malformed, outdated, Refusal, toProblem } from '../http/problem';
 import { checkValue, isForm, isJson, readForm, readJson } from '../http/read-body';
 import { pageResponse, problemResponse, redirect } from '../http/responses';
 import type { ConsoleSubject } from '../options';
@@ -64,7 +64,7 @@ export class Router {
     const { route } = match;
     const isOriginChecked = route.method === 'GET' || checkOrigin(request, options.origins ?? []);
     if (route.guard.permission !== 'anyone') {
-      context.user = (await options.authenticate(request, raw)) || undefined;
+      context.signIn((await options.authenticate(request, raw)) || undefined);
       if (context.user === undefined) return await this.askToSignIn(context, route);
     }
     if (route.method === 'GET') return await this.read(context, match, path + new URL(request.url).search);
@@ -109,7 +109,7 @@ export class Router {
     const change = await route.guard
       .whatChanged?.(context, given)
       .catch((error: unknown) => void this.problem(error));
-    return change === undefined ? problem : this.problem(new Refusal('OUTDATED', change));
+    return outdated(problem, change);
   }
 
   private matches(path: string | undefined): Match[] {

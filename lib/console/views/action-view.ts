@@ -26,6 +26,7 @@ async function reasonsFor(
   record: object,
   action: Action,
   permitted: boolean,
+  isVote: boolean,
 ): Promise<Reason[]> {
   const { chart, rulesFrom } = action;
   const state = currentState(record, chart);
@@ -42,6 +43,8 @@ async function reasonsFor(
   }
   // A condition's reasons may tell of the record, so they are only for those who may act.
   if (!permitted) return [FORBIDDEN];
+  // Only the vote that decides meets the conditions.
+  if (isVote) return [];
   try {
     const reasons = await reasonsAgainst(record, action.name, { by: context.user }, true);
     return reasons.map(({ code, message }) => ({ code, message }));
@@ -56,9 +59,10 @@ export async function actionView(
   record: object,
   action: Action,
   permitted: boolean,
+  isVote = false,
 ): Promise<ActionView> {
   const from = currentState(record, action.chart);
-  const reasons = await reasonsFor(context, record, action, permitted);
+  const reasons = await reasonsFor(context, record, action, permitted, isVote);
   return {
     name: action.name,
     label: actionLabel(action, from),

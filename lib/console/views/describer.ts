@@ -17,12 +17,17 @@ export interface EntityView {
 export type ActorView = EntityView | { readonly title: string };
 
 const DEPTH_LIMIT = 24;
+const SOMEONE = { class: '', id: '', title: 'Someone' };
 
 /** The one way by which entities reach a response. It asks `describe` once for each, in one request. */
 export class Describer {
   private readonly descriptions = new Map<object, Promise<Exclude<Description, string> | undefined>>();
 
-  constructor(private readonly app: ConsoleApp) {}
+  constructor(
+    private readonly app: ConsoleApp,
+    /** A shared record, or one that has changed its tenant, may name the people of another. */
+    private readonly isForeign: (entity: object) => boolean,
+  ) {}
 
   /** The same text for every copy of one row; undefined for what is no saved entity. */
   identify(value: unknown): string | undefined {
@@ -32,6 +37,7 @@ export class Describer {
   }
 
   async entity(entity: object): Promise<EntityView> {
+    if (this.isForeign(entity)) return { ...SOMEONE, fields: {} };
     const { fields = {} } = (await this.describe(entity)) ?? {};
     return {
       ...(await this.heading(entity)),
@@ -72,7 +78,8 @@ export class Describer {
     const { app } = this;
     const metadata = this.metadataOf(entity);
     // The stand-in for an owner whose model is no longer declared has only `id`.
-    if (!metadata) return { class: '', id: String((entity as { id: unknown }).id), title: 'Someone' };
+    if (!metadata) return { ...SOMEONE, id: String((entity as { id: unknown }).id) };
+    if (this.isForeign(entity)) return SOMEONE;
     const { key } = app.store.catalog.shapeOf(metadata);
     const text = key.of(entity) ?? '';
     const value: unknown = key.columns[0]?.getEntityValue(entity);

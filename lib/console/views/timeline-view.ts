@@ -2,7 +2,8 @@ import type { State } from '../../flowchart/names';
 import { entityStateOf } from '../../mixin/entity-state';
 import type { Model } from '../../mixin/model';
 import type { HistoryEntry } from '../../storage/history/read-history';
-import type { Task } from '../../workchart/task';
+import { traceOf } from '../../workchart/item';
+import type { Settable, Task } from '../../workchart/task';
 import { jsonSchemaOf } from '../forms/json-schema-of';
 import type { RequestContext } from '../request-context';
 import type { ActorView, EntityView } from './describer';
@@ -23,9 +24,13 @@ export interface MoveView extends TimelineEntryBase {
 }
 
 export interface TaskEventView extends TimelineEntryBase {
-  readonly kind: 'opened' | 'assigned' | 'released' | 'completed' | 'cancelled';
+  readonly kind: 'opened' | 'assigned' | 'released' | 'updated' | 'completed' | 'cancelled';
   readonly delegate: string;
   readonly owner: EntityView | null;
+  /** What an update has set. */
+  readonly changes?: Partial<Settable>;
+  /** Of a seat that was completed: whether it approved. */
+  readonly isYes?: boolean;
 }
 
 export type TimelineEntry = MoveView | TaskEventView;
@@ -53,12 +58,13 @@ async function taskEvents(
   const { delegate, status, openedAt, finishedAt, trace } = task;
   const bare = { delegate, by: null, note: null, owner: null };
   const events: TaskEventView[] = [{ ...bare, kind: 'opened', at: openedAt }];
-  for (const { assignedTo, assignedBy, note = null, at } of trace) {
+  for (const { assignedTo, assignedBy, note, at, changes } of traceOf(task)) {
     const [owner, by] = [
       assignedTo && (await describer.entity(assignedTo)),
       await describer.actor(assignedBy),
     ];
-    events.push({ kind: owner ? 'assigned' : 'released', delegate, owner, by, note, at });
+    const kind = changes ? 'updated' : owner ? 'assigned' : 'released';
+    events.push({ kind, delegate, owner, by, note, at, ...(changes && { changes }) });
   }
   if (finishedAt && (status === 'completed' || status === 'cancelled')) {
     const key = describer.identify(task.completedBy);
@@ -71,6 +77,7 @@ async function taskEvents(
       owner: events.at(-1)?.owner ?? null,
       note: task.note,
       at: finishedAt,
+      ...(task.details.vote && { isYes: task.details.vote.isYes }),
     });
   }
   return events;

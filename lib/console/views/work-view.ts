@@ -1,4 +1,6 @@
+import { isCharted, modelOf } from '../../mixin/model';
 import type { Run } from '../../operations/durable/run-types';
+import type { Delegate } from '../../workchart/compiled-workchart';
 import type { WorkItem } from '../../workchart/item';
 import type { RequestContext } from '../request-context';
 import type { EntityView } from './describer';
@@ -27,6 +29,7 @@ export interface WorkView extends Pick<
   | 'goalAt'
   | 'deadlineAt'
   | 'pausedAt'
+  | 'held'
   | 'finishedAt'
 > {
   readonly subject: RecordView | RunSubjectView;
@@ -39,6 +42,13 @@ export interface WorkView extends Pick<
 /** How forms and addresses name an owner. */
 export const ownerName = (owner: EntityView | null): string =>
   owner ? `${owner.class}:${owner.id}` : 'nobody';
+
+/** The settings of an item's task. A run's step has none. */
+export function delegateOfItem({ subject, delegate }: WorkItem): Delegate | undefined {
+  return isCharted(subject.constructor)
+    ? modelOf(subject.constructor).rules.delegates.get(delegate)
+    : undefined;
+}
 
 async function runSubject({ describer }: RequestContext, item: WorkItem): Promise<RunSubjectView> {
   const { id, operation, key, position } = item.subject as Partial<Run> & Pick<Run, 'id'>;
@@ -53,11 +63,12 @@ async function runSubject({ describer }: RequestContext, item: WorkItem): Promis
 
 export async function workView(context: RequestContext, item: WorkItem): Promise<WorkView> {
   const { id, delegate, kind, status, group, priority, actions, sla } = item;
-  const { openedAt, goalAt, deadlineAt, pausedAt, finishedAt, completedBy } = item;
+  const { openedAt, goalAt, deadlineAt, pausedAt, finishedAt, completedBy, held } = item;
   const isByOwner = context.describer.identify(completedBy) === context.describer.identify(item.owner);
   return {
     ...{ id, delegate, kind, status, group, priority, actions, sla },
     ...{ openedAt, goalAt, deadlineAt, pausedAt, finishedAt },
+    ...(held && { held }),
     subject: kind === 'run' ? await runSubject(context, item) : await recordView(context, item.subject),
     owner: item.owner && (await context.describer.entity(item.owner)),
     lender: item.lender && (await context.describer.entity(item.lender)),
