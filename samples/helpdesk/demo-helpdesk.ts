@@ -89,7 +89,7 @@ export async function stageHelpdesk(): Promise<Stage> {
   const unanswered = await script.customerWrites(UNREACHABLE);
   await unanswered.resolveAndSave({ by: user, input: { outcome: 'fixed', answer: 'It works again.' } });
   await launchRefunds(flow, user);
-  const buyer = await stagePurchasing(flow);
+  const buyer = await stagePurchasing(flow, () => (past = (past as number) + 1000));
 
   past = undefined;
 

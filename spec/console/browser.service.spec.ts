@@ -22,6 +22,8 @@ const { db, people } = office;
 let browser: Browser;
 let origin: string;
 let complaints: string[];
+/** Each has cookies of its own. Opening one starts a process, so later tests use it again. */
+const tabs: { kind: string; page: Page; isTaken: boolean }[] = [];
 /** The same console with the default permissions. */
 let plainOrigin: string;
 /** While it is set, a post is answered only once the next one has come, as on a slow line. */
@@ -30,7 +32,12 @@ let holdPosts: { count: number } | undefined;
 beforeAll(async () => {
   browser = await chromium.launch({
     executablePath: execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
-    args: ['--disable-gpu', '--disable-quic'],
+    args: [
+      '--disable-gpu',
+      '--disable-quic',
+      '--disable-site-isolation-trials',
+      '--disable-smooth-scrolling',
+    ],
   });
   const slowLine: express.Handler = (request, response, next) => {
     const held = request.method === 'POST' ? holdPosts : undefined;
@@ -48,21 +55,31 @@ beforeAll(async () => {
   plainOrigin = await listen(office.ui({ loginUrl: '/login' }).handler);
 });
 beforeEach(() => void (complaints = []));
-afterEach(async () => {
-  for (const context of browser.contexts()) await context.close();
+afterEach(() => {
+  for (const tab of tabs) tab.isTaken = false;
   expect([...complaints, ...db.errors.filter((error) => !String(error).includes('It is down'))]).toEqual([]);
 });
 afterAll(() => browser?.close());
 
-async function open(user: string, path: string, options: BrowserContextOptions = {}) {
-  const context = await browser.newContext({ timezoneId: 'UTC', ...options });
-  await context.addCookies([{ name: 'user', value: user, url: origin }]);
-  const page = await context.newPage();
+async function newPage(options: BrowserContextOptions) {
+  const page = await browser.newPage({ timezoneId: 'UTC', ...options });
   page.on('pageerror', ({ message }) => complaints.push(message));
   page.on(
     'console',
     (message) => /Content Security Policy/.test(message.text()) && complaints.push(message.text()),
   );
+  return page;
+}
+
+async function open(user: string, path: string, given: BrowserContextOptions = {}) {
+  const options = { javaScriptEnabled: true, ...given };
+  const kind = JSON.stringify(options);
+  let tab = tabs.find((other) => other.kind === kind && !other.isTaken);
+  if (!tab) tabs.push((tab = { kind, page: await newPage(options), isTaken: true }));
+  tab.isTaken = true;
+  const { page } = tab;
+  await page.context().clearCookies();
+  await page.context().addCookies([{ name: 'user', value: user, url: origin }]);
   await page.goto(`${origin}/flow${path}`);
   return page;
 }
@@ -341,8 +358,9 @@ test('a state on the board opens its records, by keyboard', async () => {
   await page.keyboard.press('Tab');
   expect(await textOf(page, ':focus')).toBe('Skip to the content');
   await page.keyboard.press('Enter');
-  for (let step = 0; step < 8; step++) await page.keyboard.press('Tab');
-  expect(await page.locator('svg a:focus').count()).toBe(1);
+  const focused = page.locator('svg a[href*="/Claim?"]:focus');
+  for (let step = 0; step < 40 && (await focused.count()) === 0; step++) await page.keyboard.press('Tab');
+  expect(await focused.count()).toBe(1);
   await go(page, () => page.keyboard.press('Enter'));
   expect(await textOf(page, 'tbody')).toContain('Hail');
 });
@@ -465,7 +483,7 @@ test.each([
     await inspect('an expired sign-in');
 
     // The requests are stored once, by whichever of the two tests runs first.
-    const buyer = await (purchasing ??= stagePurchasing(db.flow));
+    const buyer = await (purchasing ??= stagePurchasing(db.flow, () => db.advance('1m')));
     const shop = await listen(
       office.ui({ authenticate: () => buyer, authorize: () => true, describe: titleOf }).handler,
     );

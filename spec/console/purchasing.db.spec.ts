@@ -44,7 +44,7 @@ test('the board counts a parent and marks a hold, and the parent opens the recor
   const { path } = await requestIn('checks');
   await (await requestIn('checks')).request.holdAndSave();
   const { text } = await admin().send('/board');
-  expect(textOf(text)).toContain('draft 0 inReview 2 withManager 1 in inReview checks 1 in inReview');
+  expect(textOf(text)).toContain('draft 0 inReview 2 withManager 1 inside inReview checks 1 inside inReview');
   expect(textOf(text)).toContain('onHold 1 Clocks stopped');
   expect(rowsOf((await admin().send(hrefOf(text, 'inReview 2'))).text)).toHaveLength(2);
   expect(await read(admin(), path)).toContain('Desks inReview › checks');
@@ -76,6 +76,13 @@ test('a held task offers no way to complete it, and its record says where it was
   });
   expect((await post(fay, target, form)).banner).toMatch(/^This task is on hold/);
 
+  const other = await requestIn('checks');
+  await db.flow.work.update(id, { priority: 99 }, null);
+  await db.flow.work.release(id, staff.fay);
+  const next = async () => (await fay.post('/api/work/next')).body.item.subject.id;
+  expect([await next(), await next()]).toEqual([other.request.id, request.id]);
+
+  await request.reload();
   await request.resumeAndSave();
   expect((await post(fay, target, form)).banner).toBe('Task completed.');
 });
@@ -85,14 +92,17 @@ test('an owner-only task is completed only with an action, and others are told w
   const id = await itemOf(request, staff.max);
   expect(await read(as(staff.max), path)).toContain('Claim "Manager review" first.');
   expect(await read(admin(), path)).toContain(
-    'Only whoever has its task may do this. "Manager review" is offered to managers.',
+    'Only the owner of its task may do this. "Manager review" is offered to managers.',
   );
   await db.flow.work.claim(id, staff.max);
   expect(await read(admin(), path)).toContain(
-    'Endorse Reject Only whoever has its task may do this. Max has "Manager review".',
+    'Endorse Reject Only the owner of its task may do this. Max has "Manager review".',
   );
   expect((await post(admin(), `${path}/actions/endorse`, { back: path })).banner).toBe(
-    'That did not work. Only whoever has its task may do this.',
+    'That did not work. Only the owner of its task may do this.',
+  );
+  expect((await post(admin(), `${path}/actions/waive`, { back: path })).banner).toBe(
+    'That did not work. The condition "Is small" is not met.',
   );
   expect(await read(as(staff.max), `/work/${id}`)).toMatch(/^(?!.*no action).*Endorse/);
 });
@@ -119,6 +129,7 @@ test('a vote shows its tally and who is missing, and a seat gives a vote and no 
     '1 of 2 approvals, 1 against Dan Voted for As I see it Dee Voted against As I see it Dov Has yet to vote',
   );
   expect(page).toContain('Directors: Dee voted against');
+  expect(page.match(/Directors opened/g)).toHaveLength(1);
   expect(page).toContain('Approve The vote decides this');
   expect((await admin().send(`/api${path}`)).body.approvals).toMatchObject([
     { yes: 1, no: 1, quorum: 2, missing: [{ owner: { title: 'Dov' } }] },

@@ -55,6 +55,10 @@ class Bulletin extends withFlow(NAMES) {
   @Column({ default: 'open' }) processStatus!: string;
 }
 
+/** By the part of the address that they follow. */
+type Ids = Record<'records' | 'work' | 'runs' | 'jobs', string[]>;
+const allOf = (ids: Ids) => Object.values(ids).flat();
+
 const review = operation('review')
   .assign('sign', { group: 'support' })
   .step('send', () => fail({}));
@@ -95,14 +99,15 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
       await save(tenant, Member, `${tenant}-ann`),
       await save(tenant, Member, `${tenant}-bob`),
     ];
-    const ids: string[] = [];
+    const ids: Ids = { records: [], work: [], runs: [], jobs: [] };
     for (const name of ['offered', 'held', 'stranded', 'closed', 'lost']) {
       const entity = await save(tenant, Case, `${tenant}-${name}`);
       const { id } = (await work.list({ entity })).items[0]!;
       if (name === 'held') await work.claim(id, ann);
       if (name === 'stranded') await work.complete(id, ann);
       if (name === 'closed') await work.complete(id, bob, { action: 'close', note: tenant });
-      ids.push(entity.id, id);
+      ids.records.push(entity.id);
+      if (name !== 'lost') ids.work.push(id);
     }
     await within(tenant, (manager) =>
       manager.update(Case, `${tenant}-lost`, { processStatus: `${tenant}-state` }),
@@ -113,12 +118,13 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
       const workId = (await runs.get(id))!.position[0]!.workId!;
       if (key === 'paused') await runs.pause(id);
       if (key === 'failed') await work.complete(workId, ann);
-      ids.push(id, ...(key === 'waiting' ? [workId] : []));
+      ids.runs.push(id);
+      if (key === 'waiting') ids.work.push(workId);
     }
     await runs.schedule(review, '0 0 1 1 *', { key: `${tenant}-yearly`, tenant });
     await jobs.runDue();
     for (const status of ['failed', 'scheduled'] as const)
-      ids.push((await jobs.list({ tenant, status })).items[0]!.id);
+      ids.jobs.push((await jobs.list({ tenant, status })).items[0]!.id);
     return { ann, bob, ids };
   }
 
@@ -132,8 +138,8 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
     ...['owner=south-ann', 'key=waiting', 'only=lent', 'class=Case&group=support', 'tenant=south'],
   ];
 
-  /** Each route's addresses for these ids. A parameter that is new here is given the ids too. */
-  function addresses(method: string, ids: readonly string[]) {
+  /** Each route's addresses for these ids. A new kind of route or of parameter is given them all. */
+  function addresses(method: string, ids: Ids) {
     const known = { class: ['Case'], action: ['close'], delegate: ['handle'], name: ['reminder'] };
     return routes
       .filter((route) => route.method === method && route.guard.permission !== 'anyone')
@@ -142,15 +148,19 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
           .reduce(
             (paths, [part, name]) =>
               paths.flatMap((path) =>
-                ((known[name!] ?? ids) as string[]).map((value) => path.replace(part, value)),
+                (
+                  (known[name!] ??
+                    ids[route.split('/').find((part) => part in ids)!] ??
+                    allOf(ids)) as string[]
+                ).map((value) => path.replace(part, value)),
               ),
             [route],
           )
-          .map((path) => ({ route, path, isById: ids.some((id) => path.includes(id)) })),
+          .map((path) => ({ route, path, isById: allOf(ids).some((id) => path.includes(id)) })),
       );
   }
 
-  async function readAll(who: Client, ids: readonly string[]) {
+  async function readAll(who: Client, ids: Ids) {
     const answers = [];
     for (const { route, path, isById } of addresses('GET', ids)) {
       for (const query of isById || route.includes('openapi') ? [''] : ['', ...QUERIES]) {
@@ -170,7 +180,7 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
   }
 
   /** Posts to every route, with one body that has the members of them all. */
-  async function postAll(who: Client, ids: readonly string[], to: string) {
+  async function postAll(who: Client, ids: Ids, to: string) {
     const body = {
       to,
       operation: 'review',
@@ -182,12 +192,13 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
     const form: [string, string][] = [
       ...Object.entries(body),
       ['input.priority', '7'],
-      ...ids.map((id): [string, string] => ['items', id]),
+      ['back', '/check'],
+      ...ids.work.map((id): [string, string] => ['items', id]),
     ];
     const answers = [];
     for (const { route, path, isById } of addresses('POST', ids)) {
       const { status, text } = await (route.startsWith('/api')
-        ? who.post(path, { ...body, items: ids, changes: { priority: 7 } })
+        ? who.post(path, { ...body, items: ids.work, changes: { priority: 7 } })
         : who.submit(path, form));
       answers.push({ route, path, isById, status, text });
     }
@@ -208,7 +219,7 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
   /** What a request named itself may come back, as in "No case has the id …". */
   function leaks(answers: { path: string; query?: string; text: string }[], name: string, { ids }: Tenant) {
     return answers.flatMap(({ path, query = '', text }) =>
-      [name, ...ids]
+      [name, ...allOf(ids)]
         .filter((secret) => text.includes(secret) && !(path + query).includes(secret))
         .map((secret) => `${path}?${query} ${secret}`),
     );
@@ -242,7 +253,7 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
 
   test('the walk has every operation of the OpenAPI document', async () => {
     const walked = ['GET', 'POST'].flatMap((method) =>
-      addresses(method, ['1']).map(({ route }) => `${method} ${route}`),
+      addresses(method, north.ids).map(({ route }) => `${method} ${route}`),
     );
     const { paths } = (await as(north.ann).send('/api/openapi.json')).body;
     const documented = Object.entries<object>(paths).flatMap(([path, item]) =>
@@ -318,7 +329,7 @@ describe.each(isSecured ? [false, true] : [false])('with row level security %s,'
     expect(
       (await boss.post('/api/definitions', { source: 'name: other\nsteps:\n  - sleep: 1h\n' })).status,
     ).toBe(200);
-    expect((await boss.send(`/work/${south.ids[3]}`)).text).toContain('south-ann');
+    expect((await boss.send(`/work/${south.ids.work[1]}`)).text).toContain('south-ann');
     // Outside a tenant, the policies hide the application's rows.
     expect((await boss.send('/api/check')).text.includes('south-state')).toBe(!secured);
   });

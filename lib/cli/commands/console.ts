@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type * as Console from '../../console';
 import type { Flow } from '../../runtime/flow';
 import { storeOf } from '../../runtime/store-of';
 import { findPerson } from '../application/records';
 import { useFlow } from '../application/use-flow';
 import { CommandFailure, failure } from '../command-failure';
-import { globalsOf, wholeNumber } from '../options';
+import { globalsOf, tenantOption, wholeNumber } from '../options';
 import { printJson, printLine } from '../output/print';
 import { stopSignal } from '../stop-signal';
 import { TokenGate } from '../token-gate';
@@ -28,7 +28,7 @@ export function addConsole(program: Command): void {
     .description('serve the web console on this machine only, with every right')
     .option('-p, --port <number>', 'default: a free one', wholeNumber(0, 65_535))
     .option('--as <person>', 'act as this person, and see their inbox: User:7')
-    .addOption(new Option('--tenant <key>', 'show and change only what this tenant has').conflicts('as'))
+    .addOption(tenantOption('show and change only what this tenant has').conflicts('as'))
     .action(({ port = 0, as, tenant }: { port?: number; as?: string; tenant?: string }, command: Command) =>
       useFlow(command, async (flow, { exports }) => {
         const user = (await findPerson(flow, as)) ?? operatorOf(flow, tenant);

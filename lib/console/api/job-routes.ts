@@ -1,5 +1,5 @@
-import { NotFound } from '../../errors';
 import type { Job, JobPage } from '../../jobs/job-types';
+import { orNotFound } from '../http/problem';
 import type { ConsolePermission, ConsoleSubject } from '../options';
 import { resource, verb } from '../routing/define';
 import { oneOf, PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
@@ -33,9 +33,7 @@ export function jobGuard(permission: ConsolePermission): Guard<ReturnType<typeof
   return {
     permission,
     async find({ flow }, { params: { id = '' } }) {
-      const job = await flow.jobs.get(id);
-      if (job) return aboutJob(job);
-      throw new NotFound(`No job has the id ${JSON.stringify(id.slice(0, 100))}.`);
+      return aboutJob(orNotFound('job', id, await flow.jobs.get(id)));
     },
   };
 }

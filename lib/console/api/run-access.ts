@@ -1,7 +1,7 @@
-import { NotFound } from '../../errors';
 import type { Schema } from '../../flowchart/schema';
 import { type Run, RUN_STATUSES } from '../../operations/durable/run-types';
 import { findNode } from '../../operations/tree';
+import { orNotFound } from '../http/problem';
 import type { ConsolePermission, ConsoleSubject } from '../options';
 import { oneOf, PAGE_SIZE, PAGING, text, type Values } from '../routing/parameters';
 import type { Guard } from '../routing/route';
@@ -29,9 +29,7 @@ export function runGuard(permission: ConsolePermission): Guard<FoundRun> {
   return {
     permission,
     async find({ flow }, { params: { id = '' } }) {
-      const run = await flow.runs.get(id);
-      if (run) return aboutRun(run);
-      throw new NotFound(`No run has the id ${JSON.stringify(id.slice(0, 100))}.`);
+      return aboutRun(orNotFound('run', id, await flow.runs.get(id)));
     },
   };
 }

@@ -1,7 +1,7 @@
-import { NotFound } from '../../errors';
 import type { AnyClass } from '../../flowchart/names';
 import type { Run } from '../../operations/durable/run-types';
 import type { WorkItem } from '../../workchart/item';
+import { orNotFound } from '../http/problem';
 import type { ConsolePermission, ConsoleSubject } from '../options';
 import type { Guard } from '../routing/route';
 import type { RequestContext } from '../request-context';
@@ -31,9 +31,7 @@ export function may(context: RequestContext, verb: WorkVerb, work: WorkItem): Pr
 }
 
 export async function findWork(context: RequestContext, id = ''): Promise<WorkItem> {
-  const work = await context.flow.work.get(id);
-  if (work) return work;
-  throw new NotFound(`No work item has the id ${JSON.stringify(id.slice(0, 100))}.`);
+  return orNotFound('work item', id, await context.flow.work.get(id));
 }
 
 async function isInInbox({ person, flow }: RequestContext, { id }: WorkItem): Promise<boolean> {

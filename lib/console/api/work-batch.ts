@@ -9,7 +9,7 @@ import { needs, type Route } from '../routing/route';
 import { workView } from '../views/work-view';
 import { listOf } from './schemas';
 import { aboutVerb, findWork, mayRead, whatBecameOf } from './work-access';
-import { claim, handOver, release } from './work-calls';
+import { passOn } from './work-calls';
 import { NOTE } from './work-routes';
 
 type BatchVerb = 'claim' | 'release' | 'reassign';
@@ -34,7 +34,7 @@ async function changeOne(
   context: RequestContext,
   name: BatchVerb,
   entry: string,
-  { to = '', note }: { to?: string; note?: string },
+  { to, note }: { to?: string; note?: string },
 ): Promise<BatchResult> {
   const [id = '', from] = entry.split(/@(.*)/s);
   let title: string | null = null;
@@ -42,8 +42,7 @@ async function changeOne(
     const work = await findWork(context, id);
     title = await titleOf(context, work);
     await context.require(`work.${name}`, aboutVerb(context, name, work));
-    if (name === 'reassign') await handOver(context, name, work, { to, from, note });
-    else await { claim, release }[name](context, work, { note });
+    await passOn(context, name, work, { to, from, note });
     return { id, title, problem: null };
   } catch (error) {
     const problem = toProblem(error, (cause) => context.store.report(cause));

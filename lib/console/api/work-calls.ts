@@ -14,30 +14,39 @@ export function personOf({ person }: RequestContext): object {
   throw new Refusal('FORBIDDEN', 'You are not signed in as someone who can own work.');
 }
 
+/** In the order of the inbox, but those on hold last, since nobody can complete them yet. */
+async function* offers(context: RequestContext, filter: WorkFilter): AsyncGenerator<WorkItem> {
+  const onHold = [];
+  let after: string | undefined;
+  do {
+    const { items, next } = await listWork(context, 'inbox', { ...filter, status: 'offered', after });
+    yield* items.filter(({ held }) => !held);
+    onHold.push(...items.filter(({ held }) => held));
+    after = next ?? undefined;
+  } while (after);
+  yield* onHold;
+}
+
 /** Not `flow.work.claimNext`, which would pass `authorize` by. */
 export async function claimNext(context: RequestContext, filter: WorkFilter): Promise<WorkItem | null> {
   const person = personOf(context);
-  let after: string | undefined;
-  do {
-    const page = await listWork(context, 'inbox', { ...filter, status: 'offered', after });
-    for (const item of page.items) {
-      try {
-        if (await may(context, 'claim', item)) return await context.flow.work.claim(item.id, person);
-      } catch (error) {
-        if (![WorkTaken, WorkNotOpen, WorkForbidden].some((type) => error instanceof type)) throw error;
-      }
+  const tryClaim = async (item: WorkItem): Promise<WorkItem | null> => {
+    try {
+      return (await may(context, 'claim', item)) ? await context.flow.work.claim(item.id, person) : null;
+    } catch (error) {
+      if ([WorkTaken, WorkNotOpen, WorkForbidden].some((type) => error instanceof type)) return null;
+      throw error;
     }
-    after = page.next ?? undefined;
-  } while (after);
+  };
+  for await (const item of offers(context, filter)) {
+    const claimed = await tryClaim(item);
+    if (claimed) return claimed;
+  }
   return null;
 }
 
 /** The reason for a refusal names the group, which may be a column of a record that the user cannot see. */
-export async function claim(
-  context: RequestContext,
-  { id }: WorkItem,
-  call: HandoverCall,
-): Promise<WorkItem> {
+async function claim(context: RequestContext, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> {
   try {
     return await context.flow.work.claim(id, personOf(context), call);
   } catch (error) {
@@ -45,9 +54,6 @@ export async function claim(
     throw new WorkForbidden('This task is not on offer to you. Claim one from your inbox.', { cause: error });
   }
 }
-
-export const release = (context: RequestContext, { id }: WorkItem, call: HandoverCall): Promise<WorkItem> =>
-  context.flow.work.release(id, personOf(context), call);
 
 interface Handover {
   readonly to: string;
@@ -60,7 +66,7 @@ const changedHands = (): WorkTaken =>
   new WorkTaken('This task has changed hands in the meantime. Load it again.');
 
 /** The permission was given for the item as it was seen, so it lapses if the item has changed hands since. */
-export async function handOver(
+async function handOver(
   context: RequestContext,
   name: 'reassign' | 'lend',
   seen: WorkItem,
@@ -79,6 +85,20 @@ export async function handOver(
     if (isOurs) return item;
     throw changedHands();
   });
+}
+
+export type PassVerb = 'claim' | 'release' | 'reassign' | 'lend';
+
+/** Changes who has an item. */
+export function passOn(
+  context: RequestContext,
+  name: PassVerb,
+  work: WorkItem,
+  { to = '', from, note }: Partial<Handover>,
+): Promise<WorkItem> {
+  if (name === 'claim') return claim(context, work, { note });
+  if (name === 'release') return context.flow.work.release(work.id, personOf(context), { note });
+  return handOver(context, name, work, { to, from, note });
 }
 
 /** The delegate's call would also take an open task from its owner, which needs the permission `work.reassign`. */

@@ -4,7 +4,7 @@ import { NOTE_LIMIT } from '../../storage/note';
 import type { Outcome } from '../parts/notices';
 import { path, recordPath } from '../paths';
 import { type FormPost, resource, verb } from '../routing/define';
-import { anything, instant, required, text, textOrNumber } from '../routing/parameters';
+import { anything, instant, type Parameters, required, text, textOrNumber } from '../routing/parameters';
 import { listPathOf, withQuery } from '../routing/return-path';
 import { needs, type Route } from '../routing/route';
 import { delegateOfItem, type WorkView, workView } from '../views/work-view';
@@ -12,7 +12,7 @@ import type { RequestContext } from '../request-context';
 import { mayReadRecord } from './record-access';
 import { listOf, object, orNull, pageOf, ref } from './schemas';
 import { type FoundWork, itemGuard, ownGuard, verbGuard } from './work-access';
-import { claim, claimNext, handOver, personOf, release } from './work-calls';
+import { claimNext, passOn, type PassVerb, personOf } from './work-calls';
 import { checkAnswer, workInput } from './work-input';
 import { countNewWork, listWork, OPEN_FILTER, WORK_FILTER, type WorkFilter } from './work-list';
 
@@ -26,34 +26,20 @@ const listing =
     return { items: await Promise.all(items.map((item) => workView(context, item))), next };
   };
 
-function ownVerb(name: 'claim' | 'release', summary: string): Route[] {
-  return verb({
-    id: `${name}Work`,
-    summary,
-    path: `/work/:id/${name}`,
-    guard: verbGuard(name),
-    parameters: { note: NOTE },
-    answer: ref('WorkItem'),
-    run: async (context, { work }, call) =>
-      await workView(context, await { claim, release }[name](context, work, call)),
-    outcome: () => ({ notice: name }),
-  });
-}
+const HANDOVER = {
+  to: TO,
+  from: textOrNumber('The owner that the caller saw, or `nobody`. With any other, the answer is 409.'),
+};
 
-function handover(name: 'reassign' | 'lend', summary: string): Route[] {
+function passVerb(name: PassVerb, summary: string, parameters: Parameters = {}): Route[] {
   return verb({
     id: `${name}Work`,
     summary,
     path: `/work/:id/${name}`,
     guard: verbGuard(name),
-    parameters: {
-      to: TO,
-      from: textOrNumber('The owner that the caller saw, or `nobody`. With any other, the answer is 409.'),
-      note: NOTE,
-    },
+    parameters: { ...parameters, note: NOTE },
     answer: ref('WorkItem'),
-    run: async (context, { work }, call) =>
-      await workView(context, await handOver(context, name, work, call)),
+    run: async (context, { work }, call) => await workView(context, await passOn(context, name, work, call)),
     outcome: () => ({ notice: name }),
   });
 }
@@ -139,10 +125,10 @@ export const workRoutes: readonly Route[] = [
       return { items: await Promise.all(people.map((person) => describer.entity(person))) };
     },
   }),
-  ...ownVerb('claim', 'Take an item that is on offer'),
-  ...ownVerb('release', 'Give an item back to its queue, or to its lender'),
-  ...handover('reassign', 'Give an item to someone else'),
-  ...handover('lend', 'Give an item to someone else until they complete it'),
+  ...passVerb('claim', 'Take an item that is on offer'),
+  ...passVerb('release', 'Give an item back to its queue, or to its lender'),
+  ...passVerb('reassign', 'Give an item to someone else', HANDOVER),
+  ...passVerb('lend', 'Give an item to someone else until they complete it', HANDOVER),
   ...verb({
     id: 'completeWork',
     summary: 'Complete an item, and fire one of its actions in the same transaction',

@@ -115,6 +115,7 @@ tr:target { background: var(--info-soft); }
   .columns { grid-template: 'main side' / minmax(0, 1fr) 360px; }
   .main { grid-area: main; }
   .side { grid-area: side; }
+  .cell-plain .badge { width: max-content; max-width: 26ch; }
 }
 @media (max-width: 720px) {
   .top, main, footer { padding-inline: 12px; }

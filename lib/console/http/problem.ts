@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { FlowchartError, InvalidDefinition, ValidationFailed } from '../../errors';
+import { FlowchartError, InvalidDefinition, NotFound, ValidationFailed } from '../../errors';
 import { type HttpProblem, problemOf } from '../../integrations/http-problem';
 import { withoutValues } from './without-values';
 
@@ -34,6 +34,12 @@ export class InvalidSource extends InvalidDefinition {
 }
 
 export const malformed = (message: string): Refusal => new Refusal('MALFORMED_REQUEST', message);
+
+/** What was looked up by its id, or else a 404. Another tenant's id gets the same answer as one that is free. */
+export function orNotFound<T>(kind: string, id: string, row: T | null | undefined): T {
+  if (row) return row;
+  throw new NotFound(`No ${kind} has the id ${JSON.stringify(id.slice(0, 100))}.`);
+}
 
 /** A refusal with what has changed as its reason, if anything has. Its status stays. */
 export const outdated = (problem: HttpProblem, change: string | undefined): HttpProblem =>

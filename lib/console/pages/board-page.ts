@@ -23,7 +23,7 @@ async function chartCard(context: RequestContext, binding: Binding, chart: Chart
     const { state, label, declared, count, parent, hold } = place;
     const text = declared ? t(label) : t('{state} (not in the chart)', { state: label });
     const outer = parents.find((other) => other.state === parent);
-    const about = [outer && t('in {parent}', { parent: t(outer.label) }), hold && t('Clocks stopped')]
+    const about = [outer && t('inside {parent}', { parent: t(outer.label) }), hold && t('Clocks stopped')]
       .filter(Boolean)
       .join(' · ');
     const style = !declared ? 'bad' : hold ? 'warn' : parents.includes(place) && 'parent';

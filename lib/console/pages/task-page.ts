@@ -186,14 +186,14 @@ export const taskPage = page({
       body: [
         holds,
         columns(
-          // What a run's step asks about comes before its answer.
+          // What a run's step asks about, and how a vote stands, come before the answer.
           [
             !isRecord && about,
-            card(t(row.isSeat ? 'Vote' : 'Complete'), await completion(context, work, row)),
+            votes,
+            card(t(row.isSeat ? 'Your vote' : 'Complete'), await completion(context, work, row)),
             past,
           ],
           [
-            votes,
             card(t('Task'), [task, changeForm(context, row)]),
             isRecord && about,
             await handover(context, work, row),

@@ -70,10 +70,13 @@ const REASONS: Readonly<Record<string, string>> = {
 
 /** The same for the library's reasons against an action. */
 const REFUSALS: Readonly<Record<string, string>> = {
-  NOT_OWNER: 'Only whoever has its task may do this.',
+  NOT_OWNER: 'Only the owner of its task may do this.',
   WORK_NOT_DONE: 'It waits for tasks that are not done yet.',
   VOTE_OPEN: 'The vote decides this, and it is still open.',
 };
+
+/** What the library says for a condition that gives no reason, with the names that the code has. */
+const UNMET = /^(?:The condition "(.+)"|A condition) of ".+" is not met$/;
 
 const HEADLINES: Readonly<Record<string, string>> = {
   INVALID_INPUT: 'Nothing was changed. Check the form.',
@@ -106,7 +109,14 @@ function causes(context: RequestContext, { problem, labels }: RejectedForm): str
     const [name, text] = [`${parts.at(-1)} `, t(message)];
     return text.startsWith(name) ? `${label} ${text.slice(name.length)}` : `${label}: ${text}`;
   });
-  return [...(problem.reasons ?? []).map((reason) => refusalOf(context, reason)), ...faults];
+  const refusals = (problem.reasons ?? []).map((reason) => {
+    const unmet = UNMET.exec(reason.message);
+    if (!unmet) return refusalOf(context, reason);
+    return unmet[1]
+      ? t('The condition "{name}" is not met.', { name: context.label(unmet[1]) })
+      : t('A condition is not met.');
+  });
+  return [...refusals, ...faults];
 }
 
 const lines = (all: readonly Content[]): Content =>

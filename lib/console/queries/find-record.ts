@@ -1,7 +1,7 @@
-import { NotFound } from '../../errors';
 import type { Binding } from '../../storage/binding';
 import { driverField } from '../../storage/dialects/dialect';
 import type { RowShape } from '../../storage/rows/row-shape';
+import { orNotFound } from '../http/problem';
 import type { RequestContext } from '../request-context';
 
 /** SQLSTATE class 22: the value does not fit the column's type, as 2^40 does not fit an integer key. */
@@ -37,7 +37,5 @@ export async function findRecord(
   { shape, model }: Binding,
   id: string,
 ): Promise<object> {
-  const record = await findRow(context, shape, id);
-  if (record) return record;
-  throw new NotFound(`No ${model.name} has the id ${JSON.stringify(id.slice(0, 100))}.`);
+  return orNotFound(model.name, id, await findRow(context, shape, id));
 }

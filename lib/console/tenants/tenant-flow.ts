@@ -1,4 +1,3 @@
-import { NotFound } from '../../errors';
 import { chartProblems } from '../../flowchart/chart-problems';
 import type { AnyClass } from '../../flowchart/names';
 import { fireAndSave } from '../../mixin/fire';
@@ -8,7 +7,7 @@ import { countByState } from '../../storage/reading/count-by-state';
 import type { Store } from '../../storage/store';
 import { NO_FIGURES } from '../../work/figures';
 import type { Work } from '../../work/types';
-import { Refusal } from '../http/problem';
+import { orNotFound, Refusal } from '../http/problem';
 import type { TenantRows } from './tenant-rows';
 
 type ItemCall = 'candidates' | 'claim' | 'release' | 'reassign' | 'lend' | 'update' | 'complete';
@@ -71,8 +70,8 @@ function workOfTenant({ work }: Flow, store: Store, rows: TenantRows, tenant: st
   const onItem =
     <Rest extends unknown[], T>(call: (id: string, ...rest: Rest) => Promise<T>) =>
     async (id: string, ...rest: Rest): Promise<T> => {
-      if (await get(id)) return await inTenant(() => call(id, ...rest));
-      throw new NotFound(`No work item has the id ${JSON.stringify(id)}.`);
+      orNotFound('work item', id, await get(id));
+      return await inTenant(() => call(id, ...rest));
     };
 
   return {

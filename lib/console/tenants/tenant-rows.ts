@@ -43,9 +43,11 @@ export class TenantRows {
     return this.tenant === undefined || (this.tenant !== null && (own === undefined || own === this.tenant));
   }
 
-  /** A deleted row, of which only the key is left, is nobody's. */
+  /** Of a deleted row only the key is left, and it is nobody's. A person whom a policy hides looks the same. */
   isForeign(entity: object): boolean {
-    return !this.has(entity) && !this.store.tenancy.isUnloaded(entity);
+    const { tenancy, catalog } = this.store;
+    if (this.has(entity)) return false;
+    return !tenancy.isUnloaded(entity) || (tenancy.mayHideRows && !catalog.find(entity.constructor));
   }
 
   /** In the order of the keys, the soft-removed too. */

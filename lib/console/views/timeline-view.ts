@@ -57,7 +57,9 @@ async function taskEvents(
 ): Promise<TaskEventView[]> {
   const { delegate, status, openedAt, finishedAt, trace } = task;
   const bare = { delegate, by: null, note: null, owner: null };
-  const events: TaskEventView[] = [{ ...bare, kind: 'opened', at: openedAt }];
+  // The seats of an approval open together, which is one event.
+  const isFirst = (task.details.ballot ?? task.position) === task.position;
+  const events: TaskEventView[] = isFirst ? [{ ...bare, kind: 'opened', at: openedAt }] : [];
   for (const { assignedTo, assignedBy, note, at, changes } of traceOf(task)) {
     const [owner, by] = [
       assignedTo && (await describer.entity(assignedTo)),
