@@ -10,7 +10,7 @@ import type { Store } from '../../storage/store';
 import { historySchema } from '../../storage/tables/history-table';
 import { runStepSchema } from '../../storage/tables/run-tables';
 import { loadWork } from '../../storage/work/load-work';
-import { allOf, anyOf, type Condition, where as condition } from '../../work/condition';
+import { allOf, anyOf, where as condition } from '../../work/condition';
 import { ofMatching } from '../../work/entity-conditions';
 import { TaskList } from '../../workchart/task-list';
 import { rootBindings } from '../queries/root-bindings';
@@ -90,9 +90,7 @@ export class TenantRows {
     if (tenant === null) return [];
     const classes = [];
     for (const binding of tenant === undefined ? [] : rootBindings(store)) {
-      const own = binding.tenant?.column.createValueMap(store.tenancy.valueOf(tenant as string));
-      const match = (): Promise<Condition> => ofMatching(store, binding, own as Where, undefined);
-      const rows = own ? [await store.transactions.forTenant(tenant, undefined, match)] : [];
+      const rows = binding.tenant ? [await ofMatching(store, binding, {}, undefined, tenant)] : [];
       classes.push(allOf([condition('{subjectType} = ?', binding.key), ...rows]));
     }
     const visible = tenant === undefined ? allOf([]) : anyOf(classes);
