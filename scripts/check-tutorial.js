@@ -78,6 +78,11 @@ async function approveInConsole(command, cwd) {
     };
     assert.match(await ask('/'), /Laptops/);
     const [{ id }] = JSON.parse(await ask('/api/work')).items;
+    assert.match(
+      await ask(`/work/${id}`),
+      /name="action" value="approve"/,
+      'The task has no form to approve.',
+    );
     await ask(`/api/work/${id}/complete`, { action: 'approve' });
   } finally {
     if (child.exitCode === null) process.kill(-child.pid, 'SIGINT');
