@@ -1,6 +1,6 @@
 import type { FieldProblem, ValidationProblem } from '../errors';
+import { isRecord } from './is-object';
 import { andThen, type MaybePromise } from './maybe-async';
-import { isRecord } from './validation/declared-class';
 import { brokenRules } from './validation/executor';
 import { instantiate } from './validation/instantiate';
 import type { RuledClass } from './validation/rules';

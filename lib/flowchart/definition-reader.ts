@@ -1,6 +1,7 @@
 import { InvalidDefinition } from '../errors';
 import { type Duration, parseDuration } from '../time/duration';
 import { layersOf, type RawOptions, shadowedMember } from './declarations';
+import { isRecord } from './is-object';
 import type { AnyClass } from './names';
 import { isStorableText, STORABLE_TEXT } from './storable-text';
 
@@ -17,6 +18,7 @@ export function listOf<T>(value: T | readonly T[] | undefined | null): readonly 
   return Array.isArray(value) ? (value as readonly T[]) : [value as T];
 }
 
+/** Names a value for a message. Of an object it gives only the class, and never the fields. */
 export function describeValue(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'function') return 'a function';
@@ -54,7 +56,7 @@ export class DefinitionReader {
   /** An object with no key outside `keys`. A missing one reads as empty. */
   object(path: string, value: unknown, keys: readonly string[]): RawOptions {
     if (value === undefined) return {};
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    if (!isRecord(value)) {
       this.fail(path, `must be an object, not ${describeValue(value)}.`);
     }
     const unknown = Object.keys(value).find((key) => !keys.includes(key));

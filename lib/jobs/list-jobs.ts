@@ -1,12 +1,12 @@
 import { InvalidArgument } from '../errors';
+import { checkOptions } from '../flowchart/check-options';
 import { describeValue, listOf } from '../flowchart/definition-reader';
+import { readLimit } from '../flowchart/read-option';
 import type { Store } from '../storage/store';
 import { jobSchema } from '../storage/tables/job-tables';
+import { isId } from '../storage/tables/new-id';
 import { describeJob } from './describe-job';
-import { isJobId } from './job-id';
 import type { JobFilter, JobPage, JobStatus } from './job-types';
-import { checkOptions } from '../flowchart/check-options';
-import { readCount } from './settings';
 import type { Clause } from './sql/update-unlocked';
 
 const STATUSES: readonly JobStatus[] = [
@@ -17,7 +17,6 @@ const STATUSES: readonly JobStatus[] = [
   'failed',
   'cancelled',
 ];
-const MAX_PAGE = 1_000;
 
 function refuse(name: string, expected: string, value: unknown): never {
   throw new InvalidArgument(`"${name}" must be ${expected}, not ${describeValue(value).slice(0, 80)}.`);
@@ -37,7 +36,7 @@ function behind(order: keyof typeof ORDERS, after: JobFilter['after']): Clause {
   const isByEnd = order === 'lastFinished';
   if (after === undefined || after === null) return [isByEnd ? '{finishedAt} IS NOT NULL' : "{id} > ''", []];
   const [, at, id] = isByEnd ? (/^(-?\d{1,16}):(.*)$/.exec(String(after)) ?? []) : [null, null, after];
-  if (!isJobId(id)) refuse('after', 'the "next" of a page', after);
+  if (!isId(id)) refuse('after', 'the "next" of a page', after);
   if (isByEnd) return ['({finishedAt} < ? OR ({finishedAt} = ? AND {id} < ?))', [Number(at), Number(at), id]];
   return [order === 'newest' ? '{id} < ?' : '{id} > ?', [id]];
 }
@@ -56,7 +55,7 @@ export async function listJobs(store: Store, filter: JobFilter): Promise<JobPage
   ]);
   const { status, kind, entity, order = 'oldest', after, manager } = filter;
   const tenant = store.tenancy.read(filter);
-  const limit = readCount('limit', filter.limit ?? 100, MAX_PAGE);
+  const limit = readLimit(filter.limit ?? undefined, 100);
   const binding = entity === undefined ? undefined : store.catalog.require(entity);
   const key = typeof entity === 'object' ? binding?.shape.key : undefined;
   const ids = key && [key.stored(entity as object), ...key.spellings(entity as object).slice(1)];

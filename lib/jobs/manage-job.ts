@@ -3,11 +3,11 @@ import { InvalidStatus, NotFound } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
 import type { Store } from '../storage/store';
 import { type JobRow, jobSchema } from '../storage/tables/job-tables';
+import { isId } from '../storage/tables/new-id';
 import { isVisibleIn } from '../storage/tenancy';
 import type { Transaction } from '../storage/transactions/transaction';
 import { cancelledByHand, describeJob } from './describe-job';
 import type { JobScheduler } from './job-scheduler';
-import { isJobId } from './job-id';
 import type { Job, JobCall } from './job-types';
 import { waiting } from './sql/leased';
 
@@ -19,7 +19,7 @@ async function find(
   lock = '',
 ): Promise<JobRow | undefined> {
   const tenant = store.tenancy.read(call);
-  const [row] = isJobId(id) ? await store.table(jobSchema).select(runner, `WHERE {id} = ?${lock}`, [id]) : [];
+  const [row] = isId(id) ? await store.table(jobSchema).select(runner, `WHERE {id} = ?${lock}`, [id]) : [];
   return row && isVisibleIn(tenant, row) ? row : undefined;
 }
 

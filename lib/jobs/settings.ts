@@ -1,12 +1,12 @@
 import { InvalidArgument } from '../errors';
 import { checkOptions } from '../flowchart/check-options';
 import { describeValue } from '../flowchart/definition-reader';
-import { toMilliseconds } from '../time/duration';
+import { readCount, readDuration } from '../flowchart/read-option';
+import { DAY, HOUR } from '../time/duration';
 import type { JobRetryOptions } from './job-types';
 import type { StopOptions, WorkerOptions } from './worker-types';
 
-const HOUR = 3_600_000;
-const LONGEST_INTERVAL = 24 * HOUR;
+const LONGEST_INTERVAL = DAY;
 const MAX_CONCURRENCY = 10_000;
 
 export const DEFAULT_LEASE = 30_000;
@@ -25,22 +25,7 @@ export interface WorkerSettings {
   readonly lease: number;
 }
 
-export function readCount(name: string, value: unknown, most = Number.MAX_SAFE_INTEGER): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= most) return value;
-  const range = most === Number.MAX_SAFE_INTEGER ? 'of at least 1' : `from 1 to ${most}`;
-  throw new InvalidArgument(`"${name}" must be a whole number ${range}, not ${describeValue(value)}.`);
-}
-
 export const readConcurrency = (value: unknown): number => readCount('concurrency', value, MAX_CONCURRENCY);
-
-/** For a call's option, where a wrong duration is no fault of a definition. */
-export function readDuration(name: string, value: unknown): number {
-  try {
-    return toMilliseconds(value, `"${name}"`);
-  } catch (error) {
-    throw new InvalidArgument((error as Error).message);
-  }
-}
 
 function readInterval(name: string, value: unknown, least = 1): number {
   const milliseconds = typeof value === 'number' ? Math.round(value) : readDuration(name, value);

@@ -1,5 +1,6 @@
 import type { Layer } from '../flowchart/declarations';
 import { type DefinitionReader, describeValue } from '../flowchart/definition-reader';
+import { isRecord } from '../flowchart/is-object';
 import type { AnyClass, State } from '../flowchart/names';
 import { checkParents, mergeParents } from '../flowchart/parents';
 import { isSchema } from '../flowchart/schema';
@@ -28,7 +29,7 @@ function readList(reader: DefinitionReader, path: string, value: unknown = []): 
 }
 
 function readStates(reader: DefinitionReader, value: unknown): [string, State][] {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+  if (!isRecord(value)) {
     return readList(reader, 'states', value).map((name) => [name, name]);
   }
   const members = value as Record<string, unknown>;

@@ -1,4 +1,5 @@
 import { InvalidArgument } from '../errors';
+import { isPlain } from '../flowchart/is-object';
 
 /** The fields of a run. Frozen all the way down, except inside class instances. */
 export type Data = Readonly<Record<string, unknown>>;
@@ -7,13 +8,6 @@ export type Data = Readonly<Record<string, unknown>>;
 const MAX_DEPTH = 1000;
 
 const frozen = new WeakSet<object>();
-
-/** Goes by the prototype's depth, so that it also holds for an object from another realm. */
-export function isPlain(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** Plain assignment to `__proto__` would change the prototype. */
 export function setField(target: Record<string, unknown>, key: string, value: unknown): void {

@@ -1,7 +1,8 @@
 import { types } from 'node:util';
 import { InvalidArgument, InvalidDefinition } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
-import { type Data, isPlain } from './data';
+import { isPlain } from '../flowchart/is-object';
+import { type Data } from './data';
 import { suggest } from './suggest';
 
 const FIELD_PATH = /^[\p{L}\p{N}_$-]+(?:\.[\p{L}\p{N}_$-]+|\[\d+\])*$/u;

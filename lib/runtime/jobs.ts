@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { InvalidArgument, InvalidStatus } from '../errors';
+import { readCount } from '../flowchart/read-option';
 import { followCharts } from '../jobs/charts/follow-charts';
 import type { Job, JobRetryOptions, Jobs, RunDueOptions } from '../jobs/job-types';
 import type { JobWorker, StopOptions, WorkerOptions } from '../jobs/worker-types';
@@ -10,7 +11,7 @@ import { startPolling } from '../jobs/running/polling-worker';
 import { startOnQueue } from '../jobs/running/queue-worker';
 import { type Drain, runDue } from '../jobs/running/run-due';
 import { checkOptions } from '../flowchart/check-options';
-import { readConcurrency, readCount, readRetryPolicy, readWorkerSettings } from '../jobs/settings';
+import { readConcurrency, readRetryPolicy, readWorkerSettings } from '../jobs/settings';
 import { nextWakeAt } from '../jobs/sql/due';
 import { deleteInPages, finishedIn } from '../storage/reading/prune';
 import type { Store } from '../storage/store';

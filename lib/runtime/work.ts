@@ -104,7 +104,7 @@ export function connectWork(store: Store, options: WorkOptions): Part<WorkApi> {
   directories.set(store, directory);
   const work: Work = {
     list: list.bind(null, workContext) as Work['list'],
-    count: count.bind(null, workContext) as Work['count'],
+    count: count.bind(null, workContext),
     get: get.bind(null, workContext),
     candidates: candidates.bind(null, workContext),
     claim: claim.bind(null, workContext),

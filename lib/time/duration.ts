@@ -24,6 +24,7 @@ export interface ParsedDuration {
   milliseconds: number;
 }
 
+export const HOUR = 3_600_000;
 export const DAY = 86_400_000;
 export const MAX_YEARS = 100;
 const MAX_TEXT_LENGTH = 200;

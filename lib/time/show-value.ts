@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 
-/** A value as a message quotes it: on one line, and short whatever its size. */
+/** Quotes what a value holds, on one short line. For a value that may hold private data, use `describeValue`. */
 export function showValue(value: unknown): string {
   return inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 60, maxArrayLength: 5 });
 }

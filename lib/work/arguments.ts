@@ -3,8 +3,6 @@ import { checkOptions } from '../flowchart/check-options';
 import { describeValue } from '../flowchart/definition-reader';
 import { isStorableText, STORABLE_TEXT } from '../flowchart/storable-text';
 
-const MAX_LIMIT = 1_000;
-
 export const ITEM_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 export const isItemId = (id: unknown): id is string => typeof id === 'string' && ITEM_ID.test(id);
@@ -19,20 +17,7 @@ export function readOptions<T extends object>(
   return given ?? {};
 }
 
-export function readChoice<T>(name: string, value: unknown, choices: readonly T[]): T {
-  if (choices.includes(value as T)) return value as T;
-  throw new InvalidArgument(`"${name}" is ${describeValue(value)}. Use one of: ${choices.join(', ')}.`);
-}
-
 export function readText(name: string, value: unknown): string {
   if (typeof value === 'string' && isStorableText(value)) return value;
   throw new InvalidArgument(`"${name}" must be text ${STORABLE_TEXT}, not ${describeValue(value)}.`);
-}
-
-export function readLimit(limit: unknown, fallback: number): number {
-  if (limit === undefined) return fallback;
-  if (typeof limit === 'number' && Number.isInteger(limit) && limit >= 1 && limit <= MAX_LIMIT) return limit;
-  throw new InvalidArgument(
-    `"limit" must be a whole number from 1 to ${MAX_LIMIT}, not ${describeValue(limit)}.`,
-  );
 }

@@ -1,3 +1,4 @@
+import { readLimit } from '../flowchart/read-option';
 import { entityStateOf } from '../mixin/entity-state';
 import { ownerRef } from '../storage/work/owner-ref';
 import { loadWork } from '../storage/work/load-work';
@@ -6,7 +7,7 @@ import { barsOn, findBar } from '../workchart/four-eyes';
 import type { WorkItem } from '../workchart/item';
 import { isOpen } from '../workchart/task';
 import { TaskList } from '../workchart/task-list';
-import { readLimit, readOptions } from './arguments';
+import { readOptions } from './arguments';
 import { findRow, tenantOfRow } from './locked-work-item';
 import { loadItems } from './load-items';
 import { RUN_RULES } from './subject-types';

@@ -1,5 +1,6 @@
+import { readChoice } from '../flowchart/read-option';
 import { workSchema } from '../storage/tables/work-tables';
-import { readChoice, readOptions } from './arguments';
+import { readOptions } from './arguments';
 import { allOf, where } from './condition';
 import { BY, type By, keyOf, type KeyRow, loadKeys, ranked } from './keys';
 import { hasSla, ofTypes, readItemFilter, SCOPE_KEYS } from './item-filter';

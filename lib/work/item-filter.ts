@@ -1,9 +1,10 @@
 import { InvalidArgument } from '../errors';
 import { listOf } from '../flowchart/definition-reader';
+import { readChoice } from '../flowchart/read-option';
 import type { Binding } from '../storage/binding';
 import { assignmentSchema, workSchema } from '../storage/tables/work-tables';
 import type { SlaStatus } from '../workchart/sla';
-import { readChoice, readText } from './arguments';
+import { readText } from './arguments';
 import { allOf, anyOf, type Condition, where } from './condition';
 import { ofChildClass, ofMatching } from './entity-conditions';
 import { identitiesOf, type OwnerIdentity, seenBy } from './owner-identity';

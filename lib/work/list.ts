@@ -1,9 +1,10 @@
 import { InvalidArgument } from '../errors';
+import { readChoice, readLimit } from '../flowchart/read-option';
 import { instantOf } from '../storage/history/timeline';
 import { workSchema } from '../storage/tables/work-tables';
 import type { WorkItem } from '../workchart/item';
 import { isOpen } from '../workchart/task';
-import { isItemId, ITEM_ID, readChoice, readLimit, readOptions } from './arguments';
+import { isItemId, ITEM_ID, readOptions } from './arguments';
 import { allOf, anyOf, type Condition, where } from './condition';
 import { loadItems } from './load-items';
 import { type PageQuery, readFinishedPage, readOpenPage } from './read-page';

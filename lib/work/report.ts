@@ -1,7 +1,8 @@
 import { InvalidArgument } from '../errors';
+import { readChoice } from '../flowchart/read-option';
 import { instantOf } from '../storage/history/timeline';
 import { toMilliseconds } from '../time/duration';
-import { readChoice, readOptions } from './arguments';
+import { readOptions } from './arguments';
 import { allOf, type Condition, where } from './condition';
 import { NO_FIGURES, readFigures } from './figures';
 import { BY, type By, keyOf, loadKeys, partOf, ranked } from './keys';

@@ -1,6 +1,7 @@
 import { InvalidArgument } from '../errors';
 import { stateOfValue } from '../flowchart/chart';
 import type { AnyClass } from '../flowchart/names';
+import { readLimit } from '../flowchart/read-option';
 import { isTimerOf } from '../jobs/charts/timer-jobs';
 import type { Binding } from '../storage/binding';
 import { openItemsQuery, readOpenItems } from '../storage/changes/open-items';
@@ -9,7 +10,7 @@ import type { RawRow } from '../storage/dialects/statement';
 import { checkWhere } from '../storage/reading/matching';
 import { recordsOf } from '../storage/reading/pages';
 import { selectByKey } from '../storage/rows/select-by-key';
-import { readLimit, readOptions, readText } from './arguments';
+import { readOptions, readText } from './arguments';
 import type { Work } from './types';
 import type { WorkContext } from './work-context';
 

@@ -3,7 +3,7 @@ import { describeValue } from '../flowchart/definition-reader';
 import { isStorableText, STORABLE_TEXT } from '../flowchart/storable-text';
 
 /** What the column holds. */
-export const GROUP_LIMIT = 255;
+const GROUP_LIMIT = 255;
 export const PRIORITY_LIMIT = 1_000_000_000;
 
 /** `setting` starts the message. Empty text, as a blank column gives, is no group. */

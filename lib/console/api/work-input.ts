@@ -1,6 +1,6 @@
+import { isPlain } from '../../flowchart/is-object';
 import { isStandardSchema, type Schema } from '../../flowchart/schema';
 import { modelOf } from '../../mixin/model';
-import { isPlain } from '../../operations/data';
 import type { Run } from '../../operations/durable/run-types';
 import { locate, type NodeOf } from '../../operations/tree';
 import type { WorkItem } from '../../workchart/item';

@@ -30,10 +30,6 @@ function loadTypeStorage(): TypeStorage | null {
   }
 }
 
-export function isRecord(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** The fields to copy into an instance. class-validator finds its rules through the two that are left out. */
 export function fieldsToCopy(value: object): [string, unknown][] {
   return Object.entries(value).filter(([key]) => key !== '__proto__' && key !== 'constructor');

@@ -5,15 +5,9 @@
  */
 import { types } from 'node:util';
 import type { ValidationProblem } from '../../errors';
+import { isRecord } from '../is-object';
 import { isThenable, type MaybePromise } from '../maybe-async';
-import {
-  designType,
-  type Fields,
-  fieldsToCopy,
-  isRecord,
-  transformerType,
-  withRules,
-} from './declared-class';
+import { designType, type Fields, fieldsToCopy, transformerType, withRules } from './declared-class';
 import type { ValidationOptions } from './options';
 import {
   constraintsOf,

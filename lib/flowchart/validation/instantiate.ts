@@ -1,11 +1,5 @@
-import {
-  designType,
-  type Fields,
-  fieldsToCopy,
-  isRecord,
-  transformerType,
-  withRules,
-} from './declared-class';
+import { isRecord } from '../is-object';
+import { designType, type Fields, fieldsToCopy, transformerType, withRules } from './declared-class';
 import { isNested, type RuledClass, rulesOf } from './rules';
 
 /** For each object or list of an input, what was made of it as a class, or for a property's rules. */

@@ -1,10 +1,8 @@
 import { describeValue } from '../definition-reader';
+import { isRecord } from '../is-object';
 import type { ValidationOptions } from './options';
 
 type OptionType = readonly [description: string, test: (value: unknown) => boolean];
-
-const isObject = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const FLAG: OptionType = ['true or false', (value) => typeof value === 'boolean'];
 
@@ -20,7 +18,7 @@ const OPTION_TYPES: Record<keyof ValidationOptions, OptionType> = {
   skipUndefinedProperties: FLAG,
   stopAtFirstError: FLAG,
   dismissDefaultMessages: FLAG,
-  validationError: ['an object', isObject],
+  validationError: ['an object', isRecord],
   forbidUnknownValues: FLAG,
   whitelist: FLAG,
   forbidNonWhitelisted: FLAG,
@@ -29,7 +27,7 @@ const OPTION_TYPES: Record<keyof ValidationOptions, OptionType> = {
 
 /** What is wrong with class-validator options, as the end of a sentence about them. */
 export function optionsFault(given: unknown): string | undefined {
-  if (!isObject(given))
+  if (!isRecord(given))
     return `must be class-validator's options, like { groups: ['update'] }, not ${describeValue(given)}.`;
   for (const [key, value] of Object.entries(given)) {
     if (!Object.hasOwn(OPTION_TYPES, key))

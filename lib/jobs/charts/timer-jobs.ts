@@ -18,7 +18,7 @@ export interface ChartTimer extends ChartState {
 
 const DIGEST_LENGTH = 24;
 
-export const parentTag = (chart: string, parent: string): string => `${TIMER}:${chart}#${digestOf(parent)}`;
+const parentTag = (chart: string, parent: string): string => `${TIMER}:${chart}#${digestOf(parent)}`;
 
 /** A parent's timers have a tag of their own, so that a move inside it leaves them alone. */
 export function timerTag({ name }: Chart, place: Flowstate): string {

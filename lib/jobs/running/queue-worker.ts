@@ -1,10 +1,10 @@
 import { jobSchema } from '../../storage/tables/job-tables';
+import { isId } from '../../storage/tables/new-id';
 import { TransactionContext } from '../../storage/transactions/transaction-context';
 import type { JobScheduler, Watcher } from '../job-scheduler';
 import type { JobQueue, JobSource, JobWorker } from '../worker-types';
 import { digestOf } from '../routes';
 import { readStopTimeout, type RetryPolicy, type WorkerSettings } from '../settings';
-import { isJobId } from '../job-id';
 import { outageReporter } from './outage-reporter';
 import { WorkerSession } from './worker-session';
 
@@ -22,7 +22,7 @@ export function startOnQueue(
   let stopped: Promise<void> | undefined;
 
   async function run(id: string): Promise<boolean> {
-    const leases = isJobId(id) && !session.stopping ? await session.claim(1, id) : [];
+    const leases = isId(id) && !session.stopping ? await session.claim(1, id) : [];
     await session.run(leases);
     return leases.length > 0;
   }

@@ -13,7 +13,7 @@ import { WorkerStopped } from './worker-stopped';
 /** How many more attempts a job gets whose workers die, before it is taken for the cause. */
 const SPARE_ATTEMPTS = 5;
 
-export const jobChannel = tracingChannel<unknown, JobTrace>('typeorm-flowchart:job');
+const jobChannel = tracingChannel<unknown, JobTrace>('typeorm-flowchart:job');
 
 /** The job was not at fault, so it is due as before and the attempt does not count. */
 async function putBack(attempt: Attempt): Promise<JobTrace['result']> {

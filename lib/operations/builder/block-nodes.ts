@@ -1,5 +1,5 @@
 /* The nodes that hold others. The builder and the loader both make theirs here. */
-import { isPlain } from '../data';
+import { isPlain } from '../../flowchart/is-object';
 import {
   type Around,
   findNode,
@@ -16,7 +16,7 @@ import { transactionWrapper } from './transaction-wrapper';
 
 const MAX_CONCURRENCY = 1000;
 const MAX_VERSION = 2 ** 31 - 1;
-export const HOOK_OPTIONS = ['before', 'after', 'around'];
+const HOOK_OPTIONS = ['before', 'after', 'around'];
 
 export function operationNode(name: unknown, options: unknown, children: readonly Node[]): OperationNode {
   const known = ['version', 'input', 'output', 'deps', 'timeout', ...HANDLER_OPTIONS, ...HOOK_OPTIONS];

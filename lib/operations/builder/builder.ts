@@ -1,6 +1,7 @@
 import { InvalidDefinition } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
-import { type Data, isPlain } from '../data';
+import { isPlain } from '../../flowchart/is-object';
+import { type Data } from '../data';
 import { isOperation } from '../is-operation';
 import { call, callOrThrow } from '../memory/call';
 import { runStep } from '../memory/run-step';

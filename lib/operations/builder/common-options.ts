@@ -1,5 +1,6 @@
 import { listOf } from '../../flowchart/definition-reader';
-import { isPlain } from '../data';
+import { isPlain } from '../../flowchart/is-object';
+import { HOUR } from '../../time/duration';
 import type { CommonNode, Handler, RetryPolicy, Runner } from '../tree';
 import { Settings } from './settings';
 
@@ -8,7 +9,6 @@ export const BLOCK_OPTIONS = ['name', 'if', 'unless', 'undo', 'timeout', 'scratc
 export const TASK_OPTIONS = [...BLOCK_OPTIONS, 'retry'];
 
 const MAX_ATTEMPTS = 1_000_000;
-const HOUR = 3_600_000;
 
 type ErrorClass = abstract new (...args: never[]) => unknown;
 type Rescue = (error: unknown) => string | undefined;

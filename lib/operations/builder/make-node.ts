@@ -1,4 +1,4 @@
-import { isPlain } from '../data';
+import { isPlain } from '../../flowchart/is-object';
 import { requirePath } from '../substitute';
 import type { Node, Reader } from '../tree';
 import { readCommon } from './common-options';

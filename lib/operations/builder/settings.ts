@@ -1,14 +1,14 @@
 import { InvalidDefinition } from '../../errors';
 import { describeValue, listOf } from '../../flowchart/definition-reader';
+import { isPlain } from '../../flowchart/is-object';
 import { isSchema, type Schema } from '../../flowchart/schema';
 import { NAME_LIMIT } from '../../mixin/read-names';
 import { toMilliseconds } from '../../time/duration';
-import { isPlain } from '../data';
 import { suggest } from '../suggest';
 import type { Reader } from '../tree';
 
 /** A wrong option. `option` lets a definition that was read from text point to the line. */
-export function refuseOption(subject: string, option: string, problem: string): never {
+function refuseOption(subject: string, option: string, problem: string): never {
   const message = `${subject}: "${option}" ${problem}`;
   throw new InvalidDefinition(message, [{ message, path: option }]);
 }

@@ -1,13 +1,13 @@
 import { InvalidArgument, InvalidDefinition } from '../../errors';
 import type { Flowstate } from '../../flowchart/chart';
 import { describeValue } from '../../flowchart/definition-reader';
+import { isPlain } from '../../flowchart/is-object';
 import { staysBegunBy } from '../../jobs/charts/stays-after';
 import type { Binding } from '../../storage/binding';
 import { type Change, type StoredMove, tenantOf } from '../../storage/changes/change';
 import type { Extension } from '../../storage/changes/extension';
 import { pastTransition } from '../../storage/history/past-transition';
 import type { Transaction } from '../../storage/transactions/transaction';
-import { isPlain } from '../data';
 import { isOperation } from '../is-operation';
 import type { Engine } from './engine';
 import { launch, launchIn } from './calls/launch';

@@ -1,8 +1,8 @@
 import { InvalidArgument } from '../../errors';
+import { isPlain } from '../../flowchart/is-object';
 import { isNestedInput } from '../../flowchart/validation/instantiate';
 import type { Store } from '../../storage/store';
 import { TransactionContext } from '../../storage/transactions/transaction-context';
-import { isPlain } from '../data';
 
 /** The entities in some data, with the field that leads to each. Their own relations are not stored, and do not count. */
 function entitiesIn(data: unknown): Map<object, string> {

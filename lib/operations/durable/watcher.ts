@@ -1,9 +1,9 @@
 import { InvalidStatus } from '../../errors';
 import type { Store } from '../../storage/store';
 import { chunksOf } from '../../storage/tables/chunks';
+import { isId } from '../../storage/tables/new-id';
 import { type RunRow, runSchema } from '../../storage/tables/run-tables';
 import { TransactionContext } from '../../storage/transactions/transaction-context';
-import { isId } from './calls/paging';
 
 const POLL_INTERVAL = 200;
 

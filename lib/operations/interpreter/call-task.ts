@@ -1,7 +1,8 @@
 import { tracingChannel } from 'node:diagnostics_channel';
+import { isPlain } from '../../flowchart/is-object';
 import { traced } from '../../flowchart/traced';
 import type { HandlerContext } from '../context';
-import { changesFrom, isPlain, merge, NOTHING } from '../data';
+import { changesFrom, merge, NOTHING } from '../data';
 import { behaviourOf } from '../nodes';
 import type { Node, OperationNode } from '../tree';
 import type { TaskTools } from './behaviour';

@@ -6,7 +6,7 @@ import { changesFrom, type Data } from '../data';
 import { type Failure, namedFailure } from '../failure';
 import type { Result } from './host';
 
-export const VERDICT = Object.freeze({}) as Verdict;
+const VERDICT = Object.freeze({}) as Verdict;
 
 /** Thrown by `fail`, so that the rest of the step does not run. */
 class StepFailed extends Error {

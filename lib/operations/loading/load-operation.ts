@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { isPlain } from '../../flowchart/is-object';
 import { operationNode } from '../builder/block-nodes';
 import { Builder } from '../builder/builder';
 import type { Operation } from '../builder/operation-type';
-import { isPlain } from '../data';
 import type { OperationNode } from '../tree';
 import { decodeText } from './decode-text';
 import { parseDocument } from './parse-document';

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { InvalidArgument, InvalidDefinition, OperationFailed } from '../../errors';
+import { isPlain } from '../../flowchart/is-object';
 import { checkInput } from '../check-input';
-import { type Data, fieldsOf, isPlain, NOTHING } from '../data';
+import { type Data, fieldsOf, NOTHING } from '../data';
 import { type Failure, makeFailure, schemaFailure } from '../failure';
 import { type CallOptions, type OperationResult, traceEntry } from '../result';
 import { findNode, isDurableWait, type OperationNode } from '../tree';

@@ -1,5 +1,6 @@
+import { isPlain } from '../../flowchart/is-object';
 import { checkSchema, type Schema } from '../../flowchart/schema';
-import { type Data, fieldsOf, freeze, isPlain, merge, NOTHING } from '../data';
+import { type Data, fieldsOf, freeze, merge, NOTHING } from '../data';
 import { makeFailure, schemaFailure } from '../failure';
 import type { Cursor } from '../interpreter/cursor';
 import type { Instruction } from '../interpreter/instructions';

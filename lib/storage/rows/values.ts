@@ -1,15 +1,10 @@
 import { types } from 'node:util';
+import { isPlain } from '../../flowchart/is-object';
 import { type Column, transformTo } from './column';
-
-/** Tests the prototype's shape, since values from another realm have another `Object`. */
-function isPlainObject(value: object): boolean {
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 function isPlainData(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || types.isDate(value)) return true;
-  return (Array.isArray(value) || isPlainObject(value)) && Object.values(value).every(isPlainData);
+  return (Array.isArray(value) || isPlain(value)) && Object.values(value).every(isPlainData);
 }
 
 const spellBigints = (_key: string, value: unknown): unknown =>
@@ -42,8 +37,8 @@ export function copyValue(value: unknown, isJson = false): unknown {
   if (Array.isArray(value)) return value.map((item) => copyValue(item, isJson));
   if (types.isDate(value)) return new Date(value.getTime());
   if (types.isUint8Array(value)) return Buffer.from(value);
-  const isPlain = isPlainObject(value);
-  if (!isPlain && (!isJson || 'toJSON' in value)) return value;
+  const isClassless = isPlain(value);
+  if (!isClassless && (!isJson || 'toJSON' in value)) return value;
   const copy = Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyValue(item, isJson)]));
-  return isPlain ? copy : Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object);
+  return isClassless ? copy : Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object);
 }

@@ -1,5 +1,5 @@
 import type { FindOptionsWhere } from 'typeorm';
-import { InvalidArgument } from '../../errors';
+import { checkOptionNames } from '../../flowchart/check-options';
 import type { ActionOf, ActorOf, AnyCharted, Charted, InputOf } from '../../flowchart/names';
 import type { Call } from '../../flowchart/transition';
 import { checkWhere } from '../reading/matching';
@@ -36,14 +36,10 @@ export interface BulkOptions<
 }
 
 const OPTIONS = ['where', 'by', 'input', 'note', 'manager', 'onProgress', 'signal', 'tenant'];
+const ADVICE = `Put conditions under "where". The options are: ${OPTIONS.join(', ')}.`;
 
 /** Refuses the slips that would otherwise move every row of the table. */
 export function checkBulkOptions(store: Store, options: BulkOptions): void {
-  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
-  if (unknown !== undefined) {
-    throw new InvalidArgument(
-      `flow.bulk has no option "${unknown}". Put conditions under "where". The options are: ${OPTIONS.join(', ')}.`,
-    );
-  }
+  checkOptionNames('flow.bulk', options, OPTIONS, () => ADVICE);
   checkWhere(store, 'flow.bulk', options.where);
 }

@@ -16,3 +16,7 @@ export function newId(): string {
   const hex = hexOf(Math.floor(lastTick / HALF)) + hexOf(lastTick % HALF);
   return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-7${hex.slice(12)}${randomUUID().slice(17)}`;
 }
+
+/** Whether text has the form of an id, so that it is safe to ask any database for it. */
+export const isId = (text: unknown): text is string =>
+  typeof text === 'string' && /^[\da-f-]{36}$/.test(text);

@@ -1,4 +1,5 @@
 import { InvalidDefinition } from '../../errors';
+import { isRecord } from '../../flowchart/is-object';
 import { isCharted, modelOf } from '../../mixin/model';
 import type { CompiledWorkchart } from '../../workchart/compiled-workchart';
 import type { TaskList } from '../../workchart/task-list';
@@ -38,7 +39,7 @@ function isOurs({ metadata }: Binding, tasks: TaskList, value: unknown): boolean
   } catch {
     return false;
   }
-  if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) return false;
+  if (!isRecord(parsed)) return false;
   const root = rootOf(metadata);
   const family = [root, ...root.childEntityMetadatas].map(({ target }) => target).filter(isCharted);
   const keys = Object.keys(parsed);

@@ -1,10 +1,11 @@
 /* What an operator, or the application, does to a run from outside. */
 import { InvalidArgument, InvalidStatus } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
+import { isPlain } from '../../../flowchart/is-object';
 import type { Transaction } from '../../../storage/transactions/transaction';
-import { freeze, isPlain, NOTHING } from '../../data';
+import { freeze, NOTHING } from '../../data';
 import { type Failure, makeFailure } from '../../failure';
-import type { Checked } from './check-options';
+import type { Checked } from './read-run-options';
 import type { DurableRun, QueuedEvent } from '../durable-run';
 import type { Engine } from '../engine';
 import { findForCall, lockRun, noSuchRun } from '../saving/find-run';

@@ -1,11 +1,12 @@
+import { isId } from '../../../storage/tables/new-id';
 import { runStepSchema } from '../../../storage/tables/run-tables';
 import type { StepStatus } from '../../interpreter/host';
 import { traceEntry } from '../../result';
-import { checkOptions } from './check-options';
+import { readRunOptions } from './read-run-options';
 import { Decoder } from '../encoding/decoder';
 import type { Engine } from '../engine';
 import { findForCall, noSuchRun } from '../saving/find-run';
-import { isId, pageSize, refuseCursor } from './paging';
+import { pageSize, refuseCursor } from './paging';
 import { PAUSE_KINDS, type RunHistoryOptions, type RunStep } from '../run-types';
 import { dataScrubber } from './scrub-data';
 import { callerSource } from '../encoding/source';
@@ -16,7 +17,7 @@ export async function history(
   id: string,
   given?: RunHistoryOptions,
 ): Promise<RunStep[]> {
-  const call = checkOptions(store, 'history', given, ['limit', 'after', 'pauses']);
+  const call = readRunOptions(store, 'history', given, ['limit', 'after', 'pauses']);
   const { limit, after, pauses, manager } = call;
   if (after && !/^\d{1,9}$/.test(after)) refuseCursor(after);
   const kinds = pauses ? '' : ' AND NOT ({kind} IN (...))';

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { InvalidArgument, InvalidInput } from '../../../errors';
-import { readDuration } from '../../../jobs/settings';
+import { readDuration } from '../../../flowchart/read-option';
 import { newId } from '../../../storage/tables/new-id';
 import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
 import type { Transaction } from '../../../storage/transactions/transaction';
@@ -10,7 +10,7 @@ import { newState } from '../../interpreter/state';
 import type { OperationNode } from '../../tree';
 import { storedKey } from '../run-key';
 import { tenantOfNew } from '../run-tenant';
-import { checkOptions } from './check-options';
+import { readRunOptions } from './read-run-options';
 import { DurableRun } from '../durable-run';
 import type { Engine } from '../engine';
 import { checkKey } from './paging';
@@ -133,7 +133,7 @@ export async function launch(
   given?: RunLaunchOptions,
   ownTenant?: string | null,
 ): Promise<Run> {
-  const options = checkOptions(engine.store, 'launch', given, ['key', 'delay', 'expiresIn', 'version']);
+  const options = readRunOptions(engine.store, 'launch', given, ['key', 'delay', 'expiresIn', 'version']);
   const { store } = engine;
   const { transactions } = store;
   const { key, manager } = options;

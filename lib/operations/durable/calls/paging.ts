@@ -1,16 +1,9 @@
 import { InvalidArgument } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
+import { readLimit } from '../../../flowchart/read-option';
 import { isStorableText, STORABLE_TEXT } from '../../../flowchart/storable-text';
 
-const MAX_PAGE = 1000;
-
-export function pageSize(limit: unknown = 50): number {
-  if (Number.isInteger(limit) && (limit as number) >= 1 && (limit as number) <= MAX_PAGE)
-    return limit as number;
-  throw new InvalidArgument(
-    `"limit" must be a whole number from 1 to ${MAX_PAGE}, not ${describeValue(limit)}.`,
-  );
-}
+export const pageSize = (limit: unknown): number => readLimit(limit, 50);
 
 export function refuseCursor(after: unknown): never {
   throw new InvalidArgument(
@@ -29,6 +22,3 @@ export function checkKey(key: unknown): string {
     `"key" must be text of 1 to 255 characters ${STORABLE_TEXT}, not ${describeValue(key).slice(0, 80)}.`,
   );
 }
-
-export const isId = (text: unknown): text is string =>
-  typeof text === 'string' && /^[\da-f-]{36}$/.test(text);

@@ -2,17 +2,18 @@ import { InvalidArgument } from '../../../errors';
 import { describeValue, listOf } from '../../../flowchart/definition-reader';
 import type { Clause } from '../../../jobs/sql/update-unlocked';
 import { groupBy } from '../../../storage/tables/chunks';
+import { isId } from '../../../storage/tables/new-id';
 import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
 import type { RunState } from '../../interpreter/state';
 import type { OperationNode } from '../../tree';
 import { storedKey, storedKeyRange } from '../run-key';
-import { checkOptions } from './check-options';
+import { readRunOptions } from './read-run-options';
 import { Decoder } from '../encoding/decoder';
 import { checkFormat } from '../encoding/state-format';
 import { describeRun } from './describe-run';
 import type { Engine } from '../engine';
 import { findForCall } from '../saving/find-run';
-import { isId, isKey, pageSize, refuseCursor } from './paging';
+import { isKey, pageSize, refuseCursor } from './paging';
 import { type Run, RUN_STATUSES, type RunCall, type RunFilter, type RunStatus } from '../run-types';
 import { callerSource, type Source } from '../encoding/source';
 
@@ -36,7 +37,7 @@ export async function describeRows(engine: Engine, source: Source, rows: readonl
 }
 
 export async function getRun(engine: Engine, id: string, given?: RunCall): Promise<Run | null> {
-  const call = checkOptions(engine.store, 'get', given, []);
+  const call = readRunOptions(engine.store, 'get', given, []);
   const row = await findForCall(engine.store, id, call);
   const source = callerSource(engine.store, call.manager);
   return (await describeRows(engine, source, row ? [row] : []))[0] ?? null;
@@ -60,7 +61,13 @@ export async function listRuns(
   engine: Engine,
   given?: RunFilter,
 ): Promise<{ items: Run[]; next: string | null }> {
-  const filter = checkOptions(engine.store, 'list', given, ['operation', 'status', 'key', 'limit', 'after']);
+  const filter = readRunOptions(engine.store, 'list', given, [
+    'operation',
+    'status',
+    'key',
+    'limit',
+    'after',
+  ]);
   const size = pageSize(filter.limit);
   const { key, status, after, tenant } = filter;
   const operation = typeof filter.operation === 'object' ? filter.operation.name : filter.operation;

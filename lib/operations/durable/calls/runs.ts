@@ -1,4 +1,4 @@
-import { checkOptions } from './check-options';
+import { readRunOptions } from './read-run-options';
 import * as controls from './controls';
 import type { Engine } from '../engine';
 import type { FlowRuns } from '../flow-runs';
@@ -19,7 +19,7 @@ export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
     call: RunCall | undefined,
     control: controls.Control,
   ): Promise<Run> =>
-    await controls.changeRun(engine, id, checkOptions(engine.store, verb, call, []), control);
+    await controls.changeRun(engine, id, readRunOptions(engine.store, verb, call, []), control);
   return {
     launch: (operation: unknown, input?: unknown, options?: RunLaunchOptions) =>
       launch(engine, operation, input, options) as Promise<Run<never>>,
@@ -28,7 +28,7 @@ export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
     history: (id, options) => history(engine, id, options),
     wait: (id, options) => waitForRun(engine, id, options),
     async signal(id, name, payload, given) {
-      const options = checkOptions(engine.store, 'signal', given, ['key', 'error']);
+      const options = readRunOptions(engine.store, 'signal', given, ['key', 'error']);
       return await controls.changeRun(engine, id, options, signal(name, payload, options));
     },
     pause: (id, call) => change('pause', id, call, controls.pause),
@@ -37,7 +37,7 @@ export function flowRuns(engine: Engine, schedules: Schedules): FlowRuns {
     kill: (id, call) => change('kill', id, call, controls.kill),
     fail: async (id, error, call) => await change('fail', id, call, controls.fail(error)),
     async retry(id, given) {
-      const options = checkOptions(engine.store, 'retry', given, ['data']);
+      const options = readRunOptions(engine.store, 'retry', given, ['data']);
       return await controls.changeRun(engine, id, options, controls.retry(options.data));
     },
     rerun: (id, step, call) => change('rerun', id, call, rerun(step)),

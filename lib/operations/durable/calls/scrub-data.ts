@@ -1,6 +1,7 @@
+import { isPlain } from '../../../flowchart/is-object';
 import { isNestedInput } from '../../../flowchart/validation/instantiate';
 import type { Scrubber } from '../../../storage/scrub';
-import { isPlain, seal, setField } from '../../data';
+import { seal, setField } from '../../data';
 
 /** Gives copies without the values of secret keys. What many entries share is copied once. */
 export function dataScrubber(scrubber: Scrubber): <T>(value: T) => T {

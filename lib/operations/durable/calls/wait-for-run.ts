@@ -1,8 +1,8 @@
 import { InvalidArgument, TimedOut } from '../../../errors';
-import { readDuration } from '../../../jobs/settings';
+import { readDuration } from '../../../flowchart/read-option';
 import type { RunRow } from '../../../storage/tables/run-tables';
 import { setLongTimeout } from '../../interpreter/long-timeout';
-import { checkOptions } from './check-options';
+import { readRunOptions } from './read-run-options';
 import type { Engine } from '../engine';
 import { findForCall, noSuchRun } from '../saving/find-run';
 import { checkStatuses, describeRows } from './read-runs';
@@ -24,7 +24,7 @@ export async function waitForRun(engine: Engine, id: string, given?: RunWaitOpti
     timeout,
     signal,
     tenant,
-  } = checkOptions(store, 'wait', given, ['for', 'timeout', 'signal']);
+  } = readRunOptions(store, 'wait', given, ['for', 'timeout', 'signal']);
   const wanted = checkStatuses('for', asked);
   const limit = limitOf(timeout);
   if (store.transactions.joined()) {

@@ -5,12 +5,13 @@
 import { types } from 'node:util';
 import { InvalidArgument } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
+import { isPlain } from '../../../flowchart/is-object';
 import { isNestedInput } from '../../../flowchart/validation/instantiate';
 import type { References } from '../../../storage/references';
 import { newId } from '../../../storage/tables/new-id';
-import { type Data, isPlain } from '../../data';
+import { type Data } from '../../data';
 
-export const MAX_DATA_SIZE = 4 * 1024 * 1024;
+const MAX_DATA_SIZE = 4 * 1024 * 1024;
 const MAX_DEPTH = 100;
 const LARGE = 1024;
 

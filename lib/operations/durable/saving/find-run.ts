@@ -2,13 +2,13 @@ import type { QueryRunner } from 'typeorm';
 import { NotFound } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
 import type { Store } from '../../../storage/store';
+import { isId } from '../../../storage/tables/new-id';
 import { type RunRow, runSchema } from '../../../storage/tables/run-tables';
 import { isVisibleIn } from '../../../storage/tenancy';
 import type { Transaction } from '../../../storage/transactions/transaction';
-import type { Checked } from '../calls/check-options';
+import type { Checked } from '../calls/read-run-options';
 import { DurableRun } from '../durable-run';
 import type { Engine } from '../engine';
-import { isId } from '../calls/paging';
 import { transactionSource } from '../encoding/source';
 import type { RunCall } from '../run-types';
 

@@ -9,7 +9,7 @@ import type { Table } from '../../../storage/tables/table';
 import { shownTenant } from '../../../storage/tenancy';
 import type { Transaction } from '../../../storage/transactions/transaction';
 import { type Data, fieldsOf } from '../../data';
-import { checkOptions } from '../calls/check-options';
+import { readRunOptions } from '../calls/read-run-options';
 import { Decoder } from '../encoding/decoder';
 import { Encoder } from '../encoding/encoder';
 import type { Engine } from '../engine';
@@ -58,7 +58,7 @@ export class Schedules {
       input,
       manager,
       ...options
-    } = checkOptions(store, 'schedule', given, ['zone', 'input', 'key']);
+    } = readRunOptions(store, 'schedule', given, ['zone', 'input', 'key']);
     const first = firstFiring(cron, zone, engine.now());
     const registered = await engine.registry.resolve(wanted);
     const key = checkKey(options.key ?? registered.operation);
@@ -98,7 +98,7 @@ export class Schedules {
 
   async remove(key: string, given?: RunCall): Promise<boolean> {
     const { store } = this.engine;
-    const call = checkOptions(store, 'unschedule', given, []);
+    const call = readRunOptions(store, 'unschedule', given, []);
     if (!isKey(key)) return false;
     const tenant = tenantOfNew(store, call.tenant, undefined);
     const remove = async (transaction: Transaction): Promise<boolean> => {
@@ -111,7 +111,7 @@ export class Schedules {
 
   async list(given?: RunCall): Promise<Schedule[]> {
     const { store } = this.engine;
-    const { tenant, manager } = checkOptions(store, 'schedules', given, []);
+    const { tenant, manager } = readRunOptions(store, 'schedules', given, []);
     const [where, values] = tenant === undefined ? ['', []] : ['WHERE {tenant} = ? ', [tenant]];
     const rows = await store.transactions.read(
       (runner) => this.table.select(runner, `${where}ORDER BY {key}, {id}`, values),

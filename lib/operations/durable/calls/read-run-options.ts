@@ -1,14 +1,15 @@
 import { InvalidArgument } from '../../../errors';
+import { checkOptionNames } from '../../../flowchart/check-options';
 import { describeValue } from '../../../flowchart/definition-reader';
+import { isPlain } from '../../../flowchart/is-object';
 import type { Store } from '../../../storage/store';
-import { isPlain } from '../../data';
 import { suggest } from '../../suggest';
 
 /** A call's options, with its tenant as the tables hold it. */
 export type Checked<T> = Partial<Omit<T, 'tenant'>> & { readonly tenant?: string | undefined };
 
-/** A misspelt option, such as that of a `key`, must not pass for none. */
-export function checkOptions<T extends object>(
+/** Checks the options of a call of `flow.runs`, all of which also take `manager` and `tenant`. */
+export function readRunOptions<T extends object>(
   { tenancy }: Store,
   call: string,
   given: T | undefined,
@@ -21,7 +22,6 @@ export function checkOptions<T extends object>(
     );
   }
   const all = [...known, 'manager', 'tenant'];
-  const unknown = Object.keys(given).find((option) => !all.includes(option));
-  if (unknown === undefined) return { ...given, tenant: tenancy.read(given) };
-  throw new InvalidArgument(`flow.runs.${call}() has no option "${unknown}". ${suggest(unknown, all)}`);
+  checkOptionNames(`flow.runs.${call}()`, given, all, (unknown) => suggest(unknown, all));
+  return { ...given, tenant: tenancy.read(given) };
 }
