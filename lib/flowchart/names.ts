@@ -3,6 +3,7 @@ import type { Schema, SchemaInput, SchemaOutput } from './schema';
 /** A state: a string, or the value of a numeric enum. */
 export type State = string | number;
 
+/** A class whose instances are `T`. It may be abstract, and its constructor may take anything. */
 export type AnyClass<T = object> = abstract new (...args: never[]) => T;
 
 /** The names that `withFlow` turns into methods. */
@@ -49,6 +50,7 @@ export interface AnyCharted {
   };
 }
 
+/** The names of a class's charts. The unnamed chart is `''`. */
 export type ChartNameOf<T extends Charted> = keyof T[typeof flowTypes]['charts'] & string;
 
 /** The states of a class's unnamed chart. */
@@ -81,8 +83,10 @@ export type ParentOf<
 /** What may be named wherever a chart's states are: a state, or a parent. */
 export type StateOrParentOf<T extends Charted, C extends string = ''> = ChartStateOf<T, C> | ParentOf<T, C>;
 
+/** The names of a class's actions, in all of its charts. */
 export type ActionOf<T extends Charted> = keyof T[typeof flowTypes]['actions'] & string;
 
+/** The names of a class's tasks, as `withFlow` lists them under `delegates`. */
 export type DelegateOf<T extends Charted> = keyof T[typeof flowTypes]['delegates'] & string;
 
 export type OwnerNameOf<T extends Charted> = keyof T[typeof flowTypes]['owners'] & string;
@@ -97,6 +101,7 @@ export type OwnerOf<T extends Charted, O extends OwnerNameOf<T> = OwnerNameOf<T>
 /** Who may act: an owner where the class names some, else anything. */
 export type ActorOf<T extends Charted> = [OwnerNameOf<T>] extends [never] ? unknown : OwnerOf<T>;
 
+/** What a caller passes as the `input` of action `A`, going by that action's schema. */
 export type InputOf<T extends Charted, A extends ActionOf<T>> = SchemaInput<
   T[typeof flowTypes]['actions'][A]
 >;

@@ -56,6 +56,7 @@ export interface SharedFlowstateOptions<T extends Charted> {
   readonly background?: OneOrMany<Hook<T, BackgroundTransition<T>>>;
 }
 
+/** The settings of one state of a chart, such as its hooks, its timers and the operations that it launches. */
 export interface FlowstateOptions<T extends Charted> extends SharedFlowstateOptions<T> {
   readonly label?: string;
   /** Entering the state completes all open work. */

@@ -31,11 +31,13 @@ export interface Job {
   readonly finishedAt: Date | null;
 }
 
+/** The options that the calls of `flow.jobs` share: a transaction to join, and a tenant. */
 export interface JobCall extends TenantCall {
   /** The transaction to join. */
   readonly manager?: EntityManager;
 }
 
+/** Which jobs `flow.jobs.list` gives, and in what order. A job must meet every condition that is set. */
 export interface JobFilter extends JobCall {
   readonly status?: JobStatus | readonly JobStatus[];
   readonly kind?: string;
@@ -49,12 +51,14 @@ export interface JobFilter extends JobCall {
   readonly after?: string | null;
 }
 
+/** One page of `flow.jobs.list`. Pass its `next` as `after` to get the following page. */
 export interface JobPage {
   readonly items: Job[];
   /** Null on the last page. */
   readonly next: string | null;
 }
 
+/** The options of `flow.jobs.runDue`, which runs the jobs that are due without starting a worker. */
 export interface RunDueOptions {
   /** Stop after this many jobs. */
   readonly limit?: number;

@@ -1,5 +1,6 @@
 import type { Duration } from '../time/duration';
 
+/** The options of `startWorker`: how many jobs it runs at once, and how it finds and holds them. */
 export interface WorkerOptions {
   /** How many jobs run at once. Default 5. Keep it below the size of the connection pool. */
   readonly concurrency?: number;
@@ -20,6 +21,7 @@ export interface StopOptions {
   readonly timeout?: Duration | number;
 }
 
+/** A running worker, as `startWorker` returns it. It runs jobs as they fall due until it is stopped. */
 export interface JobWorker {
   /** Takes no more jobs, and resolves when those that are running have ended. */
   stop(): Promise<void>;

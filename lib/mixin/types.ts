@@ -73,6 +73,7 @@ export interface NamedTypes<N> {
   readonly owners: N extends { readonly owners: infer O extends object } ? O : object;
 }
 
+/** Carries the names given to `withFlow`, for types such as `StateOf`. It has no value at run time. */
 export interface Marked<N> {
   readonly [flowTypes]: NamedTypes<N>;
 }
@@ -100,8 +101,10 @@ export type OwnState<T> = T extends unknown
     : unknown
   : never;
 
+/** The action names of `this`, so that an inherited method also knows the actions of a subclass. */
 export type OwnAction<T> = T extends Charted ? ActionOf<T> : never;
 
+/** The type of an entity's `charts`: the current and previous state of each named chart. */
 export type OwnCharts<T> = T extends unknown
   ? NamesOf<T> extends infer Names extends Charted
     ? { readonly [C in Exclude<ChartNameOf<Names>, ''>]: ChartView<ChartStateOf<Names, C>> }
@@ -109,6 +112,7 @@ export type OwnCharts<T> = T extends unknown
   : never;
 
 // Typed from `this`, so that they widen with every `withFlow` of a class, where an intersection would narrow.
+/** What `withFlow` adds to an entity with an unnamed chart: its current and previous state. */
 export interface UnnamedChartMembers extends Charted {
   /** Always read from the column. */
   readonly currentState: OwnState<this>;
@@ -116,14 +120,17 @@ export interface UnnamedChartMembers extends Charted {
   readonly previousState: OwnState<this> | null;
 }
 
+/** What `withFlow` adds to an entity with named charts: `charts`, which has the state of each. */
 export interface NamedChartMembers extends Charted {
   readonly charts: OwnCharts<this>;
 }
 
+/** The `flowprocessor` member, which describes the states and actions of the unnamed chart. */
 export interface HasFlowprocessor<T extends Charted> {
   readonly flowprocessor: Flowprocessor<StateOf<T>, ActionOf<T>>;
 }
 
+/** The `workprocessor` member, which describes the tasks and owners of the workchart. */
 export interface HasWorkprocessor<T extends Charted> {
   readonly workprocessor: Workprocessor<DelegateOf<T>, OwnerNameOf<T>, OwnerOf<T>>;
 }
@@ -132,6 +139,7 @@ export type ActionMethod<T extends Charted, A extends ActionOf<T>> = (
   ...call: CallArguments<ActorOf<T>, InputOf<T, A>>
 ) => Promise<boolean>;
 
+/** The methods that `withFlow` gives every entity, for firing actions and asking which could fire. */
 export interface FlowMembers<T extends Charted> {
   /** Fires an action by name, in memory. */
   processAction<A extends ActionOf<T>>(action: A, ...call: Parameters<ActionMethod<T, A>>): Promise<boolean>;
@@ -152,6 +160,7 @@ export type DelegateMethod<T extends Charted> = (
   call?: Pick<Call, 'note' | 'manager'>,
 ) => Promise<boolean>;
 
+/** What `withFlow` adds to an entity with `delegates`, for assigning tasks and reading their owners. */
 export interface WorkMembers<T extends Charted> extends HasWorkprocessor<T> {
   readonly currentWorkOwners: { readonly [D in DelegateOf<T>]: CurrentOwners<OwnerOf<T>> | null };
   /** Assigns a task by name, in memory. */
@@ -187,6 +196,7 @@ export type FlowInstance<N, T extends Charted> = Marked<N> &
     [D in Listed<N, 'delegates'> as Forms<D>]: DelegateMethod<T>;
   };
 
+/** The names that one `withFlow` call lists, together with those that its base class has. */
 export type AllNames<N, Base> = Marked<N> &
   (Base extends AnyClass<infer I extends Charted> ? Pick<I, typeof flowTypes> : unknown);
 

@@ -42,6 +42,7 @@ export type OperationResult<Data = Record<string, unknown>> =
       readonly runId?: string;
     };
 
+/** The options for calling an operation in this process, as with `call` or `callOrThrow`. */
 export interface CallOptions<Deps = object> {
   /** Take the place of the operation's own, here and in the operations that it uses. */
   readonly deps?: Partial<Deps>;

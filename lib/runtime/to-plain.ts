@@ -14,6 +14,7 @@ export interface PlainEntity {
   readonly title: string;
 }
 
+/** The options of `toPlain`. */
 export interface ToPlainOptions {
   /** Gives an entity's title, as the console's option of this name does. Default: its class and its id. */
   describe?(this: void, entity: object): string | { readonly title?: string } | null | undefined;

@@ -17,6 +17,7 @@ export interface HandoverCall extends WorkCall {
   readonly note?: string;
 }
 
+/** The options of `flow.work.complete`: the action to fire, with its input and a note. */
 export interface CompleteCall extends HandoverCall {
   /** One of the item's `actions`. */
   readonly action?: string;
@@ -48,6 +49,7 @@ export interface WorkChanges {
   readonly deadlineAt?: Date | null;
 }
 
+/** Which items `flow.work.list` gives, and in what order. An item must meet every condition that is set. */
 export interface WorkFilter<Subject = object> extends WorkScope<Subject> {
   /** A person's inbox: their own items, and those that they may claim. */
   readonly for?: object;
@@ -67,6 +69,7 @@ export interface WorkFilter<Subject = object> extends WorkScope<Subject> {
   readonly after?: string | null;
 }
 
+/** One page of `flow.work.list`. Pass its `next` as `after` to get the following page; it is null on the last. */
 export interface WorkPage<Subject = object> {
   readonly items: WorkItem<Subject>[];
   /** Null on the last page. */
@@ -81,6 +84,7 @@ export interface WorkKeys {
   readonly priority: number;
 }
 
+/** One row of `flow.work.counts`: the keys that it is grouped by, and how many open items have them. */
 export type WorkCount<By extends keyof WorkKeys> = Pick<WorkKeys, By> & {
   readonly open: number;
   /** Past the deadline. */
@@ -89,6 +93,7 @@ export type WorkCount<By extends keyof WorkKeys> = Pick<WorkKeys, By> & {
   readonly pastGoal: number;
 };
 
+/** How a set of finished items did against their goals and deadlines, and how long they took. */
 export interface WorkFigures {
   readonly completed: number;
   readonly cancelled: number;
@@ -101,6 +106,7 @@ export interface WorkFigures {
   readonly p90: number | null;
 }
 
+/** Which finished items `flow.work.report` covers, and how it divides them into periods and groups. */
 export interface WorkReportOptions<
   By extends keyof WorkKeys = never,
   Subject = object,
@@ -115,6 +121,7 @@ export interface WorkReportOptions<
   readonly by?: By;
 }
 
+/** What `flow.work.report` gives: the figures in all, for each period, and for each value of `by`. */
 export interface WorkReport<By extends keyof WorkKeys = never> extends WorkFigures {
   readonly periods: (WorkFigures & { readonly from: Date; readonly to: Date })[];
   readonly breakdown: (WorkFigures & Pick<WorkKeys, By>)[];

@@ -20,6 +20,7 @@ export type Answer<T> = T | null | undefined | PromiseLike<T | null | undefined>
 /** A span from the moment a task opens, or a function that gives a span or an instant. */
 export type SlaTime<T> = Duration | ((entity: T) => Duration | Date | null | undefined);
 
+/** When a task should be done (`goalTime`) and must be done (`deadline`), and the calendar that counts the time. */
 export interface SlaOptions<T> {
   readonly goalTime?: SlaTime<T>;
   readonly deadline?: SlaTime<T>;
@@ -110,6 +111,7 @@ export interface ApprovalOptions<T extends Charted> {
   readonly veto?: boolean;
 }
 
+/** The settings of one task in `@Workchart`: when it is open, who gets it, and what happens when it is late. */
 export interface DelegateOptions<T extends Charted> extends SlaOptions<T> {
   /** The only model that may own this task. */
   readonly owner?: OwnerNameOf<T>;

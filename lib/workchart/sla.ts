@@ -5,8 +5,10 @@ import type { Delegate, SlaRule } from './compiled-workchart';
 import { goalWithin } from './pause';
 import type { Task } from './task';
 
+/** How a task stands against its goal and its deadline. */
 export type SlaStatus = 'onTrack' | 'pastGoal' | 'pastDeadline';
 
+/** A task's goal and deadline, and how it stands against them. A time that it does not have is null. */
 export interface Sla {
   readonly goalAt: Date | null;
   readonly deadlineAt: Date | null;

@@ -1,3 +1,4 @@
+/** An open item is `offered` to a queue or `assigned` to a person. A finished one is `completed` or `cancelled`. */
 export type WorkStatus = 'offered' | 'assigned' | 'completed' | 'cancelled';
 
 /** One change of a task's owner. */

@@ -7,6 +7,7 @@ import { type Assignment, currentAssignment, type Task } from './task';
 import type { TaskList } from './task-list';
 import { seatsOf, type Vote, votesOf } from './votes';
 
+/** Who has a task now, and who gave it to them. `assignedBy` is null when the library assigned it. */
 export interface CurrentOwners<Owner = object> {
   readonly assignedTo: Owner;
   readonly assignedBy: Owner | null;

@@ -11,6 +11,7 @@ import { Publisher } from './publisher';
 import { Receiver } from './receiver';
 import type { AmqpOptions, AmqpReceiver, PublishOptions, ReceiveOptions, RequestOptions } from './types';
 
+/** A connection to an AMQP broker. It makes steps that send messages, and receives messages for durable runs. */
 export interface AmqpBroker {
   /**
    * A step that sends a message, and ends when the broker has confirmed it.

@@ -5,6 +5,7 @@ import type { AnyOperation } from '../../operations/is-operation';
 import type { TenantCall } from '../../storage/tenancy';
 import type { Duration } from '../../time/duration';
 
+/** How to connect to an AMQP broker, and how long to keep trying when the connection is lost. */
 export interface AmqpOptions {
   /** An `amqp://` or `amqps://` address, or amqplib's object for one, with its `hostname`. */
   readonly connection: string | Options.Connect;
@@ -30,6 +31,7 @@ export interface PublishOptions<Data = Record<string, unknown>> {
   readonly mandatory?: boolean;
 }
 
+/** The options of a broker's `request`: the message to publish, and where its reply arrives and is kept. */
 export interface RequestOptions<
   Data = Record<string, unknown>,
   S = never,
@@ -64,6 +66,7 @@ export type AmqpInstruction = TenantCall &
     | { readonly run: string; readonly fail: RunFailure }
   );
 
+/** Which queue a broker's `receive` consumes, and what each message does. */
 export interface ReceiveOptions {
   /** Declared as a durable queue if it is missing. */
   readonly queue: string;
@@ -75,6 +78,7 @@ export interface ReceiveOptions {
   readonly concurrency?: number;
 }
 
+/** A running consumer of one queue. Call `stop` to end it. */
 export interface AmqpReceiver {
   /** Finishes the messages under way, and closes its connection. */
   stop(): Promise<void>;

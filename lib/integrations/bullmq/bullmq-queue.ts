@@ -5,6 +5,7 @@ import type { JobQueue } from '../../jobs/worker-types';
 import { checkOptions } from '../../flowchart/check-options';
 import { startConsumer } from './consumer';
 
+/** The options of `bullmqQueue`: the Redis connection, and the names that the queue uses there. */
 export interface BullmqQueueOptions {
   /** What BullMQ takes: options such as `{ url }` or `{ host, port }`, or an ioredis client, which stays open. */
   readonly connection: ConnectionOptions;

@@ -14,6 +14,7 @@ export function getFlowToken(dataSource = 'default'): string {
  * @example
  * constructor(\@InjectFlow() private readonly flow: Flow) {}
  */
+/** Injects the `Flow` of the default data source, or of the one with this name. */
 export function InjectFlow(dataSource?: string): PropertyDecorator & ParameterDecorator {
   return Inject(getFlowToken(dataSource));
 }

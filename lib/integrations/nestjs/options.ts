@@ -16,10 +16,12 @@ export interface Placement {
   readonly filter?: boolean;
 }
 
+/** A provider that makes the module's options, for `useClass` or `useExisting`. */
 export interface FlowchartOptionsFactory {
   createFlowchartOptions(): FlowchartModuleOptions | Promise<FlowchartModuleOptions>;
 }
 
+/** The argument of `FlowchartModule.forRootAsync`, which gets the options from a factory or a provider. */
 export type FlowchartModuleAsyncOptions = Placement &
   Pick<ModuleMetadata, 'imports'> &
   (

@@ -14,6 +14,7 @@ import {
 import { enclosures } from '../../flowchart/traced';
 import { SPAN_MAPPINGS, type SpanMapping } from './span-mappings';
 
+/** The options of `instrumentFlowchart`. With no `tracerProvider`, it uses the global one. */
 export interface InstrumentOptions {
   /** Default: the global one. */
   readonly tracerProvider?: TracerProvider;

@@ -28,6 +28,12 @@ export function operation<In extends Schema, Deps extends object = Empty, Out ex
   name: string,
   options: OperationOptions<FieldsOf<NoInfer<In>>, Deps, In, Out> & { readonly input: In },
 ): Operation<InputFor<In>, FieldsOf<In>, Deps, OutputOf<Out>>;
+/**
+ * Starts an operation whose input is given as a type, with no schema to check it. Chain steps onto the result.
+ *
+ * @example
+ * const greet = operation<{ name: string }>('greet').step('word', ({ data }) => ({ text: `Hello, ${data.name}` }));
+ */
 export function operation<
   Input extends object = Empty,
   Deps extends object = Empty,

@@ -43,6 +43,7 @@ export interface BlockOptions<D, Deps, After = D> extends SkipOptions<D, Deps>, 
   readonly timeout?: Duration;
 }
 
+/** How often a step is tried after an exception or a timeout, and how long it pauses between attempts. */
 export interface RetryOptions {
   /** In all, with the first. Default: 3. */
   readonly attempts?: number;
@@ -61,6 +62,7 @@ export interface TaskOptions<D, Deps, After = D> extends BlockOptions<D, Deps, A
 
 export type ScratchOption = boolean | string | readonly string[];
 
+/** The options of an operation's `step`, such as its retries, its time limit and its error handlers. */
 export interface StepOptions<D, Deps = object, After = D, Scratch = ScratchOption> extends TaskOptions<
   D,
   Deps,

@@ -11,6 +11,7 @@ const DEFAULT_OUTPUT = 64 * 1024;
 const MAX_OUTPUT = 1024 * 1024;
 export const COMMAND_OPTIONS = ['cwd', 'env', 'stdin', 'into', 'exitCodes', 'maxOutput'];
 
+/** How `command` runs its program, and which field of the data gets the result. */
 export interface CommandOptions<Into extends string = string> {
   readonly cwd?: string;
   /** Added to this process's environment. */

@@ -11,6 +11,7 @@ export const RUN_STATUSES = ['running', 'waiting', 'paused', 'failed', 'complete
 /** The kinds of the history's entries that tell of a call and not of a step. */
 export const PAUSE_KINDS: readonly string[] = ['pause', 'resume'];
 
+/** Where a durable run stands as a whole. Its `position` tells which steps it is at. */
 export type RunStatus = (typeof RUN_STATUSES)[number];
 
 /** Where one live branch of a run stands. */
@@ -71,11 +72,13 @@ export interface RunEvent {
   readonly steps: readonly Pick<TraceEntry, 'step' | 'kind' | 'status'>[];
 }
 
+/** The options that the calls of `flow.runs` share: a transaction to join, and a tenant. */
 export interface RunCall extends TenantCall {
   /** The transaction to join. */
   readonly manager?: EntityManager;
 }
 
+/** The options for launching a durable run, such as its key, its delay and when it expires. */
 export interface RunLaunchOptions extends RunCall {
   /** Launching the operation with this key again gives the same run. */
   readonly key?: string;
@@ -96,6 +99,7 @@ export interface RunFailure {
   readonly details?: unknown;
 }
 
+/** The options of `flow.runs.signal`, which sends a signal to a run. */
 export interface RunSignalOptions extends RunCall {
   /** A second signal with this name and key is ignored, also once the run has ended. */
   readonly key?: string;
@@ -103,6 +107,7 @@ export interface RunSignalOptions extends RunCall {
   readonly error?: RunFailure;
 }
 
+/** Which page of a run's steps `flow.runs.history` gives. */
 export interface RunHistoryOptions extends RunCall {
   /** Adds an entry of the kind `pause` or `resume` for each such call. */
   readonly pauses?: boolean;
@@ -112,6 +117,7 @@ export interface RunHistoryOptions extends RunCall {
   readonly after?: string | null;
 }
 
+/** Which runs `flow.runs.list` gives. A run must meet every condition that is set. */
 export interface RunFilter extends RunCall {
   readonly operation?: string | { readonly name: string };
   readonly status?: RunStatus | readonly RunStatus[];
@@ -122,6 +128,7 @@ export interface RunFilter extends RunCall {
   readonly after?: string | null;
 }
 
+/** Which statuses of a run to wait for, and for how long. */
 export interface RunWaitOptions extends TenantCall {
   /** Default: `completed`, `failed` or `cancelled`. */
   readonly for?: RunStatus | readonly RunStatus[];
@@ -130,6 +137,7 @@ export interface RunWaitOptions extends TenantCall {
   readonly signal?: AbortSignal;
 }
 
+/** An operation that a flow can launch. `stored` is true for one that comes from a stored definition. */
 export interface KnownOperation {
   readonly name: string;
   readonly version: number;
@@ -138,6 +146,7 @@ export interface KnownOperation {
   readonly tree: OperationNode;
 }
 
+/** The options of a schedule: its time zone, its key, and the input of the runs that it launches. */
 export interface ScheduleOptions extends RunCall {
   /** An IANA time zone. Default: `UTC`. */
   readonly zone?: string;
@@ -148,6 +157,7 @@ export interface ScheduleOptions extends RunCall {
   readonly key?: string;
 }
 
+/** An operation that is launched at the times of a cron pattern. `nextAt` is the next of those times. */
 export interface Schedule {
   readonly key: string;
   /** Its tenant's key as text, on a schedule that has one. */
@@ -158,6 +168,7 @@ export interface Schedule {
   readonly nextAt: Date;
 }
 
+/** One version of an operation that is kept in the database. `source` is the text of its definition. */
 export interface StoredDefinition {
   readonly name: string;
   readonly version: number;

@@ -8,6 +8,7 @@ import type { Item } from './parse-document';
 import type { Participants } from './participant';
 import type { Problems } from './problems';
 
+/** What an operation that is loaded from text may use: participants, commands and dependencies. */
 export interface LoadOptions {
   readonly participants?: Participants;
   /** Whether `command` steps are allowed: all, none, or only these programs. */

@@ -6,6 +6,7 @@ import { checkWhere } from '../reading/matching';
 import type { Store } from '../store';
 import type { TenantKey } from '../tenancy';
 
+/** How many rows `flow.bulk` has moved, and how many it has not, by cause. */
 export interface BulkCounts {
   readonly moved: number;
   /** The conditions refused, or the action does not start in the row's state. */
@@ -15,11 +16,13 @@ export interface BulkCounts {
   readonly failed: number;
 }
 
+/** What `flow.bulk` resolves with. A row that fails is counted here, and does not reject the call. */
 export interface BulkResult extends BulkCounts {
   /** Of the first 100 rows that failed. */
   readonly errors: readonly { readonly id: unknown; readonly error: unknown }[];
 }
 
+/** Which rows `flow.bulk` fires its action on, and with what actor, input and note. */
 export interface BulkOptions<
   T extends Charted = AnyCharted,
   A extends ActionOf<T> = ActionOf<T>,
