@@ -40,13 +40,13 @@ export interface Flowstate extends StateHooks {
   /** The hooks of `'*'`. */
   readonly shared: StateHooks;
   readonly after: readonly Timer[];
-  /** As declared: operations are a layer above this one. */
+  /** The `launch` setting as it was declared, since this layer cannot import operations. */
   readonly launch: readonly unknown[];
   /** Itself and then its parents, innermost first. */
   readonly lineage: readonly Flowstate[];
   /** The plain states that it stands for: itself, or all of those inside it. */
   readonly states: readonly Flowstate[];
-  /** By the target's index, as far as `crossingOf` has been asked. */
+  /** The results of `crossingOf` from this state, cached by the target's index. */
   readonly crossings: (Crossing | undefined)[];
 }
 

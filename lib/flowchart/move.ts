@@ -64,7 +64,7 @@ export class Move {
     return visited.findLast((state) => state && to.includes(state)) ?? (to[0] as Flowstate);
   }
 
-  /** Only once the move is decided. */
+  /** The target state. It may be asked only once the move is decided. */
   static targetOf(move: Move): Flowstate {
     const { branch, to } = move.#rule;
     return (branch ? move.#action.chart.stateByValue.get(move.to) : to[0]) as Flowstate;

@@ -10,7 +10,7 @@ import type {
   InputOf,
 } from './names';
 
-/** The second half of every generated call. */
+/** The options that every generated method takes, such as who acts and in which transaction. */
 export interface Call<By = unknown> {
   /** Who acts. It is kept in the history. */
   readonly by?: By | null;
@@ -71,7 +71,7 @@ export type Transition<
 export type BackgroundTransition<T extends Charted = AnyCharted> = TransitionAttempt<T> & {
   readonly to: ChartStateOf<T, ChartNameOf<T>>;
   readonly id: string;
-  /** From 1. */
+  /** The number of this attempt, counted from 1. */
   readonly attempt: number;
   /** Aborts when the job is cancelled, or another worker has taken it over. */
   readonly signal: AbortSignal;

@@ -11,7 +11,7 @@ interface WhyNotQuery {
   /** What the state column holds. */
   readonly value: unknown;
   readonly call: Call;
-  /** Ask the conditions behind one that refused too. */
+  /** Whether to go on asking the remaining conditions after one has refused. */
   readonly everyReason: boolean;
   /** What the entity's open tasks have against the call. */
   readonly refusal?: Reason | undefined;

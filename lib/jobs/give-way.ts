@@ -5,7 +5,7 @@ import { inOwnTransaction } from './sql/connection';
 
 const YIELD_MILLISECONDS = 1_000;
 
-/** Puts a job back for a moment. That is no attempt. */
+/** Postpones a job briefly, without counting an attempt. */
 export function giveWay(store: Store, job: RunningJob): Promise<void> {
   return job.postpone(store.now().getTime() + YIELD_MILLISECONDS);
 }

@@ -13,7 +13,7 @@ export interface NewJob {
   readonly kind: string;
   /** Only a worker whose kind lists this among its `routes` takes the job. */
   readonly route: string;
-  /** For people. It is cut to the length of its column. */
+  /** The name that lists of jobs show. It is cut to the length of its column. */
   readonly name: string;
   readonly subject?: JobSubject;
   /** Names it among its subject's jobs, for `cancelOf`. */
@@ -37,7 +37,7 @@ export interface ClaimedJob<Payload = unknown> {
   readonly attempt: number;
 }
 
-/** Nothing completes it. */
+/** A job that returns nothing is completed. One that returns reasons is skipped. */
 export type JobOutcome = { readonly skipped: readonly Reason[] } | undefined | void;
 
 /** One attempt at a job. */
@@ -105,7 +105,7 @@ export interface JobKind<Payload = unknown> {
    * subject now holds the failure, and the job, with nothing left to retry, is then cancelled.
    */
   onFailed?(transaction: Transaction, job: ClaimedJob<Payload>, error: unknown): Promise<boolean | void>;
-  /** In place of the flow's `attempts`. */
+  /** Overrides the flow's `jobs.attempts` for this kind of job. */
   readonly attempts?: number;
   /** Why `flow.jobs.cancel` refuses jobs of this kind, and what to call instead. */
   readonly cancelRefusal?: string;

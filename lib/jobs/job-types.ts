@@ -112,7 +112,7 @@ export interface JobTrace {
   readonly kind: string;
   readonly name: string;
   readonly subject: Job['subject'];
-  /** From 1. */
+  /** The number of this attempt, counted from 1. */
   readonly attempt: number;
   readonly runAt: Date;
   /** How an attempt that did not throw ended. `lost`: it was cancelled, or another worker took it. */

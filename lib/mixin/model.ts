@@ -38,7 +38,7 @@ export class Model {
   readonly rules: WorkRules;
   /** Its entities have tasks or remembered stays. */
   readonly hasWork: boolean;
-  /** Any move may change those, not only one into a final state. */
+  /** Any transition may change the entity's tasks or stays, and not only one into a final state. */
   readonly followsEveryMove: boolean;
   /** It has automatic moves or live settings, so every save is followed by a look at the row. */
   readonly followsEdits: boolean;

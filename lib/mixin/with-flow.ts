@@ -70,7 +70,7 @@ export function withFlow<Base extends AnyClass, const Names extends FlowNames>(
   base: Base,
   names: Names & NoInfer<KnownMembers<Names, Base>>,
 ): Base & FlowClass<Names, Base>;
-/** The same with no base, for plain and Data Mapper classes. */
+/** Makes a base class with the listed states and actions, for plain and Data Mapper classes. */
 export function withFlow<const Names extends FlowNames>(
   names: Names & NoInfer<KnownMembers<Names>>,
 ): (new () => object) & FlowClass<Names>;

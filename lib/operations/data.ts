@@ -4,7 +4,7 @@ import { isPlain } from '../flowchart/is-object';
 /** The fields of a run. Frozen all the way down, except inside class instances. */
 export type Data = Readonly<Record<string, unknown>>;
 
-/** In memory. Storage has a lower limit. */
+/** How deeply data may nest in memory. Stored data has a lower limit. */
 const MAX_DEPTH = 1000;
 
 const frozen = new WeakSet<object>();

@@ -1,5 +1,5 @@
 export { operation } from './builder/operation';
-// A user's declaration files name it.
+// This type is exported because the declaration files of an application refer to it.
 export type { Empty } from './builder/data-types';
 export type { Operation } from './builder/operation-type';
 export type { RetryOptions, StepOptions } from './builder/option-types';

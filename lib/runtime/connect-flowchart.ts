@@ -90,7 +90,7 @@ async function assemble(dataSource: DataSource, options: FlowOptions): Promise<F
   const jobs = connectJobs(store, options);
   const work = connectWork(store, options);
   const operations = connectOperations(store, options);
-  // Last, so that automatic moves find all else stored.
+  // These are registered last, so that automatic moves see what the other extensions have stored.
   store.extensions.push(followRepairs, followEdits(store));
   const unregister = register(store);
 

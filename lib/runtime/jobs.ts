@@ -58,7 +58,7 @@ export function connectJobs(store: Store, options: JobsOptions): Part<JobsApi> {
   const retry = readRetryPolicy(options.jobs ?? {}, (error) => store.report(error));
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
-  /** The ways to wait for each worker and drain. */
+  /** For each worker, the function that stops it, and for each drain, one that waits for it. */
   const active = new Set<() => Promise<unknown>>();
   followCharts(scheduler);
 

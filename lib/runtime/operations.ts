@@ -44,7 +44,7 @@ export function connectOperations(
   const { operations = [], participants, commands = false } = options;
   if (!Array.isArray(operations))
     throw new InvalidArgument('The "operations" option of connectFlowchart must be a list.');
-  // Text would allow every program whose name is a part of it.
+  // A string is refused, since `includes` would then allow any program whose name is a substring of it.
   if (typeof commands !== 'boolean' && !Array.isArray(commands)) {
     throw new InvalidArgument(
       'The "commands" option of connectFlowchart must be a list of programs, true or false.',

@@ -3,7 +3,7 @@ import type { Store } from '../storage/store';
 
 const stores = new WeakMap<object, Store>();
 
-/** Of the flows that are not closed. */
+/** The stores of the flows that are not closed. */
 export const connectedStores = new Set<Store>();
 
 export function attachStore(flow: object, store: Store): void {

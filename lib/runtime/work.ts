@@ -33,7 +33,7 @@ import type { Part } from './part';
 export interface WorkOptions {
   /** Which queues a person sees, for runs and for classes with no `groups` of their own. */
   groups?(person: object, manager: EntityManager): Answer<OneOrMany<string>>;
-  /** Who can be given a queue's work, for the same. */
+  /** Who can be given a queue's work, for runs and for classes with no `members` of their own. */
   members?(group: string, manager: EntityManager, tenant?: TenantKey): Answer<readonly object[]>;
 }
 

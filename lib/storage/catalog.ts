@@ -62,7 +62,7 @@ export class Catalog {
     return this.byTarget.get(type);
   }
 
-  /** Of a class, or of the nearest that it extends. */
+  /** The metadata of a class, or of the nearest entity class that it extends. */
   metadataOf(type: object | null): EntityMetadata | undefined {
     if (!type) return undefined;
     return (

@@ -6,7 +6,7 @@ type Listener = (event: never) => unknown;
 export class Events {
   private readonly listeners = new Map<string, readonly Listener[]>();
 
-  /** Returns the way to stop listening. */
+  /** Returns a function that removes the listener. */
   on(name: string, listener: Listener): () => void {
     const entry: Listener = (event) => listener(event);
     this.listeners.set(name, [...this.of(name), entry]);

@@ -1,7 +1,7 @@
 import { InvalidArgument } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
 
-/** What MySQL's `text` holds, whatever the characters. */
+/** This many characters fit MySQL's `text` type even if each takes four bytes. */
 export const NOTE_LIMIT = 16_000;
 
 export function storedNote(note: unknown): string | null {

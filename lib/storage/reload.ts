@@ -23,7 +23,7 @@ function keepOwn(binding: Binding, entity: object, fresh: object, keepsStates: b
   return snapshot;
 }
 
-/** A column that is selected only on request is as unknown as it was. */
+/** A reload does not read columns with `select: false`, so those that were unloaded stay so. */
 function stillUnloaded({ shape }: Binding, entity: object, fresh: object): EntityState['unloaded'] {
   const { snapshot, unloaded } = entityStateOf(entity);
   const paths = [...(entityStateOf(fresh).unloaded?.keys() ?? [])].filter(

@@ -74,7 +74,7 @@ export class Tenancy {
     return this.type === 'uuid' || this.field?.column.type === 'uuid' ? text.toLowerCase() : text;
   }
 
-  /** The reverse: a tenant as the application's columns hold it. */
+  /** Converts a tenant's text to the value that the application's columns hold. */
   valueOf(tenant: string): TenantKey {
     return /^(tiny|small|medium)?int(eger|2|4)?$/.test(this.type ?? '') ? Number(tenant) : tenant;
   }

@@ -27,7 +27,7 @@ interface Round {
   readonly gains: Map<string, number>;
 }
 
-/** By the change that first took a turn in them. */
+/** The rotations that have advanced, under the change that first advanced each and will store it. */
 const rotationsOf = new WeakMap<Change, Rotation[]>();
 
 /** The items that are to be allocated afresh, each with the person who has given it up. */
@@ -105,7 +105,7 @@ class Allocation {
     return null;
   }
 
-  /** Each once, with the absent replaced. */
+  /** The group's members without duplicates, with substitutes in place of those who are absent. */
   private async members(): Promise<Candidate[]> {
     const { store, directory } = this.workContext;
     const [{ binding }, { transaction }] = [this.change, this.round];
@@ -198,7 +198,7 @@ export async function allocate(
         task.status === 'offered' &&
         (delegateFor(task).allocate ?? follows(task)),
     );
-    // One that follows another goes last, in case both open together.
+    // A task with `sameAs` is allocated last, since the task that it names may open in the same change.
     for (const task of opened.sort((left, right) => follows(left) - follows(right))) {
       const person = await new Allocation(workContext, round, change, editor, task).choose();
       if (person) editor.hand(task, { assignedTo: person, assignedBy: null });

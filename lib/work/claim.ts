@@ -61,7 +61,7 @@ function attempt(
   const { store } = workContext;
   return store.transactions.run(
     async (transaction) => {
-      // Most losers find out here, before they lock or load anything.
+      // If someone else has claimed the item, this read usually shows it before anything is locked or loaded.
       const [row] = await store.table(workSchema).select(transaction.runner, 'WHERE {id} = ?', [id]);
       if (row?.queue !== queue) return 'lost';
       const locked = await lockItem(workContext, transaction, row, skipLocked);

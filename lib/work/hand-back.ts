@@ -14,7 +14,7 @@ export async function handBack(
   const last = lenders.at(-1);
   const found = last && (await directory.reread(last, transaction.manager));
   const lender = found && !editor.barOn(task, found) ? last : null;
-  // An entry that is no loan's ends all the loans before it.
+  // An assignment that is not marked as part of a loan ends all earlier loans.
   editor.hand(task, {
     assignedTo: lender,
     assignedBy: by,

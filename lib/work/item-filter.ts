@@ -24,7 +24,7 @@ export interface ItemFilter {
 
 const CLOCK = 'COALESCE({finishedAt}, {pausedAt}, ?)';
 
-/** The same judgement as `slaOf`. */
+/** The SQL form of `slaOf`. The two must agree. */
 export function hasSla(status: SlaStatus, now: number): Condition {
   if (status === 'pastDeadline') return where(`{deadlineAt} < ${CLOCK}`, now);
   if (status === 'onTrack') return where(`COALESCE({goalAt}, {deadlineAt}) >= ${CLOCK}`, now);

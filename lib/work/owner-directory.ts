@@ -114,7 +114,7 @@ export class OwnerDirectory {
     return null;
   }
 
-  /** `present` for each of them, less the nulls. */
+  /** Calls `present` for each person, and leaves out those for whom it gives null. */
   async allPresent(
     people: readonly object[],
     owners: readonly Workowner[],

@@ -56,7 +56,7 @@ async function loadLinks(
 /**
  * Runs `ask` while people have their relations to other people. TypeORM cannot load a relation of a model to itself
  * eagerly, so `user.standIn` would read as nobody. They are taken off again, as the application may keep an
- * instance, and save it when they are out of date.
+ * instance, and save it when they are out of date. See https://github.com/typeorm/typeorm/issues/3663.
  */
 export async function withOwnerRelations<T>(
   store: Store,

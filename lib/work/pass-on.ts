@@ -129,7 +129,7 @@ export function passingOn(
 
     async reassignAll(from, to, by = null, given) {
       const call = readOptions('reassignAll', given, ['note', 'manager']);
-      // What is wrong for every item is refused once.
+      // An invalid person would fail every item, so it rejects the call before any item is read.
       for (const person of by ? [to, by] : [to]) identitiesOf(workContext, person);
       const outsider = store.tenancy.refusal(to, store.tenancy.of(from) ?? undefined);
       if (outsider) throw new WorkForbidden(`These items may not go to someone who ${outsider}.`);

@@ -24,7 +24,7 @@ export interface RunItem {
   /** From `newId()`. It becomes the item's id. */
   readonly ticket: string;
   readonly name: string;
-  /** The run's. */
+  /** The tenant of the run. */
   readonly tenant?: string | null | undefined;
   readonly group?: unknown;
   readonly to?: unknown;

@@ -9,7 +9,7 @@ import type { Task } from '../workchart/task';
 import type { TaskEditor } from '../workchart/task-editor';
 import type { WorkContext } from './work-context';
 
-/** Each once, less those who are barred. */
+/** A task's approvers, without duplicates and without those who are barred from it. */
 async function approversOf(
   { store, directory }: WorkContext,
   editor: TaskEditor,

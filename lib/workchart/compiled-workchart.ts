@@ -45,12 +45,12 @@ export interface Delegate extends SlaRule {
   readonly name: string;
   /** The models that may own it. */
   readonly owners: readonly Workowner[];
-  /** The chart whose states the next three name. */
+  /** The chart whose states `during`, `pauseIn` and `cancelIn` name. */
   readonly chart: string;
   readonly during: ReadonlySet<State> | undefined;
   readonly pauseIn: ReadonlySet<State> | undefined;
   readonly cancelIn: ReadonlySet<State> | undefined;
-  /** Whether it has any of those three. */
+  /** Whether it has `during`, `pauseIn` or `cancelIn`. */
   readonly followsState: boolean;
   /** The states that `during` names itself, not through a parent. In such a hold state the task goes on. */
   readonly namedStates: ReadonlySet<State>;
@@ -72,7 +72,7 @@ export interface Delegate extends SlaRule {
   };
 }
 
-/** As much of a workchart as keeping its tasks takes. */
+/** The parts of a workchart that are needed to maintain its tasks. */
 export interface WorkRules {
   readonly className: string;
   readonly owners: readonly Workowner[];

@@ -8,7 +8,7 @@ import { heldState, withHold, withVisit } from './stays';
 import { lastOwner, type Task } from './task';
 import type { TaskEditor } from './task-editor';
 
-/** As much of a move as its entity's tasks go by. */
+/** The parts of a transition that affect its entity's tasks. */
 export interface FollowedMove {
   readonly chart: Chart;
   readonly action: string | null;

@@ -86,7 +86,7 @@ export interface BackgroundWork<T extends Charted> {
   readonly group: string | null;
   /** The same in every attempt, so it serves as an idempotency key. */
   readonly jobId: string;
-  /** From 1. */
+  /** The number of this attempt, counted from 1. */
   readonly attempt: number;
   /** Aborts when the job is cancelled, or another worker has taken it over. */
   readonly signal: AbortSignal;
@@ -157,7 +157,7 @@ export interface WorkchartOptions<T extends Charted> {
   readonly delegates?: { readonly [D in DelegateOf<T>]?: DelegateOptions<T> };
   /** A text or JSON column that mirrors the current owners. Default: `assignedTo`, where the class has it. */
   readonly assignedToColumn?: string | false;
-  /** The same for who assigned them. Default: `assignedBy`. */
+  /** The column that mirrors who assigned the current owners. Default: `assignedBy`. */
   readonly assignedByColumn?: string | false;
   /** `false` leaves work unloaded until `loadWork()`. */
   readonly eager?: boolean;

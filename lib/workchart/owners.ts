@@ -29,7 +29,7 @@ export interface ModelKey {
 
 const keys = new WeakMap<object, ModelKey>();
 
-/** Of a model that was never connected, `id` tells. */
+/** Instances of a model that was never connected are told apart by their `id`. */
 const BY_ID: ModelKey = { of: ({ id }: { id?: unknown }) => id, ofId: (id) => id };
 
 /** Lets the layer that knows a model's primary key say how to tell its instances apart. */

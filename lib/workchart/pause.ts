@@ -30,7 +30,7 @@ function moved(calendar: BusinessCalendar | undefined, due: Date, pausedAt: Date
   const keepsStatus = due < pausedAt ? postponed < resumedAt : postponed > resumedAt;
   if (!calendar || keepsStatus || resumedAt <= pausedAt) return postponed;
   const sameDistance = resumedAt.getTime() + due.getTime() - pausedAt.getTime();
-  // A weekend that was left must not turn into several working days.
+  // The time is capped at one working day, so that a remaining weekend does not become several working days.
   return new Date(Math.min(sameDistance, calendar.add(resumedAt, { days: 1 }).getTime()));
 }
 

@@ -167,7 +167,7 @@ export class TaskEditor {
     return !during || [...during].some((name) => String(name) === held);
   }
 
-  /** What the delegate's settings say of the entity as it is now. */
+  /** Evaluates the delegate's `group`, `priority` and `exclude` settings on the entity as it is now. */
   ask(delegate: Delegate): Pick<Task, 'group' | 'priority'> & Pick<TaskDetails, 'excluded'> {
     const { entity, rules } = this;
     const { name, group, priority } = delegate;
@@ -252,7 +252,7 @@ export class TaskEditor {
         : postpone(calendar, due[field], task.pausedFor);
     const deadlineAt = settled('deadline', 'deadlineAt');
     const goalAt = goalWithin(settled('goalTime', 'goalAt'), deadlineAt);
-    // An alarm that has gone off is not set back.
+    // An escalation that has already fired is not scheduled again for the new time.
     const alarm = (was: Date | null, dueWas: Date | null, next: Date | null): Date | null =>
       was?.getTime() === dueWas?.getTime() ? next : was;
     const { goal, deadline } = delegate.escalations;

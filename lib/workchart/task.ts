@@ -31,7 +31,7 @@ export interface TaskUpdate {
   readonly at: Date;
   readonly note: string | null;
   readonly changes: Partial<Settable>;
-  /** How long the trace was. */
+  /** How many assignments the task's trace had when the update was made. */
   readonly after: number;
 }
 

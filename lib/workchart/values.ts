@@ -2,7 +2,7 @@ import { InvalidDefinition } from '../errors';
 import { describeValue } from '../flowchart/definition-reader';
 import { isStorableText, STORABLE_TEXT } from '../flowchart/storable-text';
 
-/** What the column holds. */
+/** The length of the column that stores a group's name. */
 const GROUP_LIMIT = 255;
 export const PRIORITY_LIMIT = 1_000_000_000;
 

@@ -36,7 +36,7 @@ export class PublishChannel {
   constructor(readonly channel: ConfirmChannel) {
     channel.on('error', (error) => (this.refusal = refusalOf(error)));
     channel.on('close', () => (this.closed = true));
-    // A return comes before its confirm.
+    // The broker returns an unroutable message before it confirms that message.
     channel.on('return', () => this.returns++);
   }
 

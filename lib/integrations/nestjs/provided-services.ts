@@ -30,7 +30,7 @@ export function providedServices(services: object | undefined, moduleRef: Module
     : services;
 }
 
-/** Fails the start of the application, and not the first hook. */
+/** Checks the services as the application starts, so that a missing one is not first found by a hook. */
 export function checkServices(services: object | undefined, moduleRef: ModuleRef): void {
   for (const [name, type] of classesIn(services)) provide(moduleRef, name, type);
 }

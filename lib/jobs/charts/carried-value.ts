@@ -22,7 +22,7 @@ export function pack(references: References, owners: readonly Workowner[], given
     try {
       return references.ofEntity(owners, value);
     } catch {
-      // An entity with no key yet travels as its fields.
+      // An entity that has no key yet cannot be referred to, so its fields are stored.
       return undefined;
     }
   }

@@ -8,7 +8,7 @@ export interface ChartState {
   readonly state: Flowstate;
 }
 
-/** Parents too. */
+/** Every state and every parent state in the charts of these classes. */
 export function chartStatesOf(bindings: readonly Binding[]): ChartState[] {
   return bindings.flatMap((binding) =>
     binding.model.charts.flatMap((chart) =>

@@ -32,7 +32,7 @@ export class Attempt extends Claimed implements RunningJob {
   next: JobRow | undefined;
   private readonly store: Store;
   private transaction: Transaction | undefined;
-  /** What the open transaction has made of the job's row. */
+  /** The changes to the job's row that are written but not yet committed. */
   private ending: Partial<JobRow> | undefined;
   private offeredNext = false;
 

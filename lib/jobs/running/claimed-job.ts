@@ -2,7 +2,7 @@ import type { JobRow } from '../../storage/tables/job-tables';
 import { subjectOf } from '../describe-job';
 import type { ClaimedJob, JobSubject } from '../job-kind';
 
-/** A row as its kind sees it. */
+/** A claimed job's row, in the form that a `JobKind` receives. */
 export class Claimed implements ClaimedJob {
   readonly id: string;
   readonly name: string;

@@ -12,7 +12,7 @@ export class Lease {
   lost = false;
   /** Its own transaction has ended it, and holds the row until that commits. */
   ending = false;
-  /** It has outlasted a beat. Most jobs never do, and cost no renewal. */
+  /** True once the job has been held across a renewal tick. Most jobs end sooner, and are never renewed. */
   aged = false;
   private controller: AbortController | undefined;
 

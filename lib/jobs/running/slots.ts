@@ -29,7 +29,7 @@ export class Slots {
   /** Claims jobs for the free slots and starts them. Resolves whether more may be due. */
   async fill(): Promise<boolean> {
     const { session } = this;
-    // Where a claim takes a transaction, an idle worker only looks.
+    // Where a claim needs a transaction, an idle worker first checks with a plain query that a job is due.
     const looksFirst = this.caughtUp && !session.scheduler.store.dialect.updateSelected;
     if (looksFirst && (await session.due(1)).length === 0) return false;
     const limit = Math.min(

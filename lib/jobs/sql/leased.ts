@@ -11,7 +11,7 @@ function stillLeased(rows: readonly JobRow[]): Clause {
   return ['{id} IN (...) AND {lease} IN (...)', [rows.map(({ id }) => id), [...leases]]];
 }
 
-/** What every job's row says once nothing more will come of it. */
+/** The values that a job's row gets when the job has finished. */
 export function finished(status: 'completed' | 'skipped' | 'cancelled', at: number): Partial<JobRow> {
   return { status, wakeAt: null, lease: null, tag: null, payload: null, finishedAt: at };
 }
@@ -31,7 +31,7 @@ export async function updateLeased(
   return (await store.table(jobSchema).update(runner, changes, where, [id, lease], '')) > 0;
 }
 
-/** The same fence, as a condition of a write to another table. */
+/** A condition that holds only while this worker has the job's lease, for a write to another table. */
 export function leasedCondition(store: Store, { id, lease }: JobRow): Statement {
   const sql = store
     .table(jobSchema)

@@ -44,7 +44,7 @@ export type Put<D, R> = string extends keyof D | KeyOfAny<R>
 
 export type Flat<T> = Put<Empty, T>;
 
-/** All of several. */
+/** Turns a union of types into their intersection. */
 export type Together<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void
   ? I
   : never;

@@ -31,7 +31,7 @@ export class DurableRun implements Host {
   mail: QueuedEvent[] = [];
   paused: boolean;
   state!: RunState;
-  /** Its state may differ from its row. */
+  /** True if the run's state may have changed since its row was read. */
   touched = false;
   /** The data that it came from storage with. */
   storedData: readonly Data[] = [];
@@ -87,7 +87,7 @@ export class DurableRun implements Host {
     }
   }
 
-  /** Ends it on the spot. */
+  /** Ends the run at once, with no handler and no undo. */
   kill(data: Data): void {
     const { state } = this;
     for (const wait of openWaits(state)) this.withdraw(wait);

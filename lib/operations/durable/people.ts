@@ -10,7 +10,7 @@ import { describeRows } from './calls/read-runs';
 import { saveRun } from './saving/save-run';
 import { runnerSource } from './encoding/source';
 
-/** The runs' side of their items in the inbox. */
+/** Lets the inbox load, lock and resume the runs that wait on work items. */
 export function runHost(engine: Engine): RunHost {
   const { store } = engine;
   return {

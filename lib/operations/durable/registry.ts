@@ -64,7 +64,7 @@ export class Registry {
     return known;
   }
 
-  /** What a run runs, if this process has it. */
+  /** The tree of a run's operation, if this process has that operation. */
   async rootOf({ operation, version, origin }: OperationId): Promise<OperationNode | undefined> {
     if (origin !== 'stored') return this.inCode.get(operation)?.get(version)?.root;
     try {

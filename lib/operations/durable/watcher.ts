@@ -24,7 +24,7 @@ export class Watcher {
 
   constructor(private readonly store: Store) {}
 
-  /** Hears of revisions after `since`. Returns the way to stop. */
+  /** Calls the listener for revisions after `since`, and returns a function that removes it. */
   watch(id: string, since: number, listener: Listener, closed?: (error: Error) => void): () => void {
     const watch = { revision: since, listener, closed };
     const ofRun = (this.watches.get(id) ?? new Set<Watch>()).add(watch);

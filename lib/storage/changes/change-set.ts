@@ -8,12 +8,12 @@ import type { AfterCommit } from '../transactions/journal';
 /** Columns with their values as statement parameters. */
 export type Settings = readonly (readonly [ColumnField, unknown])[];
 
-/** A write to a row of the user's. */
+/** An UPDATE of an entity's own row. */
 export interface RowUpdate {
   readonly binding: Binding;
   readonly rowId: RowId;
   readonly settings: Settings;
-  /** What must still hold in the row, where no lock makes sure of that. */
+  /** The values that the row must still have. They are checked when the row is not locked. */
   readonly expected?: Settings | undefined;
   /** Whether the version and the update date move on. */
   readonly advances: boolean;
@@ -26,7 +26,7 @@ export interface TableUpdate<Row = object> {
   readonly ids: readonly unknown[];
   /** Null deletes the rows. */
   readonly changes: Partial<Row> | null;
-  /** What must still hold, as a template of the table's. */
+  /** A condition that the rows must still meet, with column names in braces. */
   readonly where?: Pick<Statement, 'sql' | 'parameters'> | undefined;
   /** Each row must take it. A function gives the error for one that does not. */
   readonly checked?: boolean | (() => Error);

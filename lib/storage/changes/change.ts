@@ -22,12 +22,12 @@ export interface WrittenTask {
   readonly after: Task & { readonly id: string };
 }
 
-/** What a locked entity has that is not finished. */
+/** The unfinished tasks and jobs of a locked entity. */
 export interface OpenItems {
   tasks: Pick<WrittenTask['after'], 'id' | 'revision'>[];
-  /** Of all its tasks, finished ones too. */
+  /** The highest position among all its tasks, including finished ones. */
   lastPosition: number;
-  /** Of the task at that position, where it was read. */
+  /** The id of the task at `lastPosition`, if it was read. */
   lastId: string | null;
   /** `row` is read only while someone listens for jobs. */
   jobs: (Pick<JobRow, 'id' | 'tag'> & { readonly row?: JobRow })[];
@@ -41,11 +41,11 @@ export interface ChangeFields {
   readonly deleted: boolean;
   /** The guarded columns as they were. */
   readonly row: LockedRow | undefined;
-  /** The same afterwards, where they were read again. */
+  /** The guarded columns after the save, if they were read again. */
   readonly latest?: LockedRow | undefined;
-  /** What TypeORM has not written to the row. */
+  /** The columns that the library must write itself, since TypeORM has not. */
   readonly update?: RowUpdate | undefined;
-  /** Where they were read with the lock. */
+  /** The entity's unfinished tasks and jobs, if they were read together with the lock. */
   readonly open?: OpenItems | undefined;
 }
 
@@ -71,7 +71,7 @@ export class Change {
   open: OpenItems | undefined;
   /** The read phase is behind it, as for a caller that had to look before deciding what to change. */
   isRead = false;
-  /** Its stays as they are stored, if they are. */
+  /** The entity's stays as JSON. Undefined if none are stored. */
   storedStays: string | undefined = undefined;
   /** Where its work is read: the stored tasks, and what the steps or an inbox call make of them. */
   work: { readonly stored: TaskList; readonly editor: TaskEditor } | undefined = undefined;

@@ -17,7 +17,7 @@ import type { ChangeSet } from './change-set';
 export interface WorkEvent {
   readonly id: string;
   readonly kind: WorkItem['kind'];
-  /** Its subject. Of a run, only `id` is sure to be there. */
+  /** The entity or run that the item belongs to. A run may have only its `id`. */
   readonly entity: object;
   readonly delegate: string;
   readonly status: WorkStatus;

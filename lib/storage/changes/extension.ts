@@ -7,11 +7,11 @@ import type { ChangeSet } from './change-set';
 
 /** How the layers above storage take part in a write. */
 export interface Extension {
-  /** Whether it has a part in the writes of this class. */
+  /** Whether the extension takes part in the writes of this class. */
   follows(binding: Binding): boolean;
   /** Narrows `follows` to the moves that matter, so that the others need no lock or read. */
   followsMove(move: StoredMove): boolean;
-  /** Whether it has a part in an update, whatever its moves. */
+  /** Whether the extension takes part in this update, even if no transition calls for it. */
   followsUpdate?(change: Change): boolean;
   /** Narrows `followsMove` to the moves for which it looks at the entity, so that a page of rows need not be loaded. */
   needsEntity?(move: StoredMove): boolean;

@@ -32,7 +32,7 @@ function needsEveryTask(
   );
 }
 
-/** A rival's first new task has the next position, which is unique. */
+/** Fails if the snapshot hides another transaction's new task, by inserting a row at that unique position. */
 async function failOnHiddenTask(
   store: Store,
   transaction: Transaction,

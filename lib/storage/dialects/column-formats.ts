@@ -20,7 +20,7 @@ const collated =
 const sqlite: ColumnFormat = ({ type, isPrimary }) => {
   // Under any other name, text that looks like a number is stored as one, and rounded.
   if (type === 'json') return { type: 'text' };
-  // It counts only in a column of this type, which has 64 bits.
+  // SQLite generates keys only in an `integer` column, which also has 64 bits.
   return isPrimary && type === 'bigint' ? { type: 'integer' } : {};
 };
 

@@ -28,7 +28,7 @@ export interface ConnectionTraits {
   script?(this: void, parts: readonly Statement[]): Statement;
 }
 
-/** Which ends of its transaction a statement is to hold. */
+/** Whether a combined statement also begins or commits its transaction. */
 export interface TransactionControl extends Pick<ConnectionTraits, 'isDirect' | 'script'> {
   readonly begins: boolean;
   readonly commits: boolean;
@@ -37,7 +37,7 @@ export interface TransactionControl extends Pick<ConnectionTraits, 'isDirect' | 
 
 /** How a database runs several statements in one round trip. */
 export interface Combiner {
-  /** It takes a `control` unless there is an `alone`. */
+  /** Combines writes into one statement. Only a dialect without `alone` is given a `control`. */
   writes(writes: readonly Write[], control?: TransactionControl): Combined<WriteResult>;
   /** The same as a statement that is all or nothing with no transaction around it. */
   alone?(writes: readonly Write[]): Combined<WriteResult>;
@@ -54,7 +54,7 @@ export interface Dialect {
   readonly singleConnection: boolean;
   /** Ends a SELECT that locks its rows. Empty where a transaction locks the whole database. */
   readonly forUpdate: string;
-  /** The same, passing over rows that another transaction holds. */
+  /** Like `forUpdate`, but it skips rows that another transaction has locked. */
   readonly forUpdateSkipLocked: string;
   /** TypeORM's name for `forUpdate`. */
   readonly lockMode: 'pessimistic_write' | 'for_no_key_update' | undefined;
@@ -116,7 +116,7 @@ export interface Dialect {
   prepare?(parameters: readonly unknown[], variant: string, inTransaction: boolean): void;
   /** Closes a runner's connection, so that the pool does not hand on a transaction that could not be rolled back. */
   closeConnection?(runner: QueryRunner): Promise<void>;
-  /** Ends the statement that a runner is in. */
+  /** Cancels the statement that a query runner is waiting for. */
   cancelStatement(runner: QueryRunner, driver: object): Promise<void>;
   /** Sets up the connections of the driver's pool. Returns the way to stop. */
   watchPool?(driver: object): () => void;

@@ -15,7 +15,7 @@ export function historyRow(
     subjectId: id,
     chart: move.chart.name,
     action: move.action,
-    // A repair may start from whatever the column held.
+    // A repair may start from an invalid value of any length, so the text is cut to fit.
     fromState: move.from === null ? null : String(move.from).slice(0, KEY_LIMIT),
     toState: String(move.to.name),
     byType: by?.type ?? null,

@@ -27,7 +27,8 @@ export function checkWhere({ dataSource }: Store, call: string, where: unknown):
   if (where === undefined) return;
   if (typeof where !== 'object' || where === null)
     throw new InvalidArgument(`The "where" of ${call} must be an object or a list, as for find().`);
-  // TypeORM 0.3 drops such a condition without a word. A data source that has chosen a meaning keeps it.
+  // TypeORM 0.3 ignores a null or undefined condition, unless `invalidWhereValuesBehavior` says otherwise.
+  // https://github.com/typeorm/typeorm/issues/9316
   const chosen = dataSource.options.invalidWhereValuesBehavior;
   for (const [path, gap] of gapsIn(where, 'where')) {
     if (chosen?.[gap]) continue;
@@ -58,7 +59,7 @@ export function matching(
   const query = manager
     .createQueryBuilder(target, 'subject')
     .setFindOptions({ ...(where && { where }), loadEagerRelations: false });
-  // TypeORM takes a list of no alternatives for every row.
+  // TypeORM would match every row for an empty list of conditions.
   if (Array.isArray(where) && where.length === 0) query.andWhere('1 = 0');
   // A condition on a to-many relation repeats rows.
   return query.select([]).setOption('disable-global-order').distinct(hasJoins(query)).cache(false);

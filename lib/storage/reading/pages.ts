@@ -53,7 +53,7 @@ export interface RowScope {
   readonly tenant?: string | undefined;
   readonly manager?: EntityManager | undefined;
   readonly withDeleted?: boolean;
-  /** The key to start behind, as parameters. */
+  /** Only rows after this key are read. It has one parameter for each key column. */
   readonly after?: readonly unknown[] | undefined;
 }
 
@@ -79,7 +79,7 @@ export async function* recordsOf(
   } while (last);
 }
 
-/** The same, as keys with one chart's state. */
+/** Pages through the matching rows, and gives only the key of each and its state in one chart. */
 export async function* pagesOf(
   store: Store,
   binding: Binding,

@@ -40,7 +40,7 @@ function keepEmbeddeds({ metadata }: RowShape, entity: object): (() => void)[] {
   });
 }
 
-/** Remembers an instance as it is, and returns the way back. */
+/** Records an instance as it is now, and returns a function that restores it. */
 export function checkpoint(shape: RowShape, entity: object): () => void {
   const values = shape.columns.map((field) => {
     const value = field.read(entity);

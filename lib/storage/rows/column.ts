@@ -21,6 +21,7 @@ export function transformFrom(column: Column, value: unknown): unknown {
 export function parameterFor({ driver }: DataSource, column: Column, value: unknown): unknown {
   const stored: unknown = driver.preparePersistentValue(value, column);
   // better-sqlite3 binds every number as a float, which a text column would keep as "1.0".
+  // https://github.com/WiseLibs/better-sqlite3/issues/627
   return typeof stored === 'number' && /char|text|clob/.test(driver.normalizeType(column))
     ? String(stored)
     : stored;

@@ -23,9 +23,9 @@ const respelt = new WeakMap<object, { readonly given: string; readonly spellings
 /** The primary key of an entity's rows, as the text by which the library's tables refer to them. */
 export class RowKey {
   readonly columns: readonly Column[];
-  /** Escaped. */
+  /** The escaped names of the key's columns. */
   readonly names: readonly string[];
-  /** No two texts stand for the same key. */
+  /** True if the database never treats two different texts as the same key, as a collation may. */
   readonly hasOneSpelling: boolean;
   private readonly types: readonly string[];
   private readonly conditionOfOne: string;
@@ -93,7 +93,7 @@ export class RowKey {
     return this.spell(holder);
   }
 
-  /** The same, for a row that the library is about to refer to. */
+  /** The key as text, for storing in one of the library's tables. */
   stored(entity: object): string {
     const { name } = this.metadata;
     const key = this.of(entity);

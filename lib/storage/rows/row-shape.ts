@@ -13,7 +13,7 @@ import { fingerprint } from './values';
 export type Snapshot = readonly unknown[];
 
 export class ColumnField extends Property {
-  /** Escaped. */
+  /** The column's name, escaped for SQL. */
   readonly sqlName: string;
 
   constructor(
@@ -49,7 +49,7 @@ export class ColumnField extends Property {
     else this.column.setEntityValue(entity, value);
   }
 
-  /** A function is SQL, to be run on each save. */
+  /** Whether the value differs from the snapshot. A function always does, since it is SQL to run on each save. */
   changed(entity: object, snapshot: Snapshot): boolean {
     const print = this.print(entity);
     return print !== undefined && (typeof print === 'function' || !Object.is(print, snapshot[this.slot]));
@@ -103,13 +103,13 @@ export class RelationField extends Property {
 
 /** The columns and relations of one entity class, ready for quick reading. */
 export class RowShape {
-  /** Escaped. */
+  /** The table's name, escaped for SQL. */
   readonly table: string;
   readonly key: RowKey;
   readonly columns: readonly ColumnField[];
   readonly relations: readonly RelationField[];
   readonly version: ColumnField | undefined;
-  /** The slot of a snapshot's last whole version. */
+  /** Where a partly stale snapshot keeps the last version at which it matched the whole row. */
   readonly staleVersionSlot: number;
   readonly snapshot: (entity: object) => unknown[];
   private readonly keyFields: readonly (ColumnField | RelationField)[];

@@ -9,7 +9,7 @@ import type { ColumnField, RowShape } from './row-shape';
 export type LockedRow = readonly unknown[];
 
 export interface ReadRowsOptions {
-  /** `forUpdate` or its like. */
+  /** A locking clause of the dialect, such as `forUpdate`. */
   readonly lock?: string;
   /** A query to run after the rows are locked, in the same round trip where the database can. */
   readonly along?: { readonly query: Statement; read(records: RawRow[]): void } | undefined;

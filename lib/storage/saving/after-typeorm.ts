@@ -71,6 +71,7 @@ function look(store: Store, write: EntityWrite): Saved {
     const wasUnset = before[field.slot] === undefined;
     if (Object.is(field.print(entity), before[field.slot]) || isDatabaseMade(field)) continue;
     // TypeORM sets a nullable column that it never read to null, which the next save would then write.
+    // https://github.com/typeorm/typeorm/issues/9579
     if (wasUnset && field.read(entity) === null) {
       if (previousRow) field.set(entity, undefined);
     } else if (!wasUnset || listened || previousRow || field.column.default === undefined) {

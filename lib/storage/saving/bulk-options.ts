@@ -18,7 +18,7 @@ export interface BulkCounts {
 
 /** What `flow.bulk` resolves with. A row that fails is counted here, and does not reject the call. */
 export interface BulkResult extends BulkCounts {
-  /** Of the first 100 rows that failed. */
+  /** The key and the error of each of the first 100 rows that failed. */
   readonly errors: readonly { readonly id: unknown; readonly error: unknown }[];
 }
 
@@ -41,7 +41,7 @@ export interface BulkOptions<
 const OPTIONS = ['where', 'by', 'input', 'note', 'manager', 'onProgress', 'signal', 'tenant'];
 const ADVICE = `Put conditions under "where". The options are: ${OPTIONS.join(', ')}.`;
 
-/** Refuses the slips that would otherwise move every row of the table. */
+/** Refuses a misspelt option or an incomplete `where`, which would otherwise move every row of the table. */
 export function checkBulkOptions(store: Store, options: BulkOptions): void {
   checkOptionNames('flow.bulk', options, OPTIONS, () => ADVICE);
   checkWhere(store, 'flow.bulk', options.where);

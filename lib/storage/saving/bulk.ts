@@ -95,7 +95,7 @@ class Bulk {
       outcomes = await store.transactions.run(work, { manager: call.manager, tenant: this.tenant });
     } catch (error) {
       size.rows = 1;
-      // No code has run yet, so each row can have a try of its own.
+      // No hook has run yet, so it is safe to try the rows again one at a time.
       if (!plans && listed.length > 1) return 0;
       outcomes = (made ?? listed).map(() => ({ failure: { error } }));
     }
@@ -165,7 +165,7 @@ export async function bulk(
   const action = binding.model.action(name);
   const { by, input, note, signal, onProgress, where, manager = store.dataSource.manager } = options;
   const call = { by, input, note, manager };
-  // What is wrong for every row is refused once.
+  // A mistake in the call would fail every row, so it rejects the call before any row is read.
   checkBulkOptions(store, options);
   const tenant = store.tenancy.read(options);
   storedNote(note);

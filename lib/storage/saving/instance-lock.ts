@@ -3,7 +3,7 @@ import { TransactionConflict } from '../../errors';
 /** The database cannot see a wait for an instance, so a deadlock that includes one ends only by time. */
 const WAIT_MILLISECONDS = 50_000;
 
-/** As much of a transaction as holding an instance takes. */
+/** The members of a transaction that are needed to lock an instance. */
 interface Save {
   readonly context: { readonly connection?: object; enclosesCaller(): boolean };
   onLeave(callback: () => void): void;
@@ -16,7 +16,7 @@ interface Holder {
 
 /** An entry goes when its save ends. A WeakMap would cost the garbage collector more. */
 const holders = new Map<object, Holder>();
-/** By connection, the holder that it waits for. */
+/** For each connection, the holder of the instance lock that it is waiting for. */
 const awaited = new WeakMap<object, Holder>();
 
 /** Saves on one connection take turns, so a holder on the caller's own is a save around it. */

@@ -108,7 +108,7 @@ class Page {
     if (job) this.ownJobs.delete(job);
   }
 
-  /** Hears of each statement that a move's code sends. */
+  /** Is called with each statement that a transition's conditions and hooks send. */
   private watch(table: EntityMetadata, sql: string, connection: object): Error | undefined {
     const isForeign = connection !== this.transaction.context.connection;
     this.isDisturbed ||= isForeign || writesTo(sql, tablesBehind(table));

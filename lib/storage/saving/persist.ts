@@ -25,7 +25,7 @@ export interface PersistOptions {
   readonly since: number;
   /** The caller gave options that only TypeORM's `save()` knows. */
   readonly needsTypeorm?: boolean;
-  /** Nothing follows in the transaction. */
+  /** True if this save is the last thing that the transaction does. */
   readonly last: boolean;
 }
 

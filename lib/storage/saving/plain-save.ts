@@ -100,7 +100,7 @@ export async function writeEntities(
   }
 
   if (mode === 'save') {
-    // A hook's save of its own entity folds into the move.
+    // When a hook saves its own entity, the transition's save writes those changes.
     roots = roots.filter(([entity, metadata]) => {
       const firing = peekEntityState(entity)?.firing;
       if (firing?.folds() !== true) return true;

@@ -28,6 +28,7 @@ function settleAutomaticColumns(
     const { isVersion, isUpdateDate, isDeleteDate } = field.column;
     if (isVersion || isUpdateDate || isDeleteDate) settled[field.slot] = field.print(entity);
     // TypeORM sets a nullable column that it never read to null, which the next save would then write.
+    // https://github.com/typeorm/typeorm/issues/9579
     else if (before[field.slot] === undefined && field.read(entity) === null) field.set(entity, undefined);
   }
   for (const field of shape.relations)

@@ -110,7 +110,7 @@ export class SavingForm implements Saver {
     return true;
   }
 
-  /** A copy that is both stale and invalid is told that it is stale. */
+  /** If an instance is both stale and invalid, the error reports that it is stale. */
   validate(): Promise<void> | undefined {
     const refuse = async (error: unknown): Promise<never> => {
       if (!this.locking) await this.lock();
@@ -123,7 +123,7 @@ export class SavingForm implements Saver {
     }
   }
 
-  /** With `last`, nothing follows in the transaction. */
+  /** `last` says that this save is the last thing that the transaction does. */
   save(last: boolean): Promise<unknown> {
     const { store, transaction, write, since } = this;
     const { binding, entity, rowId } = write;

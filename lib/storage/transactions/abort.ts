@@ -30,7 +30,7 @@ export class Abort {
     return this.reason !== undefined;
   }
 
-  /** Why nothing more may be sent, if that is so. */
+  /** The error with which to refuse further statements. Undefined while they are allowed. */
   refusal(): Error | undefined {
     this.host.poll();
     return this.reason;
@@ -59,7 +59,7 @@ export class Abort {
     throw this.reason as Error;
   }
 
-  /** Sends a statement, which a trigger cancels. */
+  /** Sends a statement, and cancels it if the abort is triggered while it runs. */
   async send<T>(runner: QueryRunner, statement: () => Promise<T>): Promise<T> {
     const refusal = this.refusal();
     if (refusal) throw refusal;

@@ -3,7 +3,7 @@ export type AfterCommit = () => unknown;
 interface Entry {
   readonly undo?: () => void;
   readonly afterCommit?: AfterCommit;
-  /** For the work around a savepoint to read. */
+  /** Data that nested work leaves for the work that encloses it. */
   readonly note?: object;
 }
 
@@ -33,7 +33,7 @@ export function controlOf(sql: string): Control | undefined {
 export class Journal {
   /** Hooks whose transaction has committed, for whoever ended it to run. */
   due: AfterCommit[] = [];
-  /** How many pieces that are under way will read the notes. */
+  /** How many calls in progress will read the notes. */
   readers = 0;
   private entries: Entry[] = [];
   private savepoints: { name: string; start: number }[] = [];

@@ -3,7 +3,7 @@
  * share it. A call that need not wait returns no promise.
  */
 export class ReadWriteLock {
-  /** -1 while taken, else the number of statements that share it. */
+  /** -1 while the lock is held exclusively, and otherwise the number of statements that share it. */
   private holders = 0;
   private waiting: { alone: boolean; start: () => void }[] = [];
   private served = 0;
@@ -27,7 +27,7 @@ export class ReadWriteLock {
       this.served++;
       next.start();
     }
-    // Dropping the served in bulk keeps a long queue linear.
+    // Served waiters are removed in batches, since removing each one would take quadratic time.
     if (this.served > 0 && this.served * 2 >= this.waiting.length) {
       this.waiting = this.waiting.slice(this.served);
       this.served = 0;

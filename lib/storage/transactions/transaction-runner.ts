@@ -108,7 +108,7 @@ export class TransactionRunner implements Boundaries {
     }
   }
 
-  /** What one statement may take the place of now, if anything. */
+  /** Whether the next statement may include the BEGIN or the COMMIT. Undefined if it may include neither. */
   controlFor(last: boolean): TransactionControl | undefined {
     const { traits, body } = this;
     // A statement that the driver gives up on must not go on to commit.

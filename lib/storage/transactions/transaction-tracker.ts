@@ -30,7 +30,7 @@ export class TransactionTracker {
   /** It began before its statements were followed, as in a migration, and one of those may have committed it. */
   private mayHaveCommitted: boolean;
   private sawError = false;
-  /** Tells one transaction on the connection from the next. */
+  /** Counts the transactions that have ended on the connection, so that one can be told from the next. */
   private endings = 0;
 
   constructor(

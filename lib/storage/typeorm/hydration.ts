@@ -14,7 +14,7 @@ interface Batch {
   readonly binding: Binding;
   readonly runner: QueryRunner | undefined;
   readonly entities: object[];
-  /** The columns that an initialiser sets, as the first entity showed. */
+  /** The columns that the class's property initialisers set, as seen on the first entity. */
   readonly presets: readonly ColumnField[];
   /** How many of the entities have their snapshot. */
   remembered: number;

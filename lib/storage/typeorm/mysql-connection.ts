@@ -1,7 +1,7 @@
 import type { DataSourceOptions, QueryRunner } from 'typeorm';
 import type { ConnectionTraits } from '../dialects/dialect';
 
-/** As much of mysql2's connection as this takes. */
+/** The members of mysql2's connection that this file uses. */
 interface Connection {
   readonly threadId: number;
   query(sql: string, answer: (error: Error | null, rows: { id: unknown }[]) => void): void;
@@ -9,7 +9,7 @@ interface Connection {
 
 const known = new WeakMap<Connection, ConnectionTraits>();
 
-/** Relies on a proxy making up the thread id that it greets with. */
+/** Detects a proxy by the thread id in its handshake, which differs from the server's own. */
 export async function mysqlTraits(
   runner: QueryRunner,
   options: DataSourceOptions,

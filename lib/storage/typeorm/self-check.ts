@@ -52,7 +52,7 @@ async function stepsOfLoading(dataSource: DataSource, runner: QueryRunner): Prom
     );
     await builder.getMany();
   } catch {
-    // The steps that it did not reach say what is missing.
+    // The error can be ignored, since the steps that are absent from `seen` show what is missing.
   } finally {
     overrides.undo();
   }

@@ -21,7 +21,7 @@ export function areAlike(left: RowUpdate, right: RowUpdate): boolean {
   );
 }
 
-/** The UPDATE of one or more rows of the user's that are alike. */
+/** Builds one UPDATE for one or more entity rows that get the same change. */
 export function rowWrite(
   { dialect, dataSource }: Database,
   transaction: Transaction,

@@ -20,7 +20,7 @@ import type { Run, RunLaunchOptions } from '../run-types';
 import { saveRun } from '../saving/save-run';
 import { callerSource, type Source, transactionSource } from '../encoding/source';
 
-/** Whose a new run is, and its key within that tenant. */
+/** The tenant of a new run, and its key within that tenant. */
 interface RunOwner {
   readonly tenant: string | null;
   readonly key?: string | undefined;
@@ -28,7 +28,7 @@ interface RunOwner {
 
 type Start = RunOwner & Pick<RunLaunchOptions, 'delay' | 'expiresIn'>;
 
-/** A row that is not stored yet, which its revision of 0 says. */
+/** Builds a run's row. Its revision of 0 marks it as not yet stored. */
 export function newRow(
   { operation, version, origin }: OperationId,
   id: string,

@@ -47,7 +47,7 @@ export class Decoder {
     private readonly options: DecoderOptions = {},
   ) {}
 
-  /** In a number of queries that does not grow with the documents. */
+  /** Decodes several documents, with a number of queries that does not depend on how many there are. */
   async documents<T>(runIds: readonly string[], texts: readonly string[]): Promise<T[]> {
     // A quote in the user's text is escaped, so these patterns match only our own tags.
     const ids = new Set(texts.flatMap((text) => Array.from(text.matchAll(VALUE), ([, id]) => id as string)));
@@ -146,7 +146,7 @@ export class Decoder {
       case 'undefined':
         return undefined;
       default:
-        // Reading on would lose the value at the next write.
+        // If decoding went on without this value, the run's next write would lose it.
         throw new Error(
           `A later release stored a "${tag.$}" in this run. Upgrade typeorm-flowchart to read it.`,
         );

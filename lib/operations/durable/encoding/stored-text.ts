@@ -7,7 +7,7 @@ export function toAscii(json: string): string {
   return json.replace(/[\u0080-\uffff]/g, escape);
 }
 
-/** Fits an id column. */
+/** A hash of the parts, cut to the length of an id column. */
 export function digest(...parts: string[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 36);
 }

@@ -10,6 +10,6 @@ export class Effects {
   readonly withdrawnJobs: string[] = [];
   readonly withdrawnWork: string[] = [];
   readonly steps: RunStepRow[] = [];
-  /** Its mail waits for a worker that has the operation. */
+  /** True if the run has queued events that only a worker with its operation can handle. */
   needsWorker = false;
 }

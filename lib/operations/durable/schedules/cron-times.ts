@@ -34,7 +34,7 @@ export class CronTimes {
     this.isFixed = hours.length < 24 && !minuteAndHour.some((field) => field.startsWith('*'));
   }
 
-  /** Those after a wall time, in order. */
+  /** The pattern's wall times after the given one, in order. */
   *after(wall: number): Generator<number> {
     for (const day of this.daysFrom(Math.floor(wall / DAY) * DAY)) {
       for (const minute of this.minutesOfDay) {

@@ -13,7 +13,7 @@ const ROLLED_BACK = new Set<unknown>([DEADLOCK, RECORD_CHANGED]);
 
 const endsTransaction = (error: unknown): boolean => ROLLED_BACK.has(driverField(error, 'errno'));
 
-/** Everywhere that the driver's flags can be set. */
+/** Collects the driver's flags from every place in the options where they can be set. */
 function flagsOf(options: object): unknown[] {
   const { flags, url, extra } = options as { flags?: unknown; url?: string; extra?: { flags?: unknown } };
   return [flags, url, extra?.flags];
