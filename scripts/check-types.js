@@ -4,7 +4,7 @@ const path = require('node:path');
 const { build } = require('./build');
 const { entries, root } = require('./entries');
 const { COMPILERS, check, tsc } = require('./run');
-const { USER_OPTIONS, inScratchFolder, writeFiles } = require('./user-project');
+const { USER_OPTIONS, inScratchFolder, installBuild, writeFiles } = require('./user-project');
 
 /** `skipLibCheck` would hide faults in our declarations too, so they are checked apart from other packages'. */
 function checkDeclarations(compiler) {
@@ -29,11 +29,7 @@ function checkDeclarations(compiler) {
 
 build();
 inScratchFolder('types', (folder) => {
-  // A copy in node_modules exposes only `exports`, so a type that users cannot name is an error here too.
-  const installed = path.join(folder, 'node_modules', 'typeorm-flowchart');
-  for (const name of ['dist', 'package.json']) {
-    fs.cpSync(path.join(root, name), path.join(installed, name), { recursive: true });
-  }
+  installBuild(folder);
   fs.cpSync(path.join(root, 'spec', 'types'), path.join(folder, 'types'), { recursive: true });
   writeFiles(folder, {
     'package.json': { private: true },

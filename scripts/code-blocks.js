@@ -1,4 +1,5 @@
 const fs = require('node:fs');
+const path = require('node:path');
 
 const FENCE = /^( *)(`{3,})(.*)\n([^]*?)^ *\2 *$/gm;
 const MODES = ['compile', 'run', 'fragment'];
@@ -23,4 +24,27 @@ function codeBlocksOf(file) {
   });
 }
 
-module.exports = { codeBlocksOf, fencedBlocksOf };
+/** The README and the manual of the project in `folder`. */
+function pagesIn(folder) {
+  const docs = fs.readdirSync(path.join(folder, 'docs'), { recursive: true });
+  return ['README.md', ...docs.filter((name) => name.endsWith('.md')).map((name) => path.join('docs', name))];
+}
+
+/** The blocks of some pages that must compile, each as a file with a `name` and a `source`. */
+function examplesIn(folder, pages) {
+  const examples = pages.flatMap((page) =>
+    codeBlocksOf(path.join(folder, page))
+      .filter(({ mode }) => mode !== 'fragment')
+      .map(({ mode, line, code }) => ({
+        mode,
+        name: `${page}.${line}.ts`,
+        place: `${page}:${line}`,
+        // The padding makes the line of an error that of the page.
+        source: '\n'.repeat(line) + code,
+      })),
+  );
+  if (examples.length === 0) throw new Error(`There is no TypeScript block in ${pages.join(', ')}.`);
+  return examples;
+}
+
+module.exports = { codeBlocksOf, examplesIn, fencedBlocksOf, pagesIn };

@@ -35,4 +35,13 @@ function inScratchFolder(name, body) {
   }
 }
 
-module.exports = { USER_OPTIONS, inScratchFolder, writeFiles };
+/** Installs the built package. A copy exposes only `exports`, so a type that users cannot name is an error. */
+function installBuild(folder) {
+  for (const name of ['dist', 'package.json']) {
+    fs.cpSync(path.join(root, name), path.join(folder, 'node_modules', 'typeorm-flowchart', name), {
+      recursive: true,
+    });
+  }
+}
+
+module.exports = { USER_OPTIONS, inScratchFolder, installBuild, writeFiles };
