@@ -24,7 +24,8 @@ export function send<Row = RawRow>(
 ): Promise<QueryResult<Row>> {
   if (prepares && prepareAs !== undefined)
     dialect.prepare?.(parameters, prepareAs, runner.isTransactionActive);
-  return runner.query(dialect.placeholders(sql), parameters as unknown[], true);
+  // A script holds its values, so each has another text, which would crowd the others out of the dialect's cache.
+  return runner.query(parameters.length > 0 ? dialect.placeholders(sql) : sql, parameters as unknown[], true);
 }
 
 /** Sends each write by itself, and stops at the first that matches too few rows. */

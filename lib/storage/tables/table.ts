@@ -63,13 +63,18 @@ export class Table<Row extends object> {
 
   /** The same as `selection`, with an alias and its dot before each column, and perhaps of some columns only. */
   selectionFrom(prefix: string, only?: readonly string[]): string {
-    const { dataSource, dialect } = this.database;
+    const { driver } = this.database.dataSource;
     const wanted = this.metadata.columns.filter(({ propertyName }) => only?.includes(propertyName) ?? true);
-    const columns = wanted.map(({ type, propertyName }) => {
-      const name = `${prefix}${this.names.get(propertyName)}`;
-      return `${type === 'json' ? dialect.jsonText(name) : name} AS ${dataSource.driver.escape(propertyName)}`;
-    });
-    return columns.join(', ');
+    return wanted
+      .map(({ propertyName }) => `${this.readable(prefix, propertyName)} AS ${driver.escape(propertyName)}`)
+      .join(', ');
+  }
+
+  /** A column as it is selected, with JSON as its text. */
+  readable(prefix: string, property: string): string {
+    const name = `${prefix}${this.names.get(property)}`;
+    const isJson = this.metadata.findColumnWithPropertyName(property)?.type === 'json';
+    return isJson ? this.database.dialect.jsonText(name) : name;
   }
 
   /** Fills in this table's names only, for use inside a statement on another table. */

@@ -52,6 +52,8 @@ class Session {
   private pending = 0;
   private readonly onAnswer = (): unknown => this.pending--;
   private named = 0;
+  /** How many of those the server has dropped. A name is never used again, as pg remembers it. */
+  private dropped = 0;
   private runs = 0;
 
   constructor(private readonly client: Client) {
@@ -73,6 +75,7 @@ class Session {
     };
     client.connection?.on('commandComplete', ({ text }: { text: string }) => {
       if (text === 'DISCARD ALL' || text.startsWith('DEALLOCATE')) this.names.clear();
+      if (text === 'DISCARD ALL' || text === 'DEALLOCATE ALL') this.dropped = this.named;
     });
   }
 
@@ -92,6 +95,10 @@ class Session {
     return result;
   }
 
+  private get hasRoom(): boolean {
+    return this.named - this.dropped < MOST_STATEMENTS;
+  }
+
   private namesOf(variant: string): Map<string, string> {
     let names = this.names.get(variant);
     if (!names) this.names.set(variant, (names = new Map<string, string>()));
@@ -105,7 +112,7 @@ class Session {
       const values = parameters.map((value) => this.client.escapeLiteral(String(value)));
       const known = this.namesOf(SCRIPT).get(sql);
       if (known) return `EXECUTE ${known}(${values.join(', ')})`;
-      if (prepareAs === undefined || this.named >= MOST_STATEMENTS)
+      if (prepareAs === undefined || !this.hasRoom)
         return sql.replace(
           /"[^"]*"|'[^']*'|\$(\d+)/g,
           (match, number?: string) => values[Number(number) - 1] ?? match,
@@ -141,10 +148,10 @@ class Session {
     const { isDirect } = this.traits ?? (await this.learnTraits());
     const names = this.namesOf(variant);
     let name = names.get(text);
-    if (!name && isDirect && this.named < MOST_STATEMENTS)
-      names.set(text, (name = this.prefix + ++this.named));
+    if (!name && isDirect && this.hasRoom) names.set(text, (name = this.prefix + ++this.named));
+    // One that found no room counts too, since the plans of scripts age with the writes that follow them.
+    if (isDirect && ++this.runs % RUNS_OF_A_PLAN === 0) await this.query('DISCARD PLANS');
     if (!name) return await this.query(text, values);
-    if (++this.runs % RUNS_OF_A_PLAN === 0) await this.query('DISCARD PLANS');
     try {
       return await this.query({ name, text }, values);
     } catch (error) {

@@ -139,9 +139,7 @@ function joinOf(store: Store): (rest: string) => string {
     const [items, assignments] = [store.table(workSchema), store.table(assignmentSchema)];
     const { dialect } = store;
     const columns = [
-      ...ITEM_FIELDS.map((name) =>
-        items.fragment(name === 'details' ? dialect.jsonText('w.{details}') : `w.{${name}}`),
-      ),
+      ...ITEM_FIELDS.map((name) => items.readable('w.', name)),
       ...ENTRY_FIELDS.map((name) => assignments.fragment(`a.{${name}}`)),
     ];
     const from = assignments.fragment(

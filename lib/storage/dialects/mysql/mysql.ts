@@ -35,7 +35,8 @@ export const mysql: Dialect = {
   placeholders: (sql) => sql,
   insert: insertValues,
   jsonList: (values) => `CAST(JSON_ARRAY(${values.join(', ')}) AS CHAR)`,
-  jsonText: (column) => `CAST(${column} AS CHAR)`,
+  // A plain cast takes the connection's collation, which may be a binary one that cannot be mixed with ours.
+  jsonText: (column) => `CONVERT(${column} USING utf8mb4)`,
   exactly: (column) => `CAST(${column} AS BINARY)`,
   begin: (statement) => statement,
   commitsImplicitly: (sql) => /^\s*(ALTER|RENAME|TRUNCATE|(CREATE|DROP)(?!\s+TEMPORARY))\s/i.test(sql),
