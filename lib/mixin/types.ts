@@ -7,6 +7,7 @@ import type {
   ChartNameOf,
   ChartStateOf,
   DelegateOf,
+  FlowNames,
   flowTypes,
   InputOf,
   OwnerNameOf,
@@ -41,13 +42,20 @@ export type PredicateWords<N> = N extends { readonly states: infer S }
 export type ListedParents<N> = N extends { readonly parents: infer P } ? keyof P & string : never;
 
 /** Holds the members of `parents` to the states and parents of the chart, so that a misspelt one does not compile. */
-export type KnownMembers<N, Base = unknown> = N extends { readonly parents: infer P }
+type KnownMembers<N, Base = unknown> = N extends { readonly parents: infer P }
   ? {
       readonly parents: {
         readonly [Name in keyof P]: readonly StateOrParentOf<AllNames<N, Base>, ListedChart<N>>[];
       };
     }
   : unknown;
+
+export type Parents = NonNullable<FlowNames['parents']>;
+
+/** `P` is inferred by itself, so that the check falls away for a caller whose names are a type parameter. */
+export type CheckedParents<P, N, Base = unknown> = { readonly parents?: P | undefined } & NoInfer<
+  string extends keyof P ? unknown : KnownMembers<N, Base>
+>;
 
 export type ListedChart<N> = N extends { readonly chart: infer C extends string } ? C : '';
 

@@ -8,7 +8,7 @@ import { type Member, membersFor } from './members';
 import { reserveEntityState } from './entity-state';
 import { modelOf } from './model';
 import { readNames } from './read-names';
-import type { FlowClass, KnownMembers } from './types';
+import type { CheckedParents, FlowClass, Parents } from './types';
 
 const meanings = new WeakMap<object, ReadonlyMap<string, string>>();
 
@@ -66,13 +66,13 @@ function defineStatics(type: AnyClass): void {
  * }) {}
  * ```
  */
-export function withFlow<Base extends AnyClass, const Names extends FlowNames>(
+export function withFlow<Base extends AnyClass, const Names extends FlowNames, P extends Parents = Parents>(
   base: Base,
-  names: Names & NoInfer<KnownMembers<Names, Base>>,
+  names: Names & CheckedParents<P, Names, Base>,
 ): Base & FlowClass<Names, Base>;
 /** Makes a base class with the listed states and actions, for plain and Data Mapper classes. */
-export function withFlow<const Names extends FlowNames>(
-  names: Names & NoInfer<KnownMembers<Names>>,
+export function withFlow<const Names extends FlowNames, P extends Parents = Parents>(
+  names: Names & CheckedParents<P, Names>,
 ): (new () => object) & FlowClass<Names>;
 export function withFlow(...args: unknown[]): unknown {
   const hasBase = args.length > 1 || typeof args[0] === 'function';

@@ -127,6 +127,9 @@ export interface WorkReport<By extends keyof WorkKeys = never> extends WorkFigur
   readonly breakdown: (WorkFigures & Pick<WorkKeys, By>)[];
 }
 
+/** With no `where`, `entity` may be of one class or another. */
+type Unfiltered<Options> = Options & { readonly where?: undefined };
+
 /** The work of all classes and runs. A person is a saved instance of a model in `owners`. */
 export interface Work {
   /**
@@ -221,7 +224,7 @@ export interface Work {
    * await flow.work.counts({ by: 'group' }); // [{ group: 'support', open: 12, late: 1, pastGoal: 3 }]
    */
   counts<By extends keyof WorkKeys, Subject = object>(
-    options: WorkScope<Subject> & { readonly by: By },
+    options: (WorkScope<Subject> | Unfiltered<WorkScope>) & { readonly by: By },
   ): Promise<WorkCount<By>[]>;
 
   /**
@@ -242,6 +245,6 @@ export interface Work {
    * const { met, missed, periods } = await flow.work.report({ from, to, every: '1 day' });
    */
   report<By extends keyof WorkKeys = never, Subject = object>(
-    options?: WorkReportOptions<By, Subject>,
+    options?: WorkReportOptions<By, Subject> | Unfiltered<WorkReportOptions<By>>,
   ): Promise<WorkReport<By>>;
 }

@@ -7,7 +7,14 @@ import {
 } from 'typeorm';
 import { InvalidState } from '../../errors';
 import { type Chart, placeNamed, stateNames } from '../../flowchart/chart';
-import type { AnyClass, Charted, ChartNameOf, StateOrParentOf } from '../../flowchart/names';
+import type {
+  AnyClass,
+  Charted,
+  ChartNameOf,
+  ParentOf,
+  StateOf,
+  StateOrParentOf,
+} from '../../flowchart/names';
 import { modelOf } from '../../mixin/model';
 import type { Store } from '../store';
 
@@ -49,7 +56,7 @@ function storedValues(column: ColumnFacts, states: readonly unknown[], hasInit: 
  */
 export function inState<T extends Charted>(
   type: AnyClass<T>,
-  ...states: NoInfer<StateOrParentOf<T>>[]
+  ...states: NoInfer<StateOf<T> | ParentOf<T>>[]
 ): FindOptionsWhere<T>;
 export function inState<T extends Charted, C extends ChartNameOf<T>>(
   type: AnyClass<T>,
