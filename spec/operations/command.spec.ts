@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'nod
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { command, operation } from 'typeorm-flowchart/operations';
-import { CappedOutput } from '../../lib/operations/command/capped-output';
+import { CappedOutput } from '../../lib/operations/language/command/capped-output';
 import { eventually, isRunning } from './support';
 
 const run = (argv, options, input, stepOptions) =>

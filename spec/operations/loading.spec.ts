@@ -5,9 +5,9 @@ import { loadOperation, operation, participant } from 'typeorm-flowchart/operati
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { InvalidDefinition } from '../../lib/errors';
-import { compileCondition } from '../../lib/operations/loading/expression';
-import { DEFINITION_KEYS } from '../../lib/operations/loading/load-operation';
-import { STEP_SYNTAX } from '../../lib/operations/loading/step-syntax';
+import { compileCondition } from '../../lib/operations/language/loading/expression';
+import { DEFINITION_KEYS } from '../../lib/operations/language/loading/load-operation';
+import { STEP_SYNTAX } from '../../lib/operations/language/loading/step-syntax';
 import schema from '../../lib/operations/operation.schema.json';
 
 const participants = {

@@ -1,10 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { InvalidDefinition } from '../../errors';
-import type { Operation } from '../../operations/builder/operation-type';
-import { decodeText } from '../../operations/loading/decode-text';
-import { loadOperation } from '../../operations/loading/load-operation';
-import type { Participants } from '../../operations/loading/participant';
+import type { Operation } from '../../operations/language/builder/operation-type';
+import { decodeText } from '../../operations/language/loading/decode-text';
+import { loadOperation } from '../../operations/language/loading/load-operation';
+import type { Participants } from '../../operations/language/loading/participant';
 import { divertLogs } from '../application/application';
 import { loadModule } from '../application/load-module';
 import { fileFailure } from '../command-failure';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual, stripVTControlCharacters } from 'node:util';
-import type { CommandResult } from '../../operations/command/run-process';
+import type { CommandResult } from '../../operations/language/command/run-process';
 import type { RunStep } from '../../operations/durable/run-types';
 import { childPath, type Node } from '../../operations/tree';
 import type { Flow } from '../../runtime/flow';

@@ -1,7 +1,7 @@
 import { InvalidArgument } from '../../errors';
 import type { Schema, SchemaOutput } from '../../flowchart/schema';
-import type { Empty, Received } from '../../operations/builder/data-types';
-import { Settings } from '../../operations/builder/settings';
+import type { Empty, Received } from '../../operations/language/builder/data-types';
+import { Settings } from '../../operations/language/builder/settings';
 import type { StepContext } from '../../operations/context';
 import type { Flow } from '../../runtime/flow';
 import { LazyConnection } from './lazy-connection';

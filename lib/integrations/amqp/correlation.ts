@@ -1,5 +1,5 @@
 import type { MessageProperties } from 'amqplib';
-import { replySignal } from '../../operations/nodes/message';
+import { replySignal } from '../../operations/interpreter/nodes/message';
 
 const PREFIX = 'flowchart:';
 const RUN_ID_LENGTH = 36;

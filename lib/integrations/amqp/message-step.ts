@@ -1,8 +1,8 @@
 import { InvalidArgument } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
-import { Settings } from '../../operations/builder/settings';
+import { Settings } from '../../operations/language/builder/settings';
 import type { StepContext } from '../../operations/context';
-import { stepTemplates } from '../../operations/step-template';
+import { stepTemplates } from '../../operations/language/step-template';
 import { encodeBody } from './content';
 import { correlationIdOf } from './correlation';
 import { encodeHeaders } from './headers';

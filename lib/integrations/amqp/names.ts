@@ -1,4 +1,4 @@
-import type { Settings } from '../../operations/builder/settings';
+import type { Settings } from '../../operations/language/builder/settings';
 
 const MAX_BYTES = 255;
 

@@ -1,5 +1,5 @@
 import type { Store } from '../../storage/store';
-import type { LoadOptions } from '../loading/step-reader';
+import type { LoadOptions } from '../language/loading/step-reader';
 import { Definitions } from './definitions';
 import { Registry } from './registry';
 import { ValueCache } from './encoding/value-cache';

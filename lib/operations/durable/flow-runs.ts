@@ -1,5 +1,5 @@
-import type { Operation } from '../builder/operation-type';
-import type { Without } from '../builder/data-types';
+import type { Operation } from '../language/builder/operation-type';
+import type { Without } from '../language/builder/data-types';
 import type { AnyOperation } from '../is-operation';
 import type {
   KnownOperation,

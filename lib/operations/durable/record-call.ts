@@ -1,5 +1,5 @@
 import { newId } from '../../storage/tables/new-id';
-import type { Recorder } from '../memory/recorder';
+import type { Recorder } from '../interpreter/memory/recorder';
 import { newState } from '../interpreter/state';
 import { DurableRun } from './durable-run';
 import type { Engine } from './engine';

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../../flowchart/maybe-async';
 import { type Data, omit } from '../data';
 import { thrownFailure } from '../failure';
-import { behaviourOf } from '../nodes';
+import { behaviourOf } from './nodes';
 import { TASK_KINDS } from '../tree';
 import { Cursor } from './cursor';
 import { ENTER, exitWith, type Instruction, SKIP, RESUME, SUSPEND } from './instructions';

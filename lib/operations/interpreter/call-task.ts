@@ -3,7 +3,7 @@ import { isPlain } from '../../flowchart/is-object';
 import { traced } from '../../flowchart/traced';
 import type { HandlerContext } from '../context';
 import { changesFrom, merge, NOTHING } from '../data';
-import { behaviourOf } from '../nodes';
+import { behaviourOf } from './nodes';
 import type { Node, OperationNode } from '../tree';
 import type { TaskTools } from './behaviour';
 import type { Task } from './state';

@@ -2,7 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { TimedOut } from '../../errors';
 import { changesFrom, type Data } from '../data';
 import { makeFailure, thrownFailure } from '../failure';
-import { behaviourOf } from '../nodes';
+import { behaviourOf } from './nodes';
 import { childPath, type OperationNode } from '../tree';
 import { callTask } from './call-task';
 import { depsOf } from './cursor';

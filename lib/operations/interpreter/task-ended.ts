@@ -1,6 +1,6 @@
 import { merge, NOTHING } from '../data';
 import type { Failure } from '../failure';
-import { behaviourOf } from '../nodes';
+import { behaviourOf } from './nodes';
 import type { RetryPolicy } from '../tree';
 import type { Cursor } from './cursor';
 import type { Outcome } from './host';

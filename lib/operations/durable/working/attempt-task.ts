@@ -8,7 +8,7 @@ import { setLongTimeout } from '../../interpreter/long-timeout';
 import { perform } from '../../interpreter/perform';
 import { framesAround, requireNode } from '../../interpreter/interpreter-context';
 import { findTask, type RunState, type Strand, type Task, type Timer } from '../../interpreter/state';
-import { runBlock } from '../../memory/run-block';
+import { runBlock } from '../../interpreter/memory/run-block';
 import type { OperationNode } from '../../tree';
 import type { DurableRun } from '../durable-run';
 

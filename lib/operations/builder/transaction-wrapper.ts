@@ -1,4 +1,0 @@
-import type { Wrapper } from '../tree';
-
-export const transactionWrapper: Wrapper = (run, context) =>
-  context.manager.transaction((manager) => run({ manager }));

@@ -1,9 +1,0 @@
-import type { Behaviour } from '../interpreter/behaviour';
-import { RESUME } from '../interpreter/instructions';
-import type { NodeOf } from '../tree';
-import { receive } from './receive';
-
-export const waitFor: Behaviour<NodeOf<'waitFor'>> = {
-  enter: () => RESUME,
-  resume: (at) => receive(at, at.node.signal),
-};
