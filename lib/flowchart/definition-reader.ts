@@ -63,7 +63,7 @@ export class DefinitionReader {
     if (unknown !== undefined) {
       this.fail(path, `has the unknown key "${unknown}". It takes: ${keys.join(', ') || 'nothing'}.`);
     }
-    return value as RawOptions;
+    return value;
   }
 
   oneOf<T>(path: string, value: unknown, choices: readonly T[], noun: string): T {

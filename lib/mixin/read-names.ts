@@ -32,11 +32,10 @@ function readStates(reader: DefinitionReader, value: unknown): [string, State][]
   if (!isRecord(value)) {
     return readList(reader, 'states', value).map((name) => [name, name]);
   }
-  const members = value as Record<string, unknown>;
   // A numeric enum also maps each number back to its key.
   const isReverse = (key: string, state: unknown): boolean =>
-    typeof state === 'string' && typeof members[state] === 'number' && String(members[state]) === key;
-  return Object.entries(members)
+    typeof state === 'string' && typeof value[state] === 'number' && String(value[state]) === key;
+  return Object.entries(value)
     .filter(([key, state]) => !isReverse(key, state))
     .map(([key, state]) => [key, typeof state === 'number' ? state : checkName(reader, 'states', state)]);
 }

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { InvalidArgument, InvalidDefinition } from '../../errors';
 import { describeValue } from '../../flowchart/definition-reader';
 import { isPlain } from '../../flowchart/is-object';
-import { type Data } from '../data';
+import type { Data } from '../data';
 import { suggest } from '../suggest';
 
 const FIELD_PATH = /^[\p{L}\p{N}_$-]+(?:\.[\p{L}\p{N}_$-]+|\[\d+\])*$/u;

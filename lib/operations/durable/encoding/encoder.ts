@@ -9,7 +9,7 @@ import { isPlain } from '../../../flowchart/is-object';
 import { isNestedInput } from '../../../flowchart/validation/instantiate';
 import type { References } from '../../../storage/references';
 import { newId } from '../../../storage/tables/new-id';
-import { type Data } from '../../data';
+import type { Data } from '../../data';
 
 const MAX_DATA_SIZE = 4 * 1024 * 1024;
 const MAX_DEPTH = 100;

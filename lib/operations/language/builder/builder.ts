@@ -1,7 +1,7 @@
 import { InvalidDefinition } from '../../../errors';
 import { describeValue } from '../../../flowchart/definition-reader';
 import { isPlain } from '../../../flowchart/is-object';
-import { type Data } from '../../data';
+import type { Data } from '../../data';
 import { isOperation } from '../../is-operation';
 import { call, callOrThrow } from '../../interpreter/memory/call';
 import { runStep } from '../../interpreter/memory/run-step';

@@ -1,6 +1,6 @@
 import { InvalidDefinition } from '../../../errors';
 import { isPlain } from '../../../flowchart/is-object';
-import { type Data } from '../../data';
+import type { Data } from '../../data';
 import { ExternalError } from '../../failure';
 import { suggest } from '../../suggest';
 import { stepTemplates } from '../step-template';
