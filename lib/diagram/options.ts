@@ -7,6 +7,7 @@ import type { HistoryEntry } from '../storage/history/read-history';
 /** A class with a chart, an instance of one, an operation, or a run as `flow.runs.get` gives it. */
 export type DiagramSubject = AnyClass<Charted> | Charted | AnyOperation | Run<unknown>;
 
+/** What `toMermaid`, `toDot` and `toSvg` take. */
 export interface DiagramOptions {
   /** Which of a class's charts to draw. Default: the unnamed one, else the first. */
   readonly chart?: string;

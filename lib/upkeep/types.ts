@@ -50,6 +50,7 @@ export interface Reconciled {
   readonly cancelled: number;
 }
 
+/** Which rows `flow.reconcile` goes through, and whether it changes them. */
 export interface ReconcileOptions<T extends Charted = AnyCharted> extends UpkeepOptions<Reconciled> {
   /** Default: every row, and also what is left of rows that were deleted. */
   readonly where?: FindOptionsWhere<T> | FindOptionsWhere<T>[];
