@@ -33,10 +33,7 @@ export async function stampTenants(
     for (const [tenant, rows] of groupBy(wrong, ({ subjectId }) => tenants.get(subjectId)))
       set.update(table, { ids: rows.map(({ id }) => id), changes: { tenant } });
   };
-  await stamp(
-    store.table(workSchema),
-    ' AND {finishedAt} IS NOT NULL AND {removedAt} IS NULL',
-  );
+  await stamp(store.table(workSchema), ' AND {finishedAt} IS NOT NULL AND {removedAt} IS NULL');
   await stamp(store.table(jobSchema) as unknown as Table<Owned>, '');
   await write(store, transaction, [set]);
 }

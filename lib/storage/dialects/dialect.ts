@@ -112,6 +112,8 @@ export interface Dialect {
   isUniqueViolation(error: unknown): boolean;
   /** A statement named a table or a column that does not exist. */
   isUnknownName(error: unknown): boolean;
+  /** Quotes a column of the library's tables, where TypeORM's way would hide that it is missing. */
+  quoteColumn?(name: string): string;
   /** Has the statement that is about to be sent with these very parameters prepared. */
   prepare?(parameters: readonly unknown[], variant: string, inTransaction: boolean): void;
   /** Closes a runner's connection, so that the pool does not hand on a transaction that could not be rolled back. */

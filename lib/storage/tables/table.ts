@@ -42,7 +42,8 @@ export class Table<Row extends object> {
     private readonly database: Database,
     readonly metadata: EntityMetadata,
   ) {
-    const escape = (name: string): string => database.dataSource.driver.escape(name);
+    const escape = (name: string): string =>
+      database.dialect.quoteColumn?.(name) ?? database.dataSource.driver.escape(name);
     const { columns } = metadata;
     this.name = escapedTable(database.dataSource, metadata);
     this.names.set('table', this.name);

@@ -28,5 +28,7 @@ export const sqlite: Dialect = {
   // The sqlite3 driver reports no finer code than this one.
   isUniqueViolation: (error) => /^SQLITE_CONSTRAINT(_UNIQUE|_PRIMARYKEY)?$/.test(codeOf(error)),
   isUnknownName: (error) => /no such (column|table)|has no column named/.test(String(error)),
+  // Some builds read an unknown name in double quotes as text.
+  quoteColumn: (name) => `\`${name.replaceAll('`', '``')}\``,
   cancelStatement: cancelOnSqlite,
 };
