@@ -9,7 +9,7 @@ import {
 } from 'typeorm-flowchart';
 import { toMilliseconds } from '../../lib/time/duration';
 import { createDatabase, type Driver, MYSQL_TYPE, SPEC_SERVER } from './servers';
-import { partsOf, statementsOf } from './statements';
+import { followPrepared, partsOf, statementsOf } from './statements';
 
 declare const SPEC_DRIVER: Driver;
 declare const SPEC_TYPEORM: string | undefined;
@@ -53,6 +53,7 @@ export async function openDatabase(entities: Entities, given: SpecOptions = {}, 
   const database = await createDatabase(driver, given);
   const options = { ...database.options, entities: [...entities, ...flowchartEntities], ...given.dataSource };
   const dataSource = new DataSource({ synchronize: true, ...options } as DataSourceOptions);
+  followPrepared(dataSource);
   const flow = await connectFlowchart(dataSource, {
     clock: () => into.now ?? START,
     onError: (error) => into.errors.push(error),

@@ -28,10 +28,23 @@ export async function statementsOf(
   return statements;
 }
 
+const prepared = new Map<string, string>();
+
+/** Notes what scripts prepare, so that `partsOf` can tell what a later `EXECUTE` runs. */
+export function followPrepared(dataSource: DataSource): void {
+  watchStatements(dataSource, ({ sql }) => {
+    for (const [, name, text] of sql.matchAll(/; PREPARE (\w+) AS (.*?)(?=; EXECUTE )/gs))
+      prepared.set(name, text);
+  });
+}
+
 /** What a MariaDB block or a PostgreSQL script stands for, less its own bookkeeping. */
 export function partsOf(sql: string): string[] {
   if (/^(START TRANSACTION[^;]*|SELECT .* FOR NO KEY UPDATE); (SELECT|PREPARE|EXECUTE) /s.test(sql))
-    return sql.split('; ');
+    return sql
+      .split('; ')
+      .filter((part) => !part.startsWith('PREPARE '))
+      .map((part) => prepared.get(/^EXECUTE (\w+)/.exec(part)?.[1] ?? '') ?? part);
   const body = /^IF TRUE THEN (?:writes: BEGIN )?(.*?)(?:; END)?; END IF$/s.exec(sql)?.[1];
   return body?.replace(/; IF ROW_COUNT.*?END IF/g, '').split('; ') ?? [sql];
 }
