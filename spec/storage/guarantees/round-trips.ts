@@ -66,7 +66,7 @@ if (!isSqlite && !isMysql && !isPooled) {
       expect((await stored(ticket)).history).toEqual(['null:new', 'archive:archived']);
     });
 
-    const withHook = driver === 'postgres' ? 4 : 2;
+    const withHook = driver === 'postgres' ? 3 : 2;
     it(`a move with a hook that changes a column takes at most ${withHook} statements`, async () => {
       on.preprocess = (ticket) => (ticket.title = 'by the hook');
       const ticket = await expectAtMost(withHook, () => newTicket(Hooked), start);
@@ -74,27 +74,27 @@ if (!isSqlite && !isMysql && !isPooled) {
     });
 
     describe.each([Staffed, Tracked, Full])('a %p ticket', (type) => {
-      it('opens its tasks and starts its timers in at most 5 statements', async () => {
-        const ticket = await expectAtMost(5, () => newTicket(type), retitleAndStart);
+      it('opens its tasks and starts its timers in at most 3 statements', async () => {
+        const ticket = await expectAtMost(3, () => newTicket(type), retitleAndStart);
         expect((await stored(ticket)).openWork).toEqual(['prepare', 'review']);
       });
 
-      it('ends assigned tasks and its timers in at most 5 statements', async () => {
+      it('ends assigned tasks and its timers in at most 3 statements', async () => {
         const ticket = await expectAtMost(
-          5,
+          3,
           () => assignedTicket(type),
           (copy) => copy.finishAndSave(),
         );
         expect(await stored(ticket)).toMatchObject({ openWork: [], openJobs: 0 });
       });
 
-      it('opens its tasks for a second round in at most 5 statements', async () => {
+      it('opens its tasks for a second round in at most 3 statements', async () => {
         const finished = async () => {
           const ticket = await assignedTicket(type);
           await ticket.finishAndSave();
           return copyOf(ticket);
         };
-        expect((await stored(await expectAtMost(5, finished, start))).openWork).toEqual([
+        expect((await stored(await expectAtMost(3, finished, start))).openWork).toEqual([
           'prepare',
           'review',
         ]);
